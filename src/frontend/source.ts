@@ -1,0 +1,42 @@
+import type { ts } from "ts-morph";
+import type { SourceText, Span } from "../diagnostics.js";
+
+/** One input file, parsed and bound together with everything it imports. */
+export interface SourceProgram {
+  readonly program: ts.Program;
+  readonly checker: ts.TypeChecker;
+  readonly entry: ts.SourceFile;
+  /** `src/frontend/builtins/prelude.ts`: the array methods, written in plain TypeScript. */
+  readonly prelude: ts.SourceFile;
+  readonly noUncheckedIndexedAccess: boolean;
+  /** How the generated module imports `file`, which is one of the user's own files. */
+  specifierFor(file: ts.SourceFile): string;
+}
+
+export const MODES = ["tangent", "adjoint", "grad", "jacobian"] as const;
+export type Mode = (typeof MODES)[number];
+
+export type FunctionNode = ts.FunctionDeclaration | ts.FunctionExpression | ts.ArrowFunction;
+
+/** One function that the user wants derivatives of. */
+export interface Request {
+  /** The stem of the generated names. */
+  readonly name: string;
+  /** It has a body. */
+  readonly declaration: FunctionNode;
+  /** Empty for the default modes. */
+  readonly modes: readonly Mode[];
+  /** Names of parameters that exist; absent for every parameter that holds numbers. */
+  readonly wrt?: readonly string[];
+  /** Where to report that the request itself cannot be met. */
+  readonly at: Span;
+}
+
+const texts = new WeakMap<ts.SourceFile, SourceText>();
+
+export function spanOf(node: ts.Node): Span {
+  const source = node.getSourceFile();
+  let file = texts.get(source);
+  if (!file) texts.set(source, (file = { path: source.fileName, text: source.text }));
+  return { file, start: node.getStart(source), end: node.end };
+}
