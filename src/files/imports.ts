@@ -1,0 +1,97 @@
+// Finds the generated modules that a file imports, directly or not, without loading the compiler.
+// A type checker looks for them before any of them is run, so they must be written up front.
+import { isBuiltin } from "node:module";
+import path from "node:path";
+import jsTokens from "js-tokens";
+import { readText } from "./decode.js";
+import { type Job, jobFor } from "./header.js";
+import { isFile, isInstalled, isScript, OUTPUT_SPECIFIER, tsconfigsAbove } from "./paths.js";
+import { type PathsMatcher, pathsMatcher } from "./tsconfig-tree.js";
+
+const IMPORT_OPENERS = new Set(["from", "import", "import(", "require("]);
+
+/** A match in a comment only costs a look at one more file, unless it is a generated module. */
+function specifiersIn(text: string): string[] {
+  const pattern = /(?:from|import|require)\s*(?:\(\s*)?["']([^"'\n]+)["']/g;
+  const likely = Array.from(text.matchAll(pattern), (match) => match[1]);
+  return /\.ad(?:\.[cm]?[jt]s)?["']/.test(text) ? exactSpecifiersIn(text) : likely;
+}
+
+function exactSpecifiersIn(text: string): string[] {
+  const specifiers: string[] = [];
+  let opener = "";
+  for (const { type, value } of jsTokens(text)) {
+    if (type === "StringLiteral" && IMPORT_OPENERS.has(opener)) specifiers.push(value.slice(1, -1));
+    if (!/Comment|WhiteSpace|LineTerminator/.test(type))
+      opener = value === "(" ? `${opener}(` : value;
+  }
+  return specifiers;
+}
+
+/** The script that an import of the path `target` means. */
+export function scriptAt(target: string): string | undefined {
+  const stem = target.replace(/\.jsx?$/, "");
+  const extensions = [".ts", ".tsx", ".js", ".jsx"];
+  return [
+    target.replace(/\.([cm])js$/, ".$1ts"),
+    ...extensions.map((extension) => stem + extension),
+    target,
+    ...extensions.map((extension) => path.join(target, `index${extension}`)),
+  ].find((file) => isScript(file) && isFile(file));
+}
+
+/** Looks at each file once. Make a new one when files may have changed. */
+export class ImportScanner {
+  private readonly matchers = new Map<string, PathsMatcher>();
+  private readonly direct = new Map<string, { files: string[]; jobs: Job[] }>();
+
+  constructor(private readonly project?: string) {}
+
+  /** The job behind an import, if it is that of a generated module. */
+  jobBehind(specifier: string, importer: string): Job | undefined {
+    if (!OUTPUT_SPECIFIER.test(specifier)) return undefined;
+    return this.targetsOf(specifier, importer)
+      .filter((target) => !isInstalled(target))
+      .map((target) => jobFor(target.replace(OUTPUT_SPECIFIER, ".ad.$1ts")))
+      .find((job) => job !== undefined);
+  }
+
+  /** Passes over the files in `visited`, and adds to it. */
+  jobsBelow(entry: string, visited: Set<string> = new Set()): Job[] {
+    const jobs = new Map<string, Job>();
+    const pending = [entry];
+    for (const file of pending) {
+      if (visited.has(file)) continue;
+      visited.add(file);
+      const imports = this.importsOf(file);
+      pending.push(...imports.files);
+      for (const job of imports.jobs) jobs.set(job.output, job);
+    }
+    return [...jobs.values()];
+  }
+
+  private importsOf(file: string): { files: string[]; jobs: Job[] } {
+    let imports = this.direct.get(file);
+    if (imports) return imports;
+    this.direct.set(file, (imports = { files: [], jobs: [] }));
+    for (const specifier of specifiersIn(readText(file) ?? "")) {
+      const job = this.jobBehind(specifier, file);
+      const script = job ? undefined : this.targetsOf(specifier, file).map(scriptAt).find(Boolean);
+      if (job) imports.jobs.push(job);
+      if (script !== undefined && !isInstalled(script)) imports.files.push(script);
+    }
+    return imports;
+  }
+
+  private targetsOf(specifier: string, importer: string): string[] {
+    if (/^\.\.?(?:$|\/)/.test(specifier) || path.isAbsolute(specifier)) {
+      return [path.resolve(path.dirname(importer), specifier)];
+    }
+    if (isBuiltin(specifier) || /^adgen(?:$|\/)/.test(specifier)) return [];
+    const tsconfig = this.project ?? tsconfigsAbove(importer).find(isFile);
+    if (tsconfig === undefined) return [];
+    let match = this.matchers.get(tsconfig);
+    if (!match) this.matchers.set(tsconfig, (match = pathsMatcher(tsconfig)));
+    return match(specifier);
+  }
+}

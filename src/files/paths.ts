@@ -1,0 +1,90 @@
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** The folder that holds the running code: `dist`, or the checkout itself under a test runner. */
+export const CODE_ROOT: string = path.resolve(fileURLToPath(import.meta.url), "../../..");
+
+/** The folder that holds adgen's `package.json` and the TypeScript sources that it ships. */
+export const PACKAGE_ROOT: string = fs.existsSync(path.join(CODE_ROOT, "package.json"))
+  ? CODE_ROOT
+  : path.dirname(CODE_ROOT);
+
+const SOURCE = /\.(?:([cm])[jt]s|[jt]sx?)$/;
+
+/** Matches the path of a generated module. */
+export const OUTPUT: RegExp = /\.ad\.[cm]?ts$/;
+
+/** Matches every way to spell the import of a generated module. */
+export const OUTPUT_SPECIFIER: RegExp = /\.ad(?:\.([cm]?)[jt]s)?$/;
+
+export function isScript(file: string): boolean {
+  return SOURCE.test(file);
+}
+
+/** Whether adgen could take `file` as an input, by its name. */
+export function isSource(file: string): boolean {
+  return isScript(file) && !/\.d\.[cm]?ts$/.test(file) && !OUTPUT_SPECIFIER.test(file);
+}
+
+export function isInstalled(file: string): boolean {
+  return /[\\/]node_modules[\\/]/.test(file);
+}
+
+/** `model.ts` gives `model.ad.ts`; `.mts` and `.cts` keep their module format. */
+export function outputPathFor(source: string): string {
+  return source.replace(SOURCE, ".ad.$1ts");
+}
+
+/** The files that `outputPathFor` maps to `output`, likeliest first. */
+export function sourcesFor(output: string): string[] {
+  const stem = output.replace(OUTPUT, "");
+  const format = /\.([cm])ts$/.exec(output)?.[1];
+  const extensions = format ? [`${format}ts`, `${format}js`] : ["ts", "tsx", "js", "jsx"];
+  return extensions.map((extension) => `${stem}.${extension}`);
+}
+
+/** The way from `folder` to `file`, with forward slashes on every system. */
+export function relativePath(folder: string, file: string): string {
+  return path.relative(folder, file).split(path.sep).join("/");
+}
+
+/** The folders that contain `file`, innermost first. */
+export function foldersAbove(file: string): string[] {
+  const parent = path.dirname(file);
+  return parent === file ? [] : [parent, ...foldersAbove(parent)];
+}
+
+export function statOf(file: string): fs.Stats | undefined {
+  try {
+    return fs.statSync(file, { throwIfNoEntry: false });
+  } catch {
+    // A file in the place of a folder, or a folder that may not be entered.
+    return undefined;
+  }
+}
+
+export function isFile(file: string): boolean {
+  return statOf(file)?.isFile() ?? false;
+}
+
+/** The tsconfig that `project` names: the file itself, or the one in that folder. */
+export function tsconfigAt(project: string): string {
+  return statOf(project)?.isDirectory()
+    ? path.resolve(project, "tsconfig.json")
+    : path.resolve(project);
+}
+
+/** The places where the tsconfig of `file` is looked for, in order. */
+export function tsconfigsAbove(file: string): string[] {
+  return foldersAbove(file).map((folder) => path.join(folder, "tsconfig.json"));
+}
+
+/** The innermost folder that holds all of `folders`. */
+export function commonFolder(folders: readonly string[]): string {
+  const [first = process.cwd(), ...rest] = folders;
+  const holds = (folder: string): boolean => relativePath(first, folder).split("/")[0] !== "..";
+  return rest.every(holds) || path.dirname(first) === first
+    ? first
+    : commonFolder([path.dirname(first), ...rest]);
+}

@@ -1,0 +1,19 @@
+import { closestName } from "../report/suggest.js";
+
+export const TAG_NAMES: readonly string[] = [
+  "differentiable",
+  "wrt",
+  "checkpoint",
+  "fixedPoint",
+  "implicit",
+  "partialsOf",
+  "tangentOf",
+  "adjointOf",
+  "passive",
+];
+
+/** Whether `text` may hold a `@differentiable` tag, however misspelt. It needs no parser. */
+export function mayRequestDerivatives(text: string): boolean {
+  const words = new Set(text.match(/(?<=@)[\p{L}\d_-]+/gu));
+  return [...words].some((word) => closestName(word, TAG_NAMES) === "differentiable");
+}
