@@ -1,0 +1,52 @@
+import fs from "node:fs";
+import path from "node:path";
+import type { UnpluginOptions } from "unplugin";
+import type { Compiler } from "webpack";
+import { scriptAt } from "../../src/files/imports.js";
+import { isFile, OUTPUT, OUTPUT_SPECIFIER } from "../../src/files/paths.js";
+import { isError } from "../../src/report/problem.js";
+import { formatProblem } from "../../src/report/render.js";
+import type { Session } from "./session.js";
+
+async function entriesOf({ options: { entry }, context }: Compiler): Promise<string[]> {
+  const entries = Object.values(typeof entry === "function" ? await entry() : entry);
+  const requests = entries.flatMap((description) => description.import ?? []);
+  return requests.flatMap((request) => scriptAt(path.resolve(context, request)) ?? []);
+}
+
+export function webpackHooks(session: Session): Partial<UnpluginOptions> {
+  return {
+    webpack(compiler) {
+      compiler.hooks.beforeCompile.tapPromise("adgen", async () => {
+        for (const file of compiler.modifiedFiles ?? []) session.noteChange(file);
+        await session.prepare(await entriesOf(compiler));
+      });
+    },
+    resolveId: {
+      filter: { id: OUTPUT_SPECIFIER },
+      async handler(specifier, importer) {
+        const module = await session.resolve(specifier, importer ?? path.resolve("entry"));
+        // webpack asks again about the answer.
+        if (!module || isFile(module.output))
+          return module?.output === specifier ? undefined : module?.output;
+        // With no file to load, this is the only place to report from.
+        for (const file of module.watchFiles) this.addWatchFile(file);
+        this.error(module.problems.map((problem) => formatProblem(problem)).join("\n\n"));
+        return undefined;
+      },
+    },
+    load: {
+      filter: { id: OUTPUT },
+      async handler(id) {
+        const module = await session.load(id);
+        if (!module) return undefined;
+        for (const file of module.watchFiles) this.addWatchFile(file);
+        for (const problem of module.problems) {
+          this[isError(problem) ? "error" : "warn"]({ message: formatProblem(problem) });
+        }
+        // webpack has read the file already, perhaps from its cache.
+        return fs.readFileSync(module.output, "utf8");
+      },
+    },
+  };
+}
