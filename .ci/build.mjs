@@ -64,6 +64,23 @@ function build() {
   return isClean;
 }
 
+/**
+ * Every hooked run loads these, and one file loads in a fraction of the time of ten.
+ * @returns {Promise<void>}
+ */
+async function bundleHook() {
+  const esbuild = await import("esbuild");
+  await esbuild.build({
+    entryPoints: ["dist/plugins/hook/loader.js", "dist/plugins/hook/precompile.js"],
+    outdir: "dist/plugins/hook",
+    allowOverwrite: true,
+    bundle: true,
+    packages: "external",
+    platform: "node",
+    format: "esm",
+  });
+}
+
 process.chdir(path.join(import.meta.dirname, ".."));
 // Under `prepare`, npm has just installed, perhaps newer versions than the lockfile's.
 if (process.env.npm_lifecycle_event !== "prepare" || !fs.existsSync("node_modules/typescript")) {
@@ -73,5 +90,6 @@ const hash = hashOfSources();
 const isCurrent = fs.existsSync(STAMP) && fs.readFileSync(STAMP, "utf8") === hash;
 if (!(isCurrent && process.argv.includes("--if-changed"))) {
   if (!build()) process.exit(1);
+  await bundleHook();
   fs.writeFileSync(STAMP, hash);
 }

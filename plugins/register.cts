@@ -1,5 +1,6 @@
 // `adgen/register`: before a file is loaded, the generated modules that it imports are made fresh.
 import Module = require("node:module");
+import path = require("node:path");
 import type * as Precompile from "./hook/precompile.js" with { "resolution-mode": "import" };
 
 type Resolve = (specifier: string, context: unknown) => { url: string };
@@ -17,12 +18,14 @@ function hook(): typeof Precompile {
   return require("./hook/precompile.js") as typeof Precompile;
 }
 
+const adgen = path.dirname(__dirname) + path.sep;
 const internals = Module as unknown as Internals;
 
 // `load` runs ahead of every handler in `require.extensions`, whichever was registered first.
 const { load } = internals.prototype;
 internals.prototype.load = function (file): void {
-  if (!/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(__dirname)) hook().precompile(file);
+  // The hook's own files come through here too, while it is only half loaded.
+  if (!/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(adgen)) hook().precompile(file);
   load.call(this, file);
 };
 

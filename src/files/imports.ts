@@ -1,8 +1,8 @@
 // Finds the generated modules that a file imports, directly or not, without loading the compiler.
 // A type checker looks for them before any of them is run, so they must be written up front.
-import { isBuiltin } from "node:module";
+import { createRequire, isBuiltin } from "node:module";
 import path from "node:path";
-import jsTokens from "js-tokens";
+import type JsTokens from "js-tokens";
 import { readText } from "./decode.js";
 import { type Job, jobFor } from "./header.js";
 import { isFile, isInstalled, isScript, OUTPUT_SPECIFIER, tsconfigsAbove } from "./paths.js";
@@ -18,6 +18,8 @@ function specifiersIn(text: string): string[] {
 }
 
 function exactSpecifiersIn(text: string): string[] {
+  // Required, not imported: importing CommonJS starts a lexer, and every hooked run would wait.
+  const jsTokens = createRequire(import.meta.url)("js-tokens") as typeof JsTokens;
   const specifiers: string[] = [];
   let opener = "";
   for (const { type, value } of jsTokens(text)) {

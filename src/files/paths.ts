@@ -2,7 +2,10 @@ import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
-/** The folder that holds the running code: `dist`, or the checkout itself under a test runner. */
+/**
+ * The folder that holds the running code: `dist`, or the checkout itself under a test runner.
+ * The hook's bundle lies as deep in it as this file does.
+ */
 export const CODE_ROOT: string = path.resolve(fileURLToPath(import.meta.url), "../../..");
 
 /** The folder that holds adgen's `package.json` and the TypeScript sources that it ships. */
