@@ -1,12 +1,12 @@
 // Turns the command's files, folders, globs and --project into jobs.
 import path from "node:path";
 import { globSync, isDynamicPattern } from "tinyglobby";
-import { decode } from "../src/files/decode.js";
-import { Disk } from "../src/files/disk.js";
-import type { Job, Options } from "../src/files/header.js";
+import { readText } from "../src/files/decode.js";
+import { type Job, type Options, recordedJob } from "../src/files/header.js";
 import {
   commonFolder,
   isFile,
+  isScript,
   isSource,
   OUTPUT,
   outputPathFor,
@@ -19,7 +19,7 @@ import { fileProblem, messageOf, type Problem } from "../src/report/problem.js";
 
 export interface Inputs {
   readonly jobs: readonly Job[];
-  /** The sources that were found by searching, not named: these need not have a tag. */
+  /** The sources that a search took for tagged. It is no error if they turn out not to be. */
   readonly searched: ReadonlySet<string>;
   /** The folders in which a new input may appear. */
   readonly folders: readonly string[];
@@ -69,11 +69,6 @@ function searchProject(project: string): { files: string[]; folders: string[] } 
   return { files, folders };
 }
 
-function mayBeTagged(file: string): boolean {
-  const entry = new Disk().read(file);
-  return entry.kind === "file" && mayRequestDerivatives(decode(entry.bytes));
-}
-
 function notASource(file: string): Problem {
   return OUTPUT.test(file)
     ? fileProblem(file, "This is the name of a generated module.", "Name its source instead.")
@@ -96,7 +91,8 @@ export function findInputs(patterns: readonly string[], options: Options, outDir
     const stats = statOf(target);
     if (stats?.isDirectory()) {
       folders.push(target);
-      found.push(...search(["**/*"], target));
+      // Not JavaScript: what `tsc` emits keeps the tags of its source.
+      found.push(...search(["**/*.{ts,tsx,mts,cts}"], target));
     } else if (!stats && isDynamicPattern(pattern)) {
       const matches = search([pattern], process.cwd());
       if (matches.length === 0)
@@ -104,8 +100,9 @@ export function findInputs(patterns: readonly string[], options: Options, outDir
       folders.push(path.isAbsolute(pattern) ? baseOf(pattern) : baseOf(`./${pattern}`));
       found.push(...matches);
     } else if (isSource(target)) named.push(target);
-    // A shell's `*.ts` brings along the outputs of the last run.
-    else if (patterns.length === 1 || !OUTPUT.test(target)) problems.push(notASource(target));
+    // A shell's `*.ts` brings along declaration files and the outputs of the last run.
+    else if (patterns.length === 1 || !isScript(target) || !stats)
+      problems.push(notASource(target));
   }
   if (patterns.length === 0 && options.project !== undefined) {
     try {
@@ -119,14 +116,23 @@ export function findInputs(patterns: readonly string[], options: Options, outDir
     }
   }
 
-  const searched = new Set(found.filter((file) => options.functions ?? mayBeTagged(file)));
-  for (const file of named) searched.delete(file);
   const root = commonFolder([...folders, ...named.map((file) => path.dirname(file))]);
-  const jobs = [...new Set([...named, ...searched])].map((source) => {
+  const isNamed = new Set(named);
+  const searched = new Set<string>();
+  const jobs = [...new Set([...named, ...found])].flatMap((source): Job[] => {
     const beside = outputPathFor(source);
     const output =
       outDir === undefined ? beside : path.resolve(outDir, path.relative(root, beside));
-    return { source, output, options };
+    if (isNamed.has(source) || options.functions) return [{ source, output, options }];
+    const earlier = recordedJob(output);
+    const isTagged = mayRequestDerivatives(readText(source) ?? "");
+    if (earlier?.source !== source) {
+      if (isTagged) searched.add(source);
+      return isTagged ? [{ source, output, options }] : [];
+    }
+    // Its output must not go stale unnoticed, whether it came from --function or a tag now gone.
+    const { functions, wrt, modes } = isTagged ? options : earlier.options;
+    return [{ source, output, options: { ...options, functions, wrt, modes } }];
   });
   return { jobs, searched, folders, problems };
 }

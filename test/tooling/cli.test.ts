@@ -51,6 +51,7 @@ describe("inputs", () => {
     "src/deep/b.ts": SQUARE,
     "src/plain.ts": `// Tag it with \`@differentiable\` later.\n${UNTAGGED}`,
     "src/node_modules/x/c.ts": SQUARE,
+    "src/a.js": "/** @differentiable */ export const f = (x) => x * x;",
     "other/d.ts": SQUARE,
   };
   const outputsOf = async (files: object, ...args: string[]) => {
@@ -81,6 +82,18 @@ describe("inputs", () => {
       "tsconfig.app.json": { include: ["src"], exclude: ["src/deep"] },
     };
     expect(await outputsOf(files, "--project", ".")).toEqual(["other/d.ad.ts", "src/a.ad.ts"]);
+  });
+
+  test("a search keeps up with outputs whose source has no tag", async () => {
+    const folder = project({ "a.ts": SQUARE, "lib.ts": helper(3) });
+    await folder.adgen("a.ts");
+    await folder.adgen("lib.ts", "--function", "scale");
+    folder.write({ "a.ts": UNTAGGED, "lib.ts": helper(4) });
+    const { files } = JSON.parse((await folder.adgen(".", "--json")).stdout);
+    expect(files).toMatchObject([
+      { source: "a.ts", status: "failed" },
+      { source: "lib.ts", status: "written" },
+    ]);
   });
 
   test("an output in another folder still runs", async () => {
