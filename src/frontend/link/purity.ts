@@ -1,0 +1,80 @@
+// What a piece of source touches besides its arguments, read from syntax alone.
+import { ts } from "ts-morph";
+import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax.js";
+import { isReference, isWithin, resolveAlias, symbolOf } from "../syntax.js";
+import { isLibraryFile } from "./mutation.js";
+import type { Mutations } from "./mutation.js";
+
+export interface Purity {
+  /** It reads or writes variables or objects that change, or calls code that cannot be read. */
+  usesState: boolean;
+  /** Two runs can differ or be told apart: it draws random numbers, reads a clock or logs. */
+  isObservable: boolean;
+  /** It makes a closure that changes what it captures. */
+  keepsState: boolean;
+}
+
+const PURE_GLOBALS =
+  /^(Math|Number|String|Boolean|BigInt|Array|Object|JSON|Symbol|Map|Set|WeakMap|WeakSet|RegExp|ArrayBuffer|DataView|\w+Array|\w*Error|isNaN|isFinite|parseFloat|parseInt|structuredClone|NaN|Infinity|undefined|arguments)$/;
+const OBSERVABLE_GLOBALS = /^(console|Date|performance|crypto)$/;
+
+export const isKnownGlobal = (name: string): boolean =>
+  PURE_GLOBALS.test(name) || OBSERVABLE_GLOBALS.test(name);
+export const isObservablePath = (path: string): boolean =>
+  path === "Math.random" || OBSERVABLE_GLOBALS.test(path.split(".")[0]);
+
+export function purityOf(
+  program: ts.Program,
+  checker: ts.TypeChecker,
+  mutations: Mutations,
+  root: ts.Node,
+): Purity {
+  const purity = { usesState: false, isObservable: false, keepsState: false };
+  const reached = new Set([root]);
+  const visit = (node: ts.Node, within: ts.Node): void => {
+    if (ts.isPropertyAccessExpression(node)) {
+      if (node.name.text === "random" && node.expression.getText() === "Math")
+        purity.isObservable = true;
+      const member = checker.getSymbolAtLocation(node.expression);
+      if (member && resolveAlias(checker, member).flags & ts.SymbolFlags.ValueModule)
+        follow(node.name, checker.getSymbolAtLocation(node.name), within);
+    } else if (isReference(node)) follow(node, symbolOf(checker, node), within);
+  };
+  const follow = (node: ts.MemberName, symbol: ts.Symbol | undefined, within: ts.Node): void => {
+    const declarations = (symbol && resolveAlias(checker, symbol).declarations) ?? [];
+    const declaration =
+      declarations.find(isFunctionWithBody) ??
+      declarations.find((it) => !ts.isInterfaceDeclaration(it));
+    const file = declaration?.getSourceFile();
+    if (!declaration || !file || file.isDeclarationFile || isLibraryFile(program, file)) {
+      purity.isObservable ||= OBSERVABLE_GLOBALS.test(node.text);
+      purity.usesState ||= !isKnownGlobal(node.text);
+    } else if (isWithin(declaration, within)) {
+      const isCaptured =
+        ts.findAncestor(node, isFunctionWithBody) !==
+        ts.findAncestor(declaration.parent, isFunctionWithBody);
+      const isVariable = !declaredFunction(declaration);
+      purity.keepsState ||=
+        isCaptured && isVariable && (isAssigned(node) || mutations.leadsToWrite(node));
+    } else if (!ts.isSourceFile(declaration) && !ts.isModuleDeclaration(declaration)) {
+      const isVariable = ts.isVariableDeclaration(declaration) || ts.isBindingElement(declaration);
+      if (isVariable && ts.isIdentifier(declaration.name) && !declaredFunction(declaration))
+        purity.usesState ||=
+          mutations.isReassigned(declaration.name) || mutations.mayChange(declaration.name);
+      purity.usesState ||= ts.isFunctionDeclaration(declaration) && !declaration.body;
+      reached.add(
+        ts.isBindingElement(declaration)
+          ? ts.walkUpBindingElementsAndPatterns(declaration)
+          : declaration,
+      );
+    }
+  };
+  for (const within of reached) {
+    const keptBefore = purity.keepsState;
+    forEachNode(within, (node) => visit(node, within));
+    // A variable that holds a closure with state is itself state.
+    if (within !== root && !declaredFunction(within) && purity.keepsState && !keptBefore)
+      purity.usesState = true;
+  }
+  return purity;
+}

@@ -1,0 +1,125 @@
+// Specialises one instance's instructions in order, leaving out the branches that types rule out.
+import { Refusal } from "../../diagnostics.js";
+import { Builder } from "../../ir/builder.js";
+import { newValue, UNSET } from "../../ir/ir.js";
+import type { Block, Instruction, Operand, Value } from "../../ir/ir.js";
+import { isNothing, NOTHING } from "../../ir/types.js";
+import { iterate, getMember, putMember } from "./access.js";
+import { callPrelude, invoke } from "./calls.js";
+import { initialiseInstance } from "./classes.js";
+import { letEscape, passThrough } from "./foreign.js";
+import { makeArray, makeClosure, makeObject, omitKeys } from "./objects.js";
+import { compute, narrow } from "./operators.js";
+import { resolveReference } from "./references.js";
+import { Site } from "./world.js";
+import type { Instance, World } from "./world.js";
+
+export function specialiseBody(world: World, instance: Instance): void {
+  instance.round = world.round;
+  const { code, fn } = instance;
+  const builder = new Builder();
+  const values = new Map<Operand, Operand>();
+  const operand = (it: Operand): Operand => (it.kind === "value" ? values.get(it)! : it);
+
+  const fill = (block: Block): Operand[] => {
+    for (const instruction of block.body) {
+      builder.at = instance.origin ?? instruction.at;
+      const results = attempt(new Site(world, instance, builder, instruction));
+      instruction.results.forEach((old, k) => {
+        const result = results[k] ?? UNSET;
+        if (result.kind === "value" && old.name && (!result.name || result.name.derived))
+          result.name = old.name;
+        values.set(old, result);
+      });
+    }
+    return block.yields.map(operand);
+  };
+
+  const attempt = (site: Site): (Operand | undefined)[] => {
+    const { instruction } = site;
+    const args = instruction.args.map(operand);
+    if (instruction.op === "if") return specialiseIf(instruction, args[0]);
+    if (instruction.op === "loop") return specialiseLoop(site, args);
+    try {
+      return [specialiseSimple(site, args)];
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      world.refusals.push({ instance, diagnostic: error.diagnostic });
+      return [];
+    }
+  };
+
+  const specialiseIf = ({ blocks }: Instruction, condition: Operand): Operand[] => {
+    if (condition.kind === "constant") return fill(blocks[condition.value ? 0 : 1]);
+    if (isNothing(condition.type)) return [];
+    return builder.branch(
+      condition,
+      () => fill(blocks[0]),
+      () => fill(blocks[1]),
+    );
+  };
+
+  const specialiseLoop = (site: Site, initial: Operand[]): Value[] => {
+    const { params: old, blocks } = site.instruction;
+    const slots = site.once("carried", () => old.map(() => ({ type: NOTHING })));
+    const params = old.map((param, k) => {
+      world.grow(slots[k], initial[k].type);
+      const carried = newValue(slots[k].type, param.name);
+      values.set(param, carried);
+      return carried;
+    });
+    const [test, body] = blocks.map((block) => builder.block(() => fill(block)));
+    slots.forEach((slot, k) => world.grow(slot, body.yields[k].type));
+    const results = params.map((param, k) => newValue(slots[k].type, param.name));
+    builder.add({ op: "loop" }, initial, results, [test, body], params);
+    return results;
+  };
+
+  fn.params = code.params.map((param, k) => newValue(instance.params[k].type, param.name));
+  code.params.forEach((param, k) => values.set(param, fn.params[k]));
+  fn.block = builder.block(() => fill(code.block));
+  world.grow(instance.result, fn.block.yields[0].type);
+}
+
+function specialiseSimple(site: Site, args: Operand[]): Operand | undefined {
+  const { instruction: it } = site;
+  switch (it.op) {
+    case "compute":
+      return compute(site, it.operator, args);
+    case "narrow":
+      return narrow(site, it.to, args[0]);
+    case "reference":
+      return resolveReference(site, it.symbol);
+    case "load":
+    case "get":
+      return getMember(site, args[0], args[1]);
+    case "store":
+    case "put":
+      return void putMember(site, args[0], args[1], args[2]);
+    case "iterate":
+      return iterate(site, args[0]);
+    case "array":
+      return makeArray(site, args);
+    case "object":
+      return makeObject(site, it.keys, args);
+    case "omit":
+      return omitKeys(site, it.keys, args[0]);
+    case "closure":
+      return makeClosure(site, it.code, args);
+    case "helper":
+      return callPrelude(site, it.name, args);
+    case "invoke":
+      return invoke(site, it, args);
+    case "initialise":
+      return void initialiseInstance(site, it.syntax, args[0]);
+    case "passThrough":
+      return passThrough(site, it.form, args);
+    case "throw": {
+      const refusal = letEscape(site.world, args[0].type, site.builder.at);
+      if (refusal) throw new Refusal(refusal);
+      return void site.builder.add({ op: "throw" }, args);
+    }
+    default:
+      throw new Error(`lowering does not produce "${it.op}"`);
+  }
+}

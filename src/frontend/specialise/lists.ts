@@ -1,0 +1,135 @@
+// The methods of arrays and typed arrays. The few that move memory in bulk are instructions; the
+// others are written in the prelude.
+import { constant, numberOf, ONE, VOID, ZERO } from "../../ir/ir.js";
+import type { Operand } from "../../ir/ir.js";
+import { capitalise } from "../../ir/spelling.js";
+import { typeAt } from "../../ir/builder.js";
+import {
+  isList,
+  joinAll,
+  NOTHING,
+  NUMBER,
+  Primitive,
+  typeOfShape,
+  without,
+} from "../../ir/types.js";
+import type { Shape, Type } from "../../ir/types.js";
+import { callMethodAsItIs, callPrelude, gather, isSpread, preludeFunction } from "./calls.js";
+import type { Arguments } from "./calls.js";
+import { throwTypeError } from "./foreign.js";
+import { castTo } from "./operators.js";
+import type { Site } from "./world.js";
+
+const itemsOf = (list: Operand): Type => without(typeAt(list.type, undefined), Primitive.missing);
+
+/** The shape of the lists made here; `typedArray` is absent for plain arrays. */
+export function listShape(site: Site, typedArray: string | undefined, holey = false): Shape {
+  const fields = typedArray
+    ? { kind: "typed" as const, typedArray, rest: { type: NUMBER } }
+    : { kind: "array" as const, holey, rest: { type: NOTHING } };
+  return site.shape(`new ${typedArray ?? "Array"}`, fields);
+}
+
+/** A new list with the items of `list`. */
+export function convertList(site: Site, list: Operand, typedArray: string | undefined): Operand {
+  const shape = listShape(site, typedArray);
+  site.world.write(shape, undefined, itemsOf(list));
+  return site.builder.value({ op: "convert" }, [list], typeOfShape(shape));
+}
+
+function slice(site: Site, list: Operand, bounds: Operand[]): Operand {
+  const shapes = list.type.shapes.map((source) => listShape(site, source.typedArray, source.holey));
+  for (const shape of shapes) site.world.write(shape, undefined, itemsOf(list));
+  return site.builder.value({ op: "slice" }, [list, ...bounds], joinAll(shapes.map(typeOfShape)));
+}
+
+function flatten(site: Site, list: Operand, levels: Operand): Operand {
+  const depth =
+    numberOf(levels) ??
+    site.refuse("the depth of `flat` must be a constant", "Write the number here.");
+  let flat = slice(site, list, []);
+  const isNested = (): boolean => itemsOf(flat).shapes.some((shape) => shape.kind === "array");
+  for (let level = 1; level <= depth && isNested(); level++) {
+    if (level > MAX_FLAT_DEPTH)
+      site.refuse("an array of unbounded depth cannot be flattened", "Use a recursive function.");
+    flat = callPrelude(site, "listFlat", [level === 1 ? list : flat], level);
+  }
+  return flat;
+}
+
+const MAX_FLAT_DEPTH = 16;
+const ONLY_PLAIN = /^(push|pop|shift|unshift|splice|concat|flat|flatMap|toSpliced)$/;
+const ONLY_TYPED = /^(set|subarray)$/;
+
+export function callListMethod(
+  site: Site,
+  receiver: Operand,
+  name: string,
+  args: Arguments,
+): Operand {
+  const { builder, world } = site;
+  const lacking = ONLY_PLAIN.test(name) ? "typed" : ONLY_TYPED.test(name) ? "array" : undefined;
+  const shapes = receiver.type.shapes.filter((shape) => shape.kind !== lacking);
+  if (shapes.length === 0) return throwTypeError(site, `${name} is not a function`);
+  const list =
+    shapes.length < receiver.type.shapes.length
+      ? castTo(site, receiver, { primitives: 0, shapes })
+      : receiver;
+  const write = (type: Type): void =>
+    shapes.forEach((shape) => world.write(shape, undefined, type));
+  const [first = VOID, ...others] = args.values;
+
+  if (name === "push") {
+    if (isSpread(args))
+      callPrelude(site, "appendAll", [list, args.values.length === 1 ? first : gather(site, args)]);
+    else
+      for (const value of args.values) {
+        write(value.type);
+        builder.add({ op: "append" }, [list, value]);
+      }
+    return builder.length(list);
+  }
+  if (name === "concat") {
+    const joined = slice(site, list, []);
+    args.values.forEach((part, k) =>
+      callPrelude(site, args.spreads[k] ? "appendAllFlat" : "appendFlat", [joined, part], k),
+    );
+    return joined;
+  }
+  if (name === "flat") return flatten(site, list, args.values[0] ?? ONE);
+  if (name.startsWith("reduce") && args.values.length === 1) name += "FromItem";
+  if (!isSpread(args))
+    switch (name) {
+      case "pop": {
+        const last = builder.load(list, builder.compute("-", builder.length(list), 1));
+        builder.add({ op: "removeLast" }, [list]);
+        return last;
+      }
+      case "slice":
+        return slice(site, list, args.values.slice(0, 2));
+      case "subarray":
+        return builder.value({ op: "view" }, [list, ...args.values.slice(0, 2)], {
+          primitives: 0,
+          shapes,
+        });
+      case "fill":
+        write(first.type);
+        builder.add({ op: "fill" }, [list, first, ...others.slice(0, 2)]);
+        return list;
+      case "set":
+        if (!first.type.shapes.every(isList)) break;
+        builder.add({ op: "copy" }, [list, first, others[0] ?? ZERO]);
+        return VOID;
+    }
+  if (preludeFunction(site, `list${capitalise(name)}`))
+    return callPrelude(site, `list${capitalise(name)}`, {
+      values: [list, ...args.values],
+      spreads: [false, ...args.spreads],
+    });
+  const effect = /^(includes|indexOf|lastIndexOf)$/.test(name)
+    ? "inspects"
+    : /^(join|to(Locale)?String)$/.test(name)
+      ? "pure"
+      : "mutates";
+  return callMethodAsItIs(site, list, constant(name), args, effect);
+}
