@@ -1,0 +1,163 @@
+// What instructions read and write, in regions: parts of memory that cannot overlap each other.
+import { keyOf } from "../ir/ir.js";
+import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
+import { isContainer, reachableShapes, slotsAt, slotsOf } from "../ir/types.js";
+import type { Shape, Type } from "../ir/types.js";
+import { functionsFrom, walk } from "../ir/walk.js";
+import { WRITES, writtenOperands } from "./flow.js";
+
+/** A slot of a local object or a tape cell; or, by name, a kind of place in outside objects. */
+export type Region = object | string;
+
+/** Written by unknown code, and read with every place that it can reach. */
+const ANYTHING_OUTSIDE = "outside";
+
+export class Effects {
+  /** The shapes that code outside the program can hold. */
+  readonly exposed = new Set<Shape>();
+  private readonly ofFunctions = new Map<Fn, Set<Region>>();
+  private readonly ofBlocks = new WeakMap<Block, Set<Region>>();
+
+  constructor(readonly root: Fn) {
+    const functions = functionsFrom(root);
+    const seen = new Set<Shape>();
+    for (const param of root.params) reachableShapes(param.type, this.exposed);
+    for (const fn of functions)
+      walk(fn.block, (it) => {
+        for (const result of it.results)
+          if (result.type.shapes.length > 0) reachableShapes(result.type, seen);
+        if (it.op === "foreign" && !it.isRuntime)
+          for (const arg of writtenOperands(it)) reachableShapes(arg.type, this.exposed);
+      });
+    for (const shape of seen)
+      if (shape.origin !== "local")
+        reachableShapes({ primitives: 0, shapes: [shape] }, this.exposed);
+
+    for (const fn of functions) this.ofFunctions.set(fn, new Set());
+    for (let changed = true; changed;) {
+      changed = false;
+      for (const fn of functions) {
+        const own = this.ofFunctions.get(fn)!;
+        const count = own.size;
+        walk(fn.block, (it) =>
+          (it.op === "call" ? this.ofFunctions.get(it.callee)! : this.writes(it)).forEach(
+            (region) => own.add(region),
+          ),
+        );
+        changed ||= own.size > count;
+      }
+    }
+  }
+
+  /** The regions that the instruction itself reads. */
+  reads(it: Instruction): Region[] {
+    const [object, key] = it.args;
+    switch (it.op) {
+      case "load":
+        return this.readAt(object.type, keyOf(key));
+      case "length":
+        return this.readAt(
+          { primitives: 0, shapes: object.type.shapes.filter((shape) => shape.kind !== "typed") },
+          undefined,
+        );
+      case "slice":
+      case "convert":
+        return this.readAt(object.type, undefined);
+      case "copy":
+        return this.readAt(it.args[1].type, undefined);
+      case "global":
+        return it.constant ? [] : [ANYTHING_OUTSIDE];
+      case "pop":
+        return [it.cell];
+      case "record":
+        return it.keys[0] === undefined && object ? this.readAt(object.type, undefined) : [];
+      case "throw":
+      case "foreign":
+        return [ANYTHING_OUTSIDE, ...it.args.flatMap((arg) => this.regionsBelow(arg))];
+      default:
+        return [];
+    }
+  }
+
+  /** The regions that the instruction itself writes. */
+  writes(it: Instruction): Region[] {
+    if (it.op === "push") return [it.cell];
+    if (WRITES.has(it.op)) {
+      const key =
+        it.op === "store" || it.op === "accumulate" || it.op === "touch"
+          ? keyOf(it.args[1])
+          : undefined;
+      return it.args[0].type.shapes.flatMap((shape) =>
+        this.regionsAt(shape, key).slice(
+          0,
+          key !== undefined && shape.kind === "record" ? 1 : Infinity,
+        ),
+      );
+    }
+    if (it.op !== "foreign") return [];
+    if (it.effect === "reshapes")
+      return it.args[0].type.shapes.flatMap((shape) => this.regionsAt(shape, undefined));
+    const own = writtenOperands(it).flatMap((arg) => this.regionsBelow(arg));
+    return it.effect === "unknown" || (it.effect === "mutates" && !it.isRuntime)
+      ? [ANYTHING_OUTSIDE, ...own]
+      : own;
+  }
+
+  /** The regions that the instruction writes, in its blocks and callee too. */
+  writesWithin(it: Instruction): Iterable<Region> {
+    if (it.op === "call") return this.ofFunctions.get(it.callee)!;
+    return it.blocks.length === 0
+      ? this.writes(it)
+      : it.blocks.flatMap((block) => [...this.writtenIn(block)]);
+  }
+
+  writtenIn(block: Block): Set<Region> {
+    if (!this.ofBlocks.has(block))
+      this.ofBlocks.set(block, new Set(block.body.flatMap((it) => [...this.writesWithin(it)])));
+    return this.ofBlocks.get(block)!;
+  }
+
+  get writtenAnywhere(): ReadonlySet<Region> {
+    return this.ofFunctions.get(this.root)!;
+  }
+
+  regionsBelow({ type }: Pick<Operand, "type">): Region[] {
+    return [...reachableShapes(type)].flatMap((shape) => this.regionsAt(shape, undefined));
+  }
+
+  regionsAt(shape: Shape, key: string | undefined): Region[] {
+    if (!isContainer(shape)) return [];
+    if (!this.exposed.has(shape))
+      return shape.kind === "record" ? slotsAt(shape, key) : [shape.rest];
+    const side = shape.twinOf ? "twin " : "";
+    if (shape.kind === "record") {
+      const names = key === undefined ? [...shape.slots.keys()] : shape.slots.has(key) ? [key] : [];
+      return [...names.map((name) => `${side}field ${name}`), `${side}entries`];
+    }
+    if (shape.kind !== "array") return [side + shape.kind];
+    const slots = slotsOf(shape);
+    const holdsObjects = slots.some((slot) => slot.type.shapes.length > 0);
+    const holdsOthers = !holdsObjects || slots.some((slot) => slot.type.primitives & 1);
+    const kinds = [
+      holdsObjects && "rows",
+      holdsOthers && "items",
+      shape.unusual && shape.slots.size === 0 && "typed",
+    ];
+    return kinds.filter((kind) => kind).map((kind) => side + kind);
+  }
+
+  private readAt(type: Type, key: string | undefined): Region[] {
+    const regions = type.shapes.flatMap((shape) => this.regionsAt(shape, key));
+    return type.shapes.some((shape) => this.exposed.has(shape) && !shape.twinOf)
+      ? [...regions, ANYTHING_OUTSIDE]
+      : regions;
+  }
+}
+
+/** Whether the instruction itself must run even if nothing uses its results or reads what it writes. */
+export function isObservable(it: Instruction): boolean {
+  return (
+    it.op === "throw" ||
+    (it.op === "foreign" && ["throws", "observable", "mutates", "unknown"].includes(it.effect))
+  );
+}

@@ -1,0 +1,142 @@
+// The places where a derivative would be lost. Each is refused, so that none becomes a silent zero.
+import type { Diagnostic } from "../diagnostics.js";
+import type { Fn, Instruction, InstructionOf } from "../ir/ir.js";
+import { isContainer, isIntegerArray, mayBeNumber, reachableShapes } from "../ir/types.js";
+import { contains, functionsFrom, walk } from "../ir/walk.js";
+import type { Activity } from "./activity.js";
+import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
+
+const KEEP_OUT =
+  "If no derivative should flow here, wrap the value in `stopGradient` or leave the parameter out with `@wrt`.";
+
+export function findObstacles(activity: Activity): Diagnostic[] {
+  const found: Diagnostic[] = [];
+  const reported = new Set<Instruction>();
+  const report = (it: Instruction, fn: Fn, [message, hint]: readonly [string, string]): void => {
+    if (!reported.has(it))
+      found.push({ category: "unsupported", message, hint, at: it.at, calls: fn.calls });
+    reported.add(it);
+  };
+
+  for (const { instruction: it, fn, inputs } of activity.flow.barriers) {
+    if (!activity.useful.has(it) || !inputs.some((input) => activity.varied.has(input))) continue;
+    if (it.op !== "foreign")
+      report(it, fn, [
+        "a derivative would flow through text or an untyped value here",
+        `Keep it a \`number\` throughout. ${KEEP_OUT}`,
+      ]);
+    else if (!it.because) report(it, fn, describeForeign(it, activity));
+    else {
+      reported.add(it);
+      const calls = [...(fn.calls ?? []), { callee: it.label.replaceAll("`", ""), at: it.at! }];
+      found.push(...it.because.map((reason) => ({ calls, ...reason })));
+    }
+  }
+  if (found.length > 0) return found;
+
+  for (const fn of functionsFrom(activity.root))
+    walk(fn.block, (it) => {
+      const problem = twinProblem(it, activity);
+      if (problem) report(it, fn, problem);
+    });
+  return found;
+}
+
+function describeForeign(it: InstructionOf<"foreign">, activity: Activity): [string, string] {
+  const isUsed = it.results.some(
+    (result) =>
+      activity.useful.has(result) ||
+      numberPlaces(result.type).some((place) => activity.useful.has(place)),
+  );
+  const changesMemory = writtenOperands(it).some((arg) =>
+    numberPlaces(arg.type).some((place) => activity.useful.has(place)),
+  );
+  if (!isUsed && changesMemory) return mayChange(it);
+  if (!isUsed)
+    return [
+      `${it.label} is given a value with a derivative, and could hand it to other unknown code whose result is used`,
+      "Wrap the value in `stopGradient`.",
+    ];
+  return [
+    `a derivative would flow through ${it.label}, which cannot be differentiated`,
+    it.effect === "unknown"
+      ? `Call a function whose source is available, or supply its derivative with \`@partialsOf\`, \`@tangentOf\` and \`@adjointOf\`. ${KEEP_OUT}`
+      : `Compute the same with numbers, arrays and records. ${KEEP_OUT}`,
+  ];
+}
+
+const mayChange = (it: InstructionOf<"foreign">): [string, string] => [
+  `${it.label} may write to memory that carries derivatives`,
+  "Pass it a copy, or declare its parameter `readonly`.",
+];
+
+/** Twins must follow every change to their objects, and one value must be either a number or an object. */
+function twinProblem(it: Instruction, activity: Activity): [string, string] | undefined {
+  const { twins } = activity;
+  for (const value of [...it.results, ...it.params, ...(it.op === "call" ? it.callee.params : [])])
+    if (twins.exist(value.type) && mayBeNumber(value.type))
+      return [
+        "a value that carries a derivative is sometimes a number and sometimes an object",
+        "Keep the two cases in separate variables or fields.",
+      ];
+  const shapes = it.args[0]?.type.shapes ?? [];
+  if (
+    WRITES.has(it.op) &&
+    shapes.some(isIntegerArray) &&
+    !shapes.every(isIntegerArray) &&
+    twins.exist(it.args[0].type)
+  )
+    return [
+      "this array holds integers on some paths and derivative-carrying numbers on others",
+      "Give the two separate variables.",
+    ];
+  if (it.op === "global" && !it.constant && twins.exist(it.results[0].type))
+    return [
+      "derivatives would be kept in a module-level variable that is assigned to",
+      "Declare it `const`, or pass it as an argument.",
+    ];
+  if (
+    it.op === "loop" &&
+    contains(
+      it.blocks[0],
+      (inner) =>
+        inner.op === "call" &&
+        activity.isActiveFunction(inner.callee) &&
+        contains(inner.callee.block, (deeper) => WRITES.has(deeper.op)),
+    )
+  )
+    return [
+      "an accessor in this loop's condition writes to memory",
+      "Read it into a variable inside the loop.",
+    ];
+  return it.op === "foreign" ? foreignTwinProblem(it, activity) : undefined;
+}
+
+function foreignTwinProblem(
+  it: InstructionOf<"foreign">,
+  activity: Activity,
+): [string, string] | undefined {
+  const { twins, varied } = activity;
+  const hasTwins = (type: Parameters<typeof reachableShapes>[0]): boolean =>
+    twins.exist({ primitives: 0, shapes: [...reachableShapes(type)] });
+  if (writtenOperands(it).some((arg) => hasTwins(arg.type))) return mayChange(it);
+  const [result] = it.results;
+  if (!result || !twins.exist(result.type)) return undefined;
+  const isNew =
+    it.effect !== "unknown" &&
+    it.args.every(
+      (arg) => !arg.type.shapes.some((shape) => isContainer(shape) || shape.kind === "opaque"),
+    );
+  const isShared =
+    it.effect === "listsKeys"
+      ? result.type.shapes.some((shape) => hasTwins(shape.rest.type))
+      : !isNew &&
+        numberPlaces(result.type, (shape) => shape.origin === "foreign").some((place) =>
+          varied.has(place),
+        );
+  if (!isShared) return undefined;
+  return [
+    `derivatives would be kept in memory that comes from ${it.label}, and may be shared in ways that adgen cannot see`,
+    "Copy it first, for example with `.slice()`; for a part of a typed array use `.subarray()`.",
+  ];
+}
