@@ -1,0 +1,38 @@
+import type { SourceText, Span } from "../diagnostics.js";
+import { commentText } from "./line.js";
+
+const MAX_LENGTH = 56;
+const lineStarts = new WeakMap<SourceText, number[]>();
+
+function lineNumber({ file, start }: Span): number {
+  if (!lineStarts.has(file))
+    lineStarts.set(file, [
+      0,
+      ...[...file.text.matchAll(/\r\n?|[\n\u2028\u2029]/g)].map(
+        (match) => match.index + match[0].length,
+      ),
+    ]);
+  const starts = lineStarts.get(file)!;
+  let [low, high] = [0, starts.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (starts[middle] <= start) low = middle;
+    else high = middle;
+  }
+  return low + 1;
+}
+
+/** The comment that ties a part of a reverse sweep to the statement that it undoes. */
+export function undoingComment(statement: Span, entryPath: string): string {
+  const { file, start, end } = statement;
+  const [firstLine] = file.text
+    .slice(start, Math.min(end, start + 4 * MAX_LENGTH))
+    .split(/[\r\n\u2028\u2029]/);
+  const characters = [...firstLine.replace(/\s*[{;]?\s*$/, "")];
+  const excerpt =
+    characters.length > MAX_LENGTH
+      ? `${characters.slice(0, MAX_LENGTH).join("")}…`
+      : characters.join("");
+  const where = file.path === entryPath ? "line " : `${file.path.split(/[\\/]/).at(-1)}:`;
+  return `// ${commentText(`${where}${lineNumber(statement)}: ${excerpt}`)}`;
+}

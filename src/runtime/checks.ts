@@ -1,0 +1,99 @@
+// What generated functions check on entry, so that a bad shadow is an error and not a wrong number.
+import { isContainer, isList, isNumberList, keysOf, objectsIn, read } from "./containers.js";
+
+/** Deeper than this, a value may be cyclic, and it pays to note where the walk has been. */
+const SHALLOW = 6;
+
+interface Misfit {
+  path: string;
+  readonly problem: string;
+  readonly ErrorType: new (message: string) => Error;
+}
+
+export function findMisfit(
+  value: unknown,
+  shadow: unknown,
+  depth = 0,
+  seen?: Set<object>,
+): Misfit | undefined {
+  if (typeof value === "number")
+    return typeof shadow === "number"
+      ? undefined
+      : { path: "", problem: "is not a number", ErrorType: TypeError };
+  if (!isContainer(value) || seen?.has(value)) return undefined;
+  const isFlat = isNumberList(value);
+  if (isList(value) && isList(shadow) && shadow.length !== value.length) {
+    const last = value[value.length - 1];
+    // Entries without a shadow need not be there.
+    if (isFlat || shadow.length > value.length || typeof last === "number" || isContainer(last))
+      return {
+        path: "",
+        problem: `has length ${shadow.length}, but its value has length ${value.length}`,
+        ErrorType: RangeError,
+      };
+  }
+  if (isFlat)
+    return isList(shadow)
+      ? undefined
+      : { path: "", problem: "is not an array", ErrorType: TypeError };
+  if (depth >= SHALLOW) (seen ??= new Set()).add(value);
+  for (const key of keysOf(value)) {
+    if (Array.isArray(shadow) && !((key as number) in value)) shadow[key as number] ??= 0;
+    const misfit = findMisfit(read(value, key), read(shadow, key), depth + 1, seen);
+    if (misfit)
+      return Object.assign(misfit, {
+        path: (typeof key === "number" ? `[${key}]` : `.${String(key)}`) + misfit.path,
+      });
+  }
+  return undefined;
+}
+
+/** Throws unless `shadow` has the shape of `value`, the argument called `name`. */
+export function checkShadow(name: string, value: unknown, shadow: unknown): void {
+  if (
+    value instanceof Float64Array &&
+    shadow instanceof Float64Array &&
+    value.length === shadow.length
+  )
+    return;
+  const misfit = findMisfit(value, shadow);
+  if (misfit) throw new misfit.ErrorType(`The shadow of ${name}${misfit.path} ${misfit.problem}`);
+}
+
+function overlap(a: object, b: object): boolean {
+  if (a === b) return true;
+  if (!ArrayBuffer.isView(a) || !ArrayBuffer.isView(b) || a.buffer !== b.buffer) return false;
+  return a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength;
+}
+
+/** Whether two values have any memory in common. */
+export function shareMemory(a: unknown, b: unknown): boolean {
+  if (!isContainer(a) || !isContainer(b)) return false;
+  if (isNumberList(a) && isNumberList(b)) return overlap(a, b);
+  const owners = new Map<object, object[]>();
+  const ownerOf = (object: object): object => (ArrayBuffer.isView(object) ? object.buffer : object);
+  for (const object of objectsIn(a))
+    if (!owners.get(ownerOf(object))?.push(object)) owners.set(ownerOf(object), [object]);
+  return [...objectsIn(b)].some(
+    (object) =>
+      isContainer(object) && owners.get(ownerOf(object))?.some((other) => overlap(object, other)),
+  );
+}
+
+/**
+ * Throws if the function writes to memory that `a` and `b` share while their shadows do not share
+ * it; a shadow is `undefined` where the argument has none.
+ */
+export function checkSharing(
+  names: string,
+  a: unknown,
+  b: unknown,
+  aShadow: unknown,
+  bShadow: unknown,
+): void {
+  const haveShadows = aShadow !== undefined && bShadow !== undefined;
+  if (haveShadows && !(isNumberList(a) && isNumberList(b)) && a !== b) return;
+  if (!shareMemory(a, b) || shareMemory(aShadow, bShadow)) return;
+  const remedy = haveShadows ? "pass one shadow for both" : "pass a copy, or name both after @wrt";
+  throw new RangeError(`${names} share memory that the function writes to: ${remedy}`);
+}

@@ -1,0 +1,84 @@
+// One way to walk arrays, float arrays, maps and records.
+
+export type FloatArray = Float32Array | Float64Array;
+export type Container = object;
+
+export const isFloatArray = (value: unknown): value is FloatArray =>
+  ArrayBuffer.isView(value) && (value as FloatArray)[Symbol.toStringTag]?.startsWith("Float");
+
+/** Whether a value has a shadow that is an object. */
+export const isContainer = (value: unknown): value is Container =>
+  typeof value === "object" &&
+  value !== null &&
+  (!ArrayBuffer.isView(value) || isFloatArray(value));
+
+export const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || ArrayBuffer.isView(value);
+
+/** A list of numbers, judged by its two ends so that checking it takes no time. */
+export const isNumberList = (value: unknown): value is ArrayLike<number> =>
+  value instanceof Float64Array ||
+  (Array.isArray(value)
+    ? typeof value[0] === "number" &&
+      typeof value[value.length - 1] === "number" &&
+      (value.length > 8 || value.every(isNumber))
+    : isFloatArray(value));
+
+const isNumber = (value: unknown): boolean => typeof value === "number";
+
+export function keysOf(container: Container): unknown[] {
+  if (isList(container)) return Array.from({ length: container.length }, (_, k) => k);
+  return container instanceof Map ? [...container.keys()] : Object.keys(container);
+}
+
+export function read(container: unknown, key: unknown): unknown {
+  return container instanceof Map
+    ? container.get(key)
+    : (container as Record<string, unknown> | undefined)?.[key as string];
+}
+
+export function write(container: Container, key: unknown, value: unknown): void {
+  if (container instanceof Map) container.set(key, value);
+  else (container as Record<string, unknown>)[key as string] = value;
+}
+
+/** Every object that can be reached from `value`, integer arrays included. */
+export function objectsIn(value: unknown, found = new Set<object>()): Set<object> {
+  const pending = [value];
+  while (pending.length > 0) {
+    const next = pending.pop();
+    if (typeof next !== "object" || next === null || found.has(next)) continue;
+    found.add(next);
+    if (!ArrayBuffer.isView(next) && !isNumberList(next))
+      for (const key of keysOf(next)) pending.push(read(next, key));
+  }
+  return found;
+}
+
+/** Notes the present contents of all that `value` reaches, and returns what puts them back. */
+export function snapshot(value: unknown): () => void {
+  const restorers = [...objectsIn(value)].map((object): (() => void) => {
+    if (ArrayBuffer.isView(object)) {
+      const list = object as Float64Array;
+      const copy = list.slice();
+      return () => list.set(copy);
+    }
+    if (Array.isArray(object)) {
+      const copy = object.slice();
+      return () => {
+        if (object.length !== copy.length) object.length = copy.length;
+        for (let k = 0; k < copy.length; k++)
+          if (!Object.is(object[k], copy[k])) object[k] = copy[k];
+      };
+    }
+    const entries = new Map(keysOf(object).map((key) => [key, read(object, key)]));
+    return () => {
+      if (object instanceof Map) object.clear();
+      for (const key of keysOf(object))
+        if (!entries.has(key)) Reflect.deleteProperty(object, key as string);
+      for (const [key, old] of entries)
+        if (object instanceof Map || !Object.is(read(object, key), old)) write(object, key, old);
+    };
+  });
+  return () => restorers.forEach((restore) => restore());
+}

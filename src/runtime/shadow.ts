@@ -1,0 +1,106 @@
+import { isContainer, isFloatArray, isNumberList, keysOf, read, write } from "./containers.js";
+import type { Container, FloatArray } from "./containers.js";
+
+type Shadowless =
+  | string
+  | boolean
+  | bigint
+  | symbol
+  | null
+  | undefined
+  | ((...args: never[]) => unknown)
+  | Int8Array
+  | Int16Array
+  | Int32Array
+  | Uint8Array
+  | Uint8ClampedArray
+  | Uint16Array
+  | Uint32Array;
+
+/** The type of a value's derivatives: its shape, with only the numbers left. */
+export type Shadow<T> = T extends number
+  ? number
+  : T extends FloatArray
+    ? Float64Array
+    : T extends Shadowless
+      ? undefined
+      : T extends readonly unknown[]
+        ? { -readonly [K in keyof T]: Shadow<T[K]> }
+        : T extends ReadonlyMap<infer K, infer V>
+          ? Map<K, Shadow<V>>
+          : T extends ArrayLike<number> & { readonly [index: number]: number }
+            ? string extends keyof T
+              ? Record<string, number>
+              : number[] | Float64Array
+            : T extends object
+              ? { -readonly [K in keyof T as T[K] extends Shadowless ? never : K]: Shadow<T[K]> }
+              : unknown;
+
+/** The shadows made so far, by their object, or by the buffer that views share. */
+export type Made = Map<object, object>;
+
+/** A shadow of zeros for `value`. An object that occurs twice in it has one shadow. */
+export function zerosLike<T>(value: T): Shadow<T> {
+  return (
+    isContainer(value) && !isNumberList(value) ? zeros(value, new Map()) : flatZeros(value)
+  ) as Shadow<T>;
+}
+
+function flatZeros(value: unknown): unknown {
+  if (typeof value === "number") return 0;
+  if (!isNumberList(value)) return undefined;
+  return Array.isArray(value)
+    ? new Array<number>(value.length).fill(0)
+    : new Float64Array(value.length);
+}
+
+export const emptyLike = (value: Container): Container =>
+  Array.isArray(value) ? [] : value instanceof Map ? new Map() : {};
+
+/** `shared` has the shadows of written objects; with `writes`, views of one buffer overlap alike. */
+function zeros(value: unknown, made: Made, shared?: Made, writes = false): unknown {
+  if (!isContainer(value)) return flatZeros(value);
+  const known = made.get(value) ?? shared?.get(value);
+  if (known) return known;
+  const views = isFloatArray(value) && (writes ? made : shared?.has(value.buffer) && shared);
+  const shadow = views
+    ? viewOfZeros(value, views)
+    : isNumberList(value)
+      ? (flatZeros(value) as Container)
+      : emptyLike(value);
+  made.set(value, shadow);
+  if (isNumberList(value)) return shadow;
+  for (const key of keysOf(value)) {
+    const isGap = Array.isArray(value) && !((key as number) in value);
+    const part = isGap ? 0 : zeros(read(value, key), made, shared, writes);
+    if (part !== undefined || Array.isArray(value)) write(shadow, key, part);
+  }
+  return shadow;
+}
+
+function viewOfZeros(view: FloatArray, made: Made): Float64Array {
+  const { buffer, BYTES_PER_ELEMENT: size } = view;
+  if (!made.has(buffer)) made.set(buffer, new Float64Array(Math.floor(buffer.byteLength / size)));
+  const whole = made.get(buffer) as Float64Array;
+  const start = view.byteOffset / size;
+  return start === 0 && view.length === whole.length
+    ? whole
+    : whole.subarray(start, start + view.length);
+}
+
+/**
+ * Zero shadows for arguments by name. What the `written` ones reach has one shadow, whichever
+ * arguments it is part of; otherwise each argument gets its own.
+ */
+export function shadowsOf<T extends object>(
+  args: T,
+  written: readonly string[],
+): { [K in keyof T]: Shadow<T[K]> } {
+  const shared: Made = new Map();
+  for (const name of written) zeros(read(args, name), shared, undefined, true);
+  const entries = Object.entries(args).map(([name, value]) => [
+    name,
+    zeros(value, new Map(), shared),
+  ]);
+  return Object.fromEntries(entries) as { [K in keyof T]: Shadow<T[K]> };
+}

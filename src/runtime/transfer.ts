@@ -1,0 +1,137 @@
+// Moving derivatives between the caller's shadows and the twins inside generated code.
+import { checkShadow, findMisfit, shareMemory } from "./checks.js";
+import {
+  isContainer,
+  isFloatArray,
+  isList,
+  isNumberList,
+  keysOf,
+  objectsIn,
+  read,
+  snapshot,
+  write,
+} from "./containers.js";
+import type { Container } from "./containers.js";
+import { emptyLike } from "./shadow.js";
+import type { Made } from "./shadow.js";
+
+/**
+ * The shadow of `value` that `twin` holds, with zeros for the parts that `twin` lacks. It is written
+ * into `target` as far as that has the right form.
+ */
+export function copyShadow<S>(value: unknown, twin: unknown, target: S): S {
+  return (
+    isNumberList(value)
+      ? copyNumbers(value, twin, target)
+      : copy(value, twin, target, new Map(), new Set())
+  ) as S;
+}
+
+/**
+ * The shadow of an output that the function may lengthen. An earlier call has left it in its final
+ * layout, so it is cut back to the initial one where the function builds the output up.
+ */
+export function refitShadow<S>(name: string, value: unknown, shadow: S, isRebuilt: boolean): S {
+  const isBuiltUp = isRebuilt || (isContainer(value) && keysOf(value).length === 0);
+  if (isBuiltUp && findMisfit(value, shadow)) return copyShadow(value, undefined, shadow);
+  checkShadow(name, value, shadow);
+  return shadow;
+}
+
+function copyNumbers(value: ArrayLike<number>, twin: unknown, target: unknown): Container {
+  const { length } = value;
+  const fits =
+    Array.isArray(target) || (target instanceof Float64Array && target.length === length);
+  const shadow = fits ? (target as number[]) : isFloatArray(value) ? new Float64Array(length) : [];
+  if (shadow.length > length) (shadow as number[]).length = length;
+  const source = (twin ?? []) as ArrayLike<number>;
+  for (let k = 0; k < length; k++) shadow[k] = source[k] ?? 0;
+  return shadow;
+}
+
+function copy(
+  value: unknown,
+  twin: unknown,
+  offered: unknown,
+  made: Made,
+  used: Set<unknown>,
+): unknown {
+  if (typeof value === "number") return typeof twin === "number" ? twin : 0;
+  if (!isContainer(value)) return undefined;
+  if (made.has(value)) return made.get(value);
+  const target = used.has(offered) ? undefined : offered;
+  used.add(target);
+  if (isNumberList(value)) return made.set(value, copyNumbers(value, twin, target)).get(value);
+  const fits =
+    isContainer(target) &&
+    !isFloatArray(target) &&
+    isList(target) === isList(value) &&
+    target instanceof Map === value instanceof Map;
+  const shadow = fits ? target : emptyLike(value);
+  made.set(value, shadow);
+  const parts = new Map(
+    keysOf(value).map((key) => [
+      key,
+      copy(read(value, key), read(twin, key), read(shadow, key), made, used),
+    ]),
+  );
+  // The keys must come in the value's order, which is the order in which numbers are counted.
+  if (Array.isArray(shadow)) shadow.length = Math.min(shadow.length, parts.size);
+  else if (shadow instanceof Map) shadow.clear();
+  else
+    for (const key of Object.keys(shadow))
+      if (parts.get(key) === undefined) Reflect.deleteProperty(shadow, key);
+  for (const [key, part] of parts)
+    if (part !== undefined || Array.isArray(shadow)) write(shadow, key, part);
+  return shadow;
+}
+
+/** Adds the `weights` of `value`, which is called `name`, to its twin. */
+export function addShadow(name: string, value: unknown, twin: unknown, weights: unknown): void {
+  checkShadow(name, value, weights);
+  addWeights(value, twin, weights, isNumberList(value) ? undefined : new Map());
+}
+
+/** `added` keeps a shadow that is reached twice from being added to the same twin twice. */
+export function addWeights(
+  value: unknown,
+  twin: unknown,
+  weights: unknown,
+  added?: Map<object, Set<object>>,
+): void {
+  if (
+    twin === weights ||
+    !isContainer(value) ||
+    !isContainer(twin) ||
+    !isContainer(weights) ||
+    added?.get(weights)?.has(twin)
+  )
+    return;
+  added?.set(weights, (added.get(weights) ?? new Set<object>()).add(twin));
+  if (isNumberList(value)) {
+    const [into, from] = [twin as number[], weights as number[]];
+    for (let k = Math.min(value.length, from.length) - 1; k >= 0; k--) into[k] += from[k];
+    return;
+  }
+  for (const key of keysOf(value)) {
+    const [part, held, weight] = [read(value, key), read(twin, key), read(weights, key)];
+    if (typeof part !== "number") addWeights(part, held, weight, added);
+    else if (typeof held === "number" && typeof weight === "number")
+      write(twin, key, held + weight);
+  }
+}
+
+/** Sets the numbers of `shadow` to 0, except those that belong to `kept` too. */
+export function clearShadow(shadow: unknown, kept?: unknown): void {
+  const restore = shareMemory(shadow, kept) ? snapshot(kept) : undefined;
+  if (isNumberList(shadow)) (shadow as number[]).fill(0);
+  else objectsIn(shadow).forEach(clearOwnNumbers);
+  restore?.();
+}
+
+export function clearOwnNumbers(container: Container): void {
+  if (isNumberList(container)) (container as number[]).fill(0);
+  else
+    for (const key of keysOf(container))
+      if (typeof read(container, key) === "number") write(container, key, 0);
+}
