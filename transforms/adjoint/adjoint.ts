@@ -1,0 +1,84 @@
+// Reverse mode: a forward sweep, then a reverse sweep, with the tape in between.
+import type { Activity } from "../../src/analysis/activity.js";
+import { findDecisive } from "../../src/analysis/decisive.js";
+import { Effects } from "../../src/analysis/effects.js";
+import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
+import { Builder } from "../../src/ir/builder.js";
+import { derivedName, newValue } from "../../src/ir/ir.js";
+import type { Fn, Operand, Value } from "../../src/ir/ir.js";
+import { callRuntime } from "../../src/ir/runtime-calls.js";
+import { TAPE } from "../../src/ir/types.js";
+import { substitute } from "../../src/ir/walk.js";
+import type { Shadows } from "../derive/shadows.js";
+import { termOf } from "../derive/terms.js";
+import { threadFromRoot } from "../derive/thread.js";
+import { removeDeadCode } from "../optimise/remove-dead-code.js";
+import { ForwardSweep } from "./forward.js";
+import { recordValues } from "./record.js";
+import { ReverseSweep } from "./reverse.js";
+import type { Reversal } from "./reverse.js";
+
+/** Emits one reverse sweep from the weight of a numeric result, and gives each parameter's adjoint. */
+export type Sweep = (weight: Operand | undefined) => (param: Value) => Operand;
+
+/** How weights come in and adjoints go out. */
+export interface Boundary {
+  /** Whether `leave` emits a loop that sweeps more than once. */
+  readonly isRepeatable: boolean;
+  /** Emits what comes before the forward sweep, which defines the twins of the root's parameters. */
+  enter(shadows: Shadows): void;
+  /** Emits what comes after it, calling `sweep` once. */
+  leave(shadows: Shadows, sweep: Sweep, tape: Value): void;
+}
+
+export function addAdjoints(activity: Activity, boundary: Boundary): void {
+  const { root } = activity;
+  const hasOneOutput =
+    !activity.written.some((k) => activity.shadowed.includes(k)) && !boundary.isRepeatable;
+  const decisive = hasOneOutput ? findDecisive(root) : new Set<Operand>();
+  const forward = new ForwardSweep(activity);
+  forward.run("Forward");
+  const effects = new Effects(root);
+  const reversal: Reversal = {
+    forward,
+    effects,
+    overwritten: findOverwrittenReads(root, effects),
+    decisive,
+    isRepeatable: boundary.isRepeatable,
+    forwardBlocks: new Map(),
+    forwardCalls: new Map(),
+    counters: new Map(),
+    backwardFunctions: new Map(),
+  };
+
+  const { builder } = forward;
+  const { body } = root.block;
+  const tape = newValue(TAPE, derivedName("tape"));
+  const reverse = new ReverseSweep(reversal, root, builder);
+  builder.at = undefined;
+  const before = builder.block(() => (boundary.enter(forward), []));
+  const sweep: Sweep = (weight) => {
+    if (weight) reverse.contribute(root.block.yields[0], termOf(weight));
+    reverse.undo(body);
+    builder.at = undefined;
+    return (param) => reverse.total(param);
+  };
+  const after = builder.block(() => (boundary.leave(forward, sweep, tape), []));
+  root.block.body = [...before.body, ...body, ...after.body];
+
+  removeDeadCode(root);
+  recordValues(root, reversal, tape);
+  openTape(root, tape, before.body.filter((it) => root.block.body.includes(it)).length);
+}
+
+function openTape(root: Fn, placeholder: Value, position: number): void {
+  if (!threadFromRoot(root, placeholder)) return;
+  const builder = new Builder();
+  const tape = Object.assign(callRuntime(builder, "openTape", [], { result: TAPE }), {
+    name: placeholder.name,
+  });
+  callRuntime(builder, "closeTape", [tape]);
+  substitute(root.block, new Map([[placeholder, tape]]));
+  root.block.body.splice(position, 0, builder.body[0]);
+  root.block.body.push(builder.body[1]);
+}

@@ -1,0 +1,150 @@
+// The partial derivatives of every operator. All modes share this table.
+import type { Builder } from "../../src/ir/builder.js";
+import { constant, numberOf } from "../../src/ir/ir.js";
+import type { Constant, Operand } from "../../src/ir/ir.js";
+import type { Operator } from "../../src/ir/operators.js";
+
+type Number = Operand | number;
+
+/** A partial derivative: `times`, or one over `over`, negated if `minus`. */
+export interface Partial {
+  readonly times?: Operand;
+  readonly over?: Operand;
+  readonly minus?: boolean;
+}
+
+interface Context {
+  /** The first two operands, all of them, and the result. */
+  readonly x: Operand;
+  readonly y: Operand;
+  readonly all: readonly Operand[];
+  readonly r: Operand;
+  /** The position of the operand that the partial is with respect to. */
+  readonly k: number;
+  readonly c: (operator: Operator, ...operands: Number[]) => Operand;
+}
+
+type Rule = (context: Context) => Number | Partial | undefined;
+
+const minus = (times?: Operand): Partial => ({ times, minus: true });
+const named = (name: "LN2" | "LN10"): Constant => ({
+  ...constant(Math[name]),
+  spelling: `Math.${name}`,
+});
+/** `value`, except that it is 0 where `at` is 0. */
+const zeroAtZero = (c: Context["c"], at: Operand, value: Operand): Operand =>
+  c("select", c("===", at, 0), 0, value);
+const oneMinusSquare = ({ c, x }: Context): Operand => c("*", c("-", 1, x), c("+", 1, x));
+
+const power: Rule = ({ c, x, y, r, k }) => {
+  if (k === 1) return c("select", c("<=", x, 0), 0, c("*", r, c("Math.log", x)));
+  const exponent = numberOf(y);
+  if (exponent === 0) return undefined;
+  if (exponent === 1 || exponent === 2) return exponent === 1 ? 1 : c("*", 2, x);
+  const slope = c(
+    "*",
+    y,
+    c(
+      "**",
+      x,
+      exponent !== undefined && Number.isInteger(2 * exponent) ? exponent - 1 : c("-", y, 1),
+    ),
+  );
+  if (exponent !== undefined) return exponent > 1 ? slope : zeroAtZero(c, x, slope);
+  // At 0 the formula is right for y ≥ 1 and overflows below; for y = 0 it is 0 × ∞ near 0 too.
+  return c("select", c("select", c("===", x, 0), c("<", y, 1), c("===", y, 0)), 0, slope);
+};
+
+const extreme =
+  (beats: "<" | ">"): Rule =>
+  ({ c, all, r, k }) => {
+    if (all.length === 2)
+      return c(
+        "select",
+        c(beats, all[k], all[1 - k]),
+        1,
+        c("select", c("===", all[0], all[1]), 0.5, 0),
+      );
+    const ties = all
+      .map((operand) => c("select", c("===", operand, r), 1, 0))
+      .reduce((a, b) => c("+", a, b));
+    return c("select", c("===", all[k], r), c("/", 1, ties), 0);
+  };
+
+const RULES: { readonly [O in Operator]?: Rule } = {
+  "+": () => 1,
+  "-": ({ k }) => (k === 0 ? 1 : minus()),
+  "*": ({ c, x, y, k }) => (x !== y ? [y, x][k] : k === 0 ? c("*", 2, x) : undefined),
+  "/": ({ c, y, r, k }) =>
+    k === 1 ? minus(c("*", r, c("/", 1, y))) : numberOf(y) ? { over: y } : c("/", 1, y),
+  "%": ({ c, x, y, r, k }) => (k === 0 ? 1 : c("Math.round", c("/", c("-", r, x), y))),
+  "**": power,
+  negate: () => minus(),
+  toNumber: () => 1,
+  cast: () => 1,
+  times: ({ x, y, k }) => [y, x][k],
+  withSlope: ({ k }) => (k === 1 ? 1 : undefined),
+  "Math.abs": ({ c, x }) => c("Math.sign", x),
+  "Math.acos": (it) => minus(it.c("/", 1, it.c("Math.sqrt", oneMinusSquare(it)))),
+  "Math.acosh": ({ c, x }) =>
+    c("/", 1, c("*", c("Math.sqrt", c("-", x, 1)), c("Math.sqrt", c("+", x, 1)))),
+  "Math.asin": (it) => it.c("/", 1, it.c("Math.sqrt", oneMinusSquare(it))),
+  "Math.asinh": ({ c, x }) => c("/", 1, c("Math.hypot", x, 1)),
+  "Math.atan": ({ c, x }) => c("/", 1, c("+", 1, c("*", x, x))),
+  "Math.atan2": ({ c, x, y, k }) => {
+    const radius = c("Math.hypot", x, y);
+    return {
+      times: zeroAtZero(c, radius, c("/", c("/", [y, x][k], radius), radius)),
+      minus: k === 1,
+    };
+  },
+  "Math.atanh": (it) => it.c("/", 1, oneMinusSquare(it)),
+  "Math.cbrt": ({ c, r }) => zeroAtZero(c, r, c("/", 1, c("*", c("*", 3, r), r))),
+  "Math.cos": ({ c, x }) => minus(c("Math.sin", x)),
+  "Math.cosh": ({ c, x }) => c("Math.sinh", x),
+  "Math.exp": ({ r }) => r,
+  "Math.expm1": ({ c, x }) => c("Math.exp", x),
+  "Math.f16round": () => 1,
+  "Math.fround": () => 1,
+  "Math.hypot": ({ c, all, r, k }) => zeroAtZero(c, r, c("/", all[k], r)),
+  "Math.log": ({ c, x }) => c("/", 1, x),
+  "Math.log10": ({ c, x }) => c("/", 1, c("*", x, named("LN10"))),
+  "Math.log1p": ({ c, x }) => c("/", 1, c("+", 1, x)),
+  "Math.log2": ({ c, x }) => c("/", 1, c("*", x, named("LN2"))),
+  "Math.max": extreme(">"),
+  "Math.min": extreme("<"),
+  "Math.pow": power,
+  "Math.sin": ({ c, x }) => c("Math.cos", x),
+  "Math.sinh": ({ c, x }) => c("Math.cosh", x),
+  "Math.sqrt": ({ c, r }) => zeroAtZero(c, r, c("/", 0.5, r)),
+  "Math.tan": ({ c, r }) => c("+", 1, c("*", r, r)),
+  "Math.tanh": ({ c, r }) => c("-", 1, c("*", r, r)),
+};
+
+/** The partial of `result = operator(…args)` with respect to `args[k]`; `undefined` where it is 0. */
+export function partial(
+  builder: Builder,
+  operator: Operator,
+  args: readonly Operand[],
+  result: Operand,
+  k: number,
+): Partial | undefined {
+  const rule = RULES[operator];
+  if (!rule) throw new Error(`no derivative rule for ${operator}`);
+  const found = rule({
+    x: args[0],
+    y: args[1],
+    all: args,
+    r: result,
+    k,
+    c: (...parts) => builder.compute(...parts),
+  });
+  if (typeof found === "number") return found === 1 ? {} : { times: constant(found) };
+  return found && "kind" in found ? { times: found } : found;
+}
+
+/** Whether 0 × ∞ counts as 0 inside this operator's rule. A square is a product like any other. */
+export function letsZeroWin(operator: Operator, args: readonly Operand[]): boolean {
+  const isSquare = (operator === "**" || operator === "Math.pow") && numberOf(args[1]) === 2;
+  return operator !== "*" && !isSquare;
+}

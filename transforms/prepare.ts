@@ -1,0 +1,51 @@
+// The passes before differentiation: from a request to a checked and tidy typed program.
+import { Activity } from "../src/analysis/activity.js";
+import { findObstacles } from "../src/analysis/obstacles.js";
+import type { Diagnostic } from "../src/diagnostics.js";
+import { signatureOf } from "../src/frontend/signature.js";
+import type { Mode, Request } from "../src/frontend/source.js";
+import { specialise } from "../src/frontend/specialise/specialise.js";
+import type { Catalogue } from "../src/frontend/specialise/world.js";
+import type { Fn } from "../src/ir/ir.js";
+import { chooseIndependent, chooseModes } from "./interface/independent.js";
+import { describeInterface } from "./interface/interface.js";
+import type { Interface } from "./interface/interface.js";
+import { cleanUp } from "./optimise/clean-up.js";
+import { inlineCalls } from "./optimise/inline.js";
+
+export const PASSES = ["lower", "specialise", "inline", "simplify", "tangent", "adjoint"] as const;
+type PassName = (typeof PASSES)[number];
+/** Sees the program after each pass. */
+export type Observer = (pass: PassName, root: Fn) => void;
+
+export interface Prepared {
+  readonly root: Fn;
+  readonly described: Interface;
+  readonly modes: readonly Mode[];
+}
+
+/** Everything up to differentiation; `undefined` where it adds errors to `diagnostics`. */
+export function prepare(
+  catalogue: Catalogue,
+  request: Request,
+  diagnostics: Diagnostic[],
+  after: Observer,
+): Prepared | undefined {
+  after("lower", catalogue.lower(request.declaration).code);
+  const { fn: root, refusals } = specialise(catalogue, request.declaration, request.name);
+  diagnostics.push(...refusals);
+  const signature = signatureOf(catalogue.linker, request.declaration, request.name);
+  const independent = chooseIndependent(request, signature, root);
+  const activity = new Activity(root, independent);
+  const obstacles = findObstacles(activity);
+  diagnostics.push(...obstacles);
+  if (refusals.length + obstacles.length > 0) return undefined;
+  after("specialise", root);
+
+  inlineCalls(root, (fn) => activity.isActiveFunction(fn));
+  after("inline", root);
+  cleanUp(root);
+  after("simplify", root);
+  const described = describeInterface(request.name, signature, independent, activity);
+  return { root, described, modes: chooseModes(request, described, root) };
+}
