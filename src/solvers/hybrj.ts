@@ -1,0 +1,98 @@
+// M. J. D. Powell, A hybrid method for nonlinear equations (1970), with the scaling, constants and
+// stopping tests of MINPACK's HYBRJ.
+import { doglegStep } from "./dogleg.js";
+import { addRankOne, type Model } from "./givens.js";
+import { factor, orthogonalFactor, project } from "./householder.js";
+import { ACCEPTABLE_GAIN, Search } from "./search.js";
+import { multiply } from "./triangular.js";
+import type { HybrjOptions, HybrjResult, HybrjStatus } from "./types.js";
+import { addMultiple, dot, norm, scaledNorm } from "./vectors.js";
+
+/** How many of each have come in a row. */
+interface Streaks {
+  goodSteps: number;
+  poorSteps: number;
+  /** Steps that took less than 0.1% off the sum of squares. */
+  slowSteps: number;
+  /** Jacobians since a step last took 10% off it. */
+  slowJacobians: number;
+}
+
+/** The relative fall in the sum of squares, between two residual norms. */
+function reduction(before: number, after: number): number {
+  return after < before ? 1 - (after / before) ** 2 : 0;
+}
+
+function nextRadius(radius: number, length: number, gain: number, streaks: Streaks): number {
+  if (streaks.poorSteps > 0) return radius / 2;
+  if (Math.abs(gain - 1) <= 0.1) return 2 * length;
+  return gain >= 0.5 || streaks.goodSteps > 1 ? Math.max(radius, 2 * length) : radius;
+}
+
+function reasonToEnd(search: Search, length: number, streaks: Streaks): HybrjStatus | undefined {
+  const size = search.size();
+  if (search.point.norm <= 0) return "converged-exactly";
+  if (search.radius <= search.xtol * size) return "converged-xtol";
+  if (streaks.slowSteps >= 10) return "no-progress-in-10-steps";
+  if (streaks.slowJacobians >= 5) return "no-progress-in-5-jacobians";
+  if (0.1 * Math.max(0.1 * search.radius, length) <= Number.EPSILON * size) return "xtol-too-small";
+  if (search.isOutOfEvaluations()) return "too-many-evaluations";
+  if (search.isStopped) return "stopped";
+  return undefined;
+}
+
+/** Finds a root of n equations in n unknowns, by Powell's dogleg with Broyden's updates. */
+export function hybrj(options: HybrjOptions): HybrjResult {
+  const search = new Search("hybrj", options);
+  const m = search.point.f.length;
+  const n = search.point.x.length;
+  if (m !== n) {
+    throw new RangeError(
+      `hybrj: there are ${m} residuals for ${n} unknowns, but it needs as many of each`,
+    );
+  }
+  search.report();
+  if (search.isStopped) return search.result("stopped");
+  if (search.isOutOfEvaluations()) return search.result("too-many-evaluations");
+
+  const { scale } = search;
+  const streaks: Streaks = { goodSteps: 0, poorSteps: 0, slowSteps: 0, slowJacobians: 0 };
+  for (;;) {
+    const factors = factor(search.linearise().columns);
+    const q = orthogonalFactor(factors);
+    const model: Model = { r: factors.r, qtf: project(factors, search.point.f) };
+    streaks.slowJacobians++;
+
+    for (;;) {
+      const step = doglegStep(model, scale, search.radius);
+      const length = scaledNorm(scale, step);
+      const trial = search.try(step, length);
+      const expected = multiply(model.r, step);
+      addMultiple(expected, 1, model.qtf);
+      const actual = reduction(search.point.norm, trial.norm);
+      const predicted = reduction(search.point.norm, norm(expected));
+      const gain = predicted > 0 ? actual / predicted : 0;
+
+      streaks.goodSteps = gain >= 0.1 ? streaks.goodSteps + 1 : 0;
+      streaks.poorSteps = gain >= 0.1 ? 0 : streaks.poorSteps + 1;
+      streaks.slowSteps = actual >= 0.001 ? 0 : streaks.slowSteps + 1;
+      if (actual >= 0.1) streaks.slowJacobians = 0;
+      search.radius = nextRadius(search.radius, length, gain, streaks);
+
+      const isAccepted = gain >= ACCEPTABLE_GAIN;
+      if (isAccepted) search.accept(trial);
+      const status = reasonToEnd(search, length, streaks);
+      if (status !== undefined) return search.result(status);
+      // Only the second poor step asks for a Jacobian: after that, the radius is to blame.
+      if (streaks.poorSteps === 2) break;
+      if (!(trial.norm < Infinity && length > 0)) continue;
+
+      // Broyden's update: the least change, in the scaled norm, that would have predicted `trial`.
+      const observed = expected.map((_, j) => dot(q[j], trial.f));
+      const surprise = observed.map((entry, j) => (entry - expected[j]) / length);
+      const direction = scale.map((weight, j) => weight * ((weight * step[j]) / length));
+      if (isAccepted) model.qtf = observed;
+      addRankOne(q, model, surprise, direction);
+    }
+  }
+}

@@ -1,0 +1,66 @@
+export interface Progress {
+  /** The number of steps accepted so far: 0 at the starting point. */
+  readonly iteration: number;
+  /** A copy of the iterate, which may be kept. */
+  readonly x: readonly number[];
+  readonly residualNorm: number;
+}
+
+export interface Options {
+  residual: (x: number[]) => number[];
+  /** A row for each residual, a column for each unknown. */
+  jacobian: (x: number[]) => number[][];
+  x0: readonly number[];
+  /** Stop when the trust region is this small, relative to `x`. Default: 2⁻²⁶, about 1.5e-8. */
+  xtol?: number;
+  /** The limit on calls of `residual`. Default: 100 (n + 1) for n unknowns. */
+  maxEvaluations?: number;
+  /** A positive weight for each unknown. Default: the largest norm that its column has had. */
+  scale?: readonly number[];
+  /** The first trust radius, relative to `x0`, or absolute if `x0` is zero. Default: 100. */
+  initialRadius?: number;
+  /** Called at the starting point and after each accepted step. */
+  onIteration?: (progress: Progress) => void;
+  /** Asked after each call of `onIteration`; `true` ends the search with the status `"stopped"`. */
+  shouldStop?: (progress: Progress) => boolean;
+}
+
+export interface Result<Status> {
+  /** The best point found. */
+  x: number[];
+  /** The residuals at `x`. */
+  residual: number[];
+  residualNorm: number;
+  status: Status;
+  /** Whether `status` starts with `converged`. */
+  converged: boolean;
+  /** The number of accepted steps. */
+  iterations: number;
+  residualEvaluations: number;
+  jacobianEvaluations: number;
+}
+
+export type SharedStatus =
+  "converged-xtol" | "too-many-evaluations" | "xtol-too-small" | "non-finite-residual" | "stopped";
+
+export type LmderStatus =
+  | SharedStatus
+  | "converged-ftol"
+  | "converged-ftol-and-xtol"
+  | "converged-gtol"
+  | "ftol-too-small"
+  | "gtol-too-small";
+
+export type HybrjStatus =
+  SharedStatus | "converged-exactly" | "no-progress-in-5-jacobians" | "no-progress-in-10-steps";
+
+export interface LmderOptions extends Options {
+  /** Stop when the sum of squares falls by at most this fraction. Default: as for `xtol`. */
+  ftol?: number;
+  /** Stop when the residual's cosine with each Jacobian column is at most this. Default: 0. */
+  gtol?: number;
+}
+
+export type HybrjOptions = Options;
+export type LmderResult = Result<LmderStatus>;
+export type HybrjResult = Result<HybrjStatus>;
