@@ -15,11 +15,20 @@ async function entriesOf({ options: { entry }, context }: Compiler): Promise<str
 }
 
 export function webpackHooks(session: Session): Partial<UnpluginOptions> {
+  const watchFilesOf = new Map<string, readonly string[]>();
   return {
     webpack(compiler) {
       compiler.hooks.beforeCompile.tapPromise("adgen", async () => {
         for (const file of compiler.modifiedFiles ?? []) session.noteChange(file);
         await session.prepare(await entriesOf(compiler));
+      });
+      // After all loaders have run, because ts-loader clears what earlier ones have added.
+      compiler.hooks.compilation.tap("adgen", (compilation) => {
+        const { beforeSnapshot } = compiler.webpack.NormalModule.getCompilationHooks(compilation);
+        beforeSnapshot.tap("adgen", ({ resourceResolveData, buildInfo }) => {
+          const files = watchFilesOf.get(resourceResolveData?.path || "");
+          if (files) buildInfo?.fileDependencies?.addAll(files);
+        });
       });
     },
     resolveId: {
@@ -40,7 +49,7 @@ export function webpackHooks(session: Session): Partial<UnpluginOptions> {
       async handler(id) {
         const module = await session.load(id);
         if (!module) return undefined;
-        for (const file of module.watchFiles) this.addWatchFile(file);
+        watchFilesOf.set(module.output, module.watchFiles);
         for (const problem of module.problems) {
           this[isError(problem) ? "error" : "warn"]({ message: formatProblem(problem) });
         }
