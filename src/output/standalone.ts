@@ -44,10 +44,10 @@ function statementsOf(symbol: ts.Symbol): ts.Node[] {
     .filter((node) => node.parent !== undefined && ts.isSourceFile(node.parent));
 }
 
-function identifiersIn(root: ts.Node): ts.Identifier[] {
-  const found: ts.Identifier[] = [];
+function nodesIn<T extends ts.Node>(root: ts.Node, isWanted: (node: ts.Node) => node is T): T[] {
+  const found: T[] = [];
   const visit = (node: ts.Node): void => {
-    if (ts.isIdentifier(node)) found.push(node);
+    if (isWanted(node)) found.push(node);
     ts.forEachChild(node, visit);
   };
   visit(root);
@@ -56,7 +56,7 @@ function identifiersIn(root: ts.Node): ts.Identifier[] {
 
 /** The mentions of the runtime's top-level names in `statement`, in order. */
 function referencesIn(statement: ts.Node, checker: ts.TypeChecker): [ts.Identifier, ts.Symbol][] {
-  return identifiersIn(statement).flatMap((name): [ts.Identifier, ts.Symbol][] => {
+  return nodesIn(statement, ts.isIdentifier).flatMap((name): [ts.Identifier, ts.Symbol][] => {
     const found = ts.isShorthandPropertyAssignment(name.parent)
       ? checker.getShorthandAssignmentValueSymbol(name.parent)
       : checker.getSymbolAtLocation(name);
@@ -112,11 +112,33 @@ function declarationsFor(imported: readonly ts.ImportSpecifier[], taken: Set<str
   return statements.filter((node) => needed.has(node)).map((node) => copyOf(node, checker, names));
 }
 
+function isAssigned(node: ts.Node): boolean {
+  const { parent } = node;
+  return (
+    ts.isBinaryExpression(parent) &&
+    parent.left === node &&
+    parent.operatorToken.kind === ts.SyntaxKind.EqualsToken
+  );
+}
+
+/** The runtime is written without `noUncheckedIndexedAccess`; `a[i]!` has the type it was checked with. */
+function assertElements(declaration: string): string {
+  const file = ts.createSourceFile("runtime.ts", declaration, ts.ScriptTarget.ESNext, true);
+  const ends = nodesIn(file, ts.isElementAccessExpression)
+    .filter((node) => !isAssigned(node))
+    .map(({ end }) => end);
+  const cuts = [0, ...ends.sort((a, b) => a - b)];
+  return cuts.map((cut, index) => declaration.slice(cut, cuts[index + 1])).join("!");
+}
+
 function isRuntimeImport({ moduleSpecifier }: ts.ImportDeclaration): boolean {
   return ts.isStringLiteral(moduleSpecifier) && moduleSpecifier.text === "adgen/runtime";
 }
 
-export function inlineRuntime(lines: readonly OutputLine[]): readonly OutputLine[] {
+export function inlineRuntime(
+  lines: readonly OutputLine[],
+  noUncheckedIndexedAccess: boolean,
+): readonly OutputLine[] {
   const text = lines.map((line) => line.text).join("\n");
   const file = ts.createSourceFile("output.ts", text, ts.ScriptTarget.ESNext);
   const imports = file.statements.filter(ts.isImportDeclaration);
@@ -136,7 +158,9 @@ export function inlineRuntime(lines: readonly OutputLine[]): readonly OutputLine
     ...imports
       .filter((node) => !isRuntimeImport(node))
       .map((node) => ({ text: node.getText(file) })),
-    ...declarationsFor(imported, taken).map((declaration) => ({ text: `\n${declaration}` })),
+    ...declarationsFor(imported, taken).map((declaration) => ({
+      text: `\n${noUncheckedIndexedAccess ? assertElements(declaration) : declaration}`,
+    })),
     { text: "" },
     ...body,
   ];

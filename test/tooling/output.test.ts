@@ -23,10 +23,8 @@ const PRODUCT = `/** @differentiable */
 export function product(x: number[]): number {
   let p = 1;
   for (const factor of x) {
-    if (factor < 0) {
-      throw new RangeError("negative");
-    }
     p *= factor;
+    if (factor < 0) throw new RangeError("negative");
   }
   return p;
 }
@@ -46,10 +44,13 @@ test("a standalone module compiles and runs where adgen is not installed", async
 
 test("every export of the runtime can be inlined, also beside names like the runtime's own", async () => {
   const inline = (name: string, more = "") =>
-    inlineRuntime([
-      { text: `import { ${name} as wanted } from "adgen/runtime";` },
-      { text: `export { wanted };${more}` },
-    ])
+    inlineRuntime(
+      [
+        { text: `import { ${name} as wanted } from "adgen/runtime";` },
+        { text: `export { wanted };${more}` },
+      ],
+      true,
+    )
       .map(({ text }) => text)
       .join("\n");
   const files = Object.keys(runtime).map((name) => {

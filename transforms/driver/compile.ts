@@ -82,7 +82,11 @@ export class Compiler {
     return this.run(job, (source, requests, diagnostics, observations) => {
       const result = differentiate(source, requests);
       diagnostics.push(...result.diagnostics);
-      return diagnostics.some(isError) ? undefined : this.finish(job, result.lines, observations);
+      if (diagnostics.some(isError)) return undefined;
+      const body = job.options.standalone
+        ? inlineRuntime(result.lines, source.noUncheckedIndexedAccess)
+        : result.lines;
+      return this.finish(job, body, observations);
     });
   }
 
@@ -120,12 +124,7 @@ export class Compiler {
     return { code, problems, untagged: diagnostics.includes(NO_TAG), observations };
   }
 
-  private async finish(
-    job: Job,
-    generated: readonly OutputLine[],
-    seen: Observations,
-  ): Promise<string> {
-    const body = job.options.standalone ? inlineRuntime(generated) : generated;
+  private async finish(job: Job, body: readonly OutputLine[], seen: Observations): Promise<string> {
     const lines = [{ text: headerFor(job) }, ...body];
     await this.settingsForgotten;
     const code = await format(
