@@ -91,9 +91,10 @@ export function sharedIn(value: unknown): Set<unknown> {
   const [seen, shared] = [new Set(), new Set()];
   const visit = (part: unknown) => {
     if (!isObject(part)) return;
-    if (seen.has(part)) shared.add(part);
-    else if (ArrayBuffer.isView(part)) (seen.add(part), visit(part.buffer));
-    else (seen.add(part), entriesOf(part).forEach(([, below]) => visit(below)));
+    if (seen.has(part)) return void shared.add(part);
+    seen.add(part);
+    if (ArrayBuffer.isView(part)) visit(part.buffer);
+    else for (const [, below] of entriesOf(part)) visit(below);
   };
   visit(value);
   return shared;

@@ -188,14 +188,19 @@ export function checkGrad(trial: Trial, reference: Reference) {
 
 /**
  * The lists of outputs that a Jacobian might have rows for. Without a result those are the written
- * parameters, and one that this point leaves unchanged may or may not be among them.
+ * parameters, and one that gets no new derivatives at this point may or may not be among them.
  */
-function possibleRows({ final, point }: Trial): Path[][] {
+function possibleRows(
+  { final, point, isAliased, outputs }: Trial,
+  { slopes }: Reference,
+): Path[][] {
   if (final.return !== undefined) return [pathsUnder(final, ["return"])];
   let lists: Path[][] = [[]];
   for (const name of Object.keys(point).filter((it) => typeof point[it] === "object")) {
     const longer = lists.map((list) => [...list, ...pathsUnder(final, [name])]);
-    lists = isDeepStrictEqual(final[name], point[name]) ? [...lists, ...longer] : longer;
+    const isConstant = outputs.every(([owner], i) => owner !== name || largest(slopes[i]) === 0);
+    const mayBeAbsent = isAliased || isConstant || isDeepStrictEqual(final[name], point[name]);
+    lists = mayBeAbsent ? [...lists, ...longer] : longer;
   }
   return lists;
 }
@@ -205,7 +210,9 @@ function assertJacobian(trial: Trial, reference: Reference, suffix: string, jaco
   const rowOf = (path: Path) =>
     trial.outputs.findIndex((it) => byCell(weights, [it, path]).length === 1);
   let failure: unknown = new Error(`f${suffix} has the wrong number of rows: ${jacobian.length}`);
-  for (const paths of possibleRows(trial).filter(({ length }) => length === jacobian.length))
+  for (const paths of possibleRows(trial, reference).filter(
+    ({ length }) => length === jacobian.length,
+  ))
     try {
       return assertRows(trial, reference, suffix, jacobian, paths.map(rowOf));
     } catch (error) {
