@@ -57,7 +57,7 @@ test.each<[string, string, Mistake, RegExp]>([
     "a gradient that is too long",
     "fGrad",
     after((_d, _a, { grad }: { grad: D }) => grad.a.push(0)),
-    /a\[1\]/,
+    /wrong shape/,
   ],
 ])("%s is noticed", (_, name, mistake, message) => {
   const derived = { ...fixture, [name]: (...args: never[]) => mistake(fixture[name], ...args) };

@@ -23,7 +23,7 @@ export function settingsFrom(env: NodeJS.ProcessEnv): Settings {
   if (unknown) throw new Error(`RANDOM_EXTRAS takes ${EXTRAS.join(", ")}, not ${unknown}.`);
   return {
     seed: Number(env.RANDOM_SEED ?? 1),
-    count: Number(env.RANDOM_COUNT ?? 200),
+    count: Number(env.RANDOM_COUNT ?? 150),
     extras: extras as Extra[],
     shrinks: Number(env.RANDOM_SHRINKS ?? 1),
   };

@@ -51,6 +51,8 @@ function isModerate(f: Callable, point: Values) {
   } catch (error) {
     if (messageOf(error) !== "out of range") throw error;
   }
+  // JSON shows a hole as null. Whether one counts among a Jacobian's rows is not specified.
+  if (JSON.stringify(after).includes("null")) return false;
   return pathsIn(after).every((it) => Math.abs(numberAt(after, it)) < LARGEST_VALUE);
 }
 

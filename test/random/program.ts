@@ -50,16 +50,20 @@ function argument(c: Context, sort: ValueSort): string {
   return sort === "record" ? `{ a: ${real()}, b: ${real()}, items: ${list(2)} }` : list(4);
 }
 
-/** In the last, two independent parameters of one sort are the same object. */
+/** In the last, the independent parameters share one object wherever their sorts allow it. */
 function pointsFor(c: Context, parameters: readonly Variable[], wrt: readonly string[]): Part {
-  const objects = parameters.filter(({ name, sort }) => sort !== "number" && wrt.includes(name));
-  const twice = objects.filter(({ sort }) => sort === objects.at(-1)!.sort);
-  const point = (shared: readonly Variable[]) =>
-    `{ ${parameters.map((it) => `${it.name}: ${shared.includes(it) ? "twice" : argument(c, it.sort)}`).join(", ")} },\n`;
-  const isAliased = twice.length > 1;
-  const points = [point([]), point([]), point(isAliased ? twice : [])];
-  const shared = isAliased ? `const twice = ${argument(c, twice[0].sort)};\n` : "";
-  return code`${shared}export const points = [\n${points.map((it) => ofSort("optional", it))}];\n`;
+  const common = c.oneOf(parameters.filter(({ sort }) => sort !== "number" && sort !== "int")).sort;
+  const point = (isAliased: boolean) => {
+    const fields = parameters.map(({ name, sort }) => {
+      const mayShare = isAliased && wrt.includes(name);
+      if (mayShare && sort === common) return `${name}: shared`;
+      const holdsIt = mayShare && common === "list" && sort !== "typed" && c.chance(60);
+      return `${name}: ${holdsIt ? argument(c, sort).replace(/\[[^[\]]*\]/, "shared") : argument(c, sort)}`;
+    });
+    return ofSort("optional", `{ ${fields.join(", ")} },\n`);
+  };
+  return code`const shared = ${argument(c, common)};
+export const points = [\n${[false, false, true].map(point)}];\n`;
 }
 
 /** A sum over the variables in scope, so that few of them are dead. */

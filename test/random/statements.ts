@@ -185,10 +185,15 @@ function listOptions(c: Context): Option[] {
   const any = namedList(c, true)!;
   const [bulk, methods] = [c.has("bulk", "writes"), c.has("methods", "writes")];
   const grow = (how: Part) => code`if (${list}.length < ${LONGEST_LIST}) ${list}${how};`;
+  const read = () => c.variable("number")?.name ?? "0.5";
   const target = (inner: Context) => place(inner, true) ?? `${list}[0]`;
   return [
     [c.has("push") && 4, () => grow(code`.push(${commas(c.several(1, 2, () => stored(c, 1)))})`)],
     [c.has("push"), () => grow(code`[${list}.length] = ${stored(c, 1)}`)],
+    [
+      c.has("push"),
+      () => grow(code`[${list}.length + 1] = ${read()}, ${list}[${list}.length - 2] = ${read()}`),
+    ],
     [
       c.has("push", "methods"),
       () => grow(code`.${c.oneOf(["unshift(", "splice(1, 0, "])}${stored(c, 1)})`),
@@ -247,6 +252,14 @@ function memoryOptions(c: Context): Option[] {
     [
       grid !== undefined && c.has("push"),
       () => code`if (${grid!}.length < 4) ${grid!}.push(${expression(c, "list", 1)});`,
+    ],
+    [
+      grid !== undefined && c.has("pop"),
+      () => `if (${grid}.length > 2) ${grid}.${c.oneOf(["pop", "shift"])}();`,
+    ],
+    [
+      grid !== undefined && moves && c.has("bulk"),
+      () => code`${grid!}.fill(${expression(c, "list", 1)}, 1);`,
     ],
     [
       record !== undefined && moves && 2,

@@ -175,10 +175,13 @@ export function assertGradient(trial: Trial, reference: Reference, suffix: strin
       .map(showPath)
       .sort(),
     wanted.sort(),
+    `f${suffix} gives a gradient of the wrong shape`,
   );
   const bound = trial.rounding(reference.sizes[0]);
+  // A result of the type `number | undefined` may be absent.
+  const slopes = trial.resultCount > 0 ? reference.slopes[0] : trial.inputs.map(() => 0);
   gradientIn(trial, grad).forEach((got, j) =>
-    assertClose(label(trial, suffix, 0, j), got, reference.slopes[0][j], bound),
+    assertClose(label(trial, suffix, 0, j), got, slopes[j], bound),
   );
 }
 

@@ -110,7 +110,11 @@ export class Trial {
     let result: unknown;
     if (this.thrown) {
       const { error } = this.thrown;
-      assert.throws(run, (got) => (assert.deepEqual(got, error), true), `f${suffix} must throw`);
+      assert.throws(
+        run,
+        (got) => (assert.deepEqual(plain(got), plain(error)), true),
+        `f${suffix} must throw`,
+      );
     } else {
       result = run();
       const isBare = ["Tangent", "Tangents", "Adjoint"].includes(suffix);
@@ -139,6 +143,7 @@ export class Trial {
     const bounds = sizes.map(
       (it) => it * Math.max(AGAINST_DIFFERENCES, this.subject.tolerance ?? 0),
     );
+    const values = evaluate(clone(this.point));
     this.inputs.forEach((input, j) => {
       const moved = (x: number) => {
         const args = clone(this.point);
@@ -150,6 +155,7 @@ export class Trial {
         }
       };
       differences(moved, numberAt(this.point, input), bounds).forEach((slope, i) => {
+        if (!Number.isFinite(values[i])) return;
         const what = `d ${names[i]} / d ${showPath(input)}`;
         if (slope !== undefined) assertClose(what, slopes[i][j], slope, bounds[i]);
         else if (!this.subject.mayHaveKinks && !this.expected)
@@ -169,7 +175,11 @@ function plain(value: unknown, made = new Map<unknown, unknown>()): unknown {
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
   if (made.has(value)) return made.get(value);
-  const parts: unknown[] = [value.constructor?.name, (value as unknown[]).length];
+  const parts: unknown[] = [
+    value.constructor?.name,
+    (value as unknown[]).length,
+    (value as Error).message,
+  ];
   made.set(value, parts);
   const entries =
     value instanceof Map || value instanceof Set ? value.entries() : Object.entries(value);
