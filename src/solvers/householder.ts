@@ -5,20 +5,20 @@ import { addMultiple, dot, norm, zeroVectors } from "./vectors.js";
 /** A norm that downdating has reduced to this fraction is mostly rounding error. */
 const STALE_NORM = 1e-7;
 
-/** AP = QR, where Q is the product of the reflections I − weights[k] vvᵀ. */
+/** AP = QR, where Q is the product of the reflections I − vvᵀ/v[k]. */
 export interface Factors {
-  /** The vector v of reflection k starts at index k of `reflectors[k]`. */
+  /** The vector v of reflection k starts at index k of `reflectors[k]`; zeros stand for none. */
   reflectors: Float64Array[];
-  weights: Float64Array;
   r: Triangle;
 }
 
-function reflect(target: Float64Array, reflector: Float64Array, weight: number, k: number): void {
-  addMultiple(target, -weight * dot(reflector, target, k), reflector, k);
+function reflect(target: Float64Array, reflector: Float64Array, k: number): void {
+  if (reflector[k] > 0)
+    addMultiple(target, -dot(reflector, target, k) / reflector[k], reflector, k);
 }
 
 /** Turns column k into a reflector, applies it to the later columns, and so finds row k of R. */
-function eliminate({ reflectors: columns, weights, r }: Factors, k: number): void {
+function eliminate({ reflectors: columns, r }: Factors, k: number): void {
   const column = columns[k];
   const length = norm(column, k);
   if (length > 0) {
@@ -26,18 +26,17 @@ function eliminate({ reflectors: columns, weights, r }: Factors, k: number): voi
     const signedLength = column[k] < 0 ? -length : length;
     for (let i = k; i < column.length; i++) column[i] /= signedLength;
     column[k] += 1;
-    weights[k] = 1 / column[k];
     r[k][k] = -signedLength;
   }
   for (let j = k + 1; j < columns.length; j++) {
-    reflect(columns[j], column, weights[k], k);
+    reflect(columns[j], column, k);
     r[k][j] = columns[j][k];
   }
 }
 
 function unfactored(columns: Float64Array[]): Factors {
   const n = columns.length;
-  return { reflectors: columns, weights: new Float64Array(n), r: zeroVectors(n, n) };
+  return { reflectors: columns, r: zeroVectors(n, n) };
 }
 
 /** Overwrites `columns`. */
@@ -93,20 +92,20 @@ export function factorWithPivoting(
 }
 
 /** Qᵀv, cut to the size of R. */
-export function project({ reflectors, weights }: Factors, v: Float64Array): Float64Array {
+export function project({ reflectors }: Factors, v: Float64Array): Float64Array {
   const product = v.slice();
-  for (let k = 0; k < reflectors.length; k++) reflect(product, reflectors[k], weights[k], k);
+  for (let k = 0; k < reflectors.length; k++) reflect(product, reflectors[k], k);
   return product.slice(0, reflectors.length);
 }
 
 /** The columns of Q, for a square matrix. */
-export function orthogonalFactor({ reflectors, weights }: Factors): Float64Array[] {
+export function orthogonalFactor({ reflectors }: Factors): Float64Array[] {
   const n = reflectors.length;
   const q = zeroVectors(n, n);
   for (let j = 0; j < n; j++) {
     q[j][j] = 1;
     // The reflections after the jth leave the jth unit vector alone.
-    for (let k = j; k >= 0; k--) reflect(q[j], reflectors[k], weights[k], k);
+    for (let k = j; k >= 0; k--) reflect(q[j], reflectors[k], k);
   }
   return q;
 }

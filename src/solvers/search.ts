@@ -46,6 +46,9 @@ export class Search {
     checkIsArray(solver, "residual(x0)", residuals);
     checkFinite(solver, "residual(x0)", residuals);
     this.point = pointAt(x, residuals);
+    if (!(this.point.norm < Infinity)) {
+      throw new RangeError(`${solver}: the norm of residual(x0) overflows`);
+    }
   }
 
   /** Evaluates the Jacobian at the iterate, and adapts the trust region's shape to it. */
