@@ -1,0 +1,94 @@
+// Plots for the examples: a grid of panels with one legend, saved as SVG in examples/output/.
+import fs from "node:fs";
+import path from "node:path";
+import { parse, View } from "vega";
+import { compile, type TopLevelSpec } from "vega-lite";
+
+export interface Series {
+  /** Series of one name share a colour and a legend entry, across panels too. */
+  name: string;
+  style: "line" | "dashed" | "points";
+  points: readonly (readonly [x: number, y: number])[];
+}
+
+export interface Axis {
+  title: string;
+  /** Points that are not positive are left out. */
+  log?: boolean;
+  /** Ticks at whole numbers only. */
+  whole?: boolean;
+}
+
+export interface Panel {
+  title: string;
+  x: Axis;
+  y: Axis;
+  series: readonly Series[];
+}
+
+export interface Figure {
+  title: string;
+  subtitle?: string;
+  panels: readonly Panel[];
+  /** Panels in a row. Default: 3. */
+  columns?: number;
+}
+
+type PanelSpec = Extract<TopLevelSpec, { concat: unknown }>["concat"][number];
+
+const MARKS = {
+  line: { type: "line", strokeWidth: 1.5 },
+  dashed: { type: "line", strokeWidth: 1.5, strokeDash: [4, 3] },
+  points: { type: "circle", size: 30, opacity: 1 },
+} as const;
+
+function channel(field: string, { title, log, whole }: Axis) {
+  return {
+    field,
+    title,
+    type: "quantitative",
+    scale: log ? ({ type: "log" } as const) : { zero: false },
+    axis: { tickCount: 5, ...(log && { format: ".0e" }), ...(whole && { tickMinStep: 1 }) },
+  } as const;
+}
+
+function panelSpec(panel: Panel, names: string[], width: number): PanelSpec {
+  const fits = (value: number, axis: Axis): boolean =>
+    Number.isFinite(value) && (!axis.log || value > 0);
+  return {
+    title: panel.title,
+    width,
+    height: 0.65 * width,
+    layer: panel.series.map(({ name, style, points }) => ({
+      data: {
+        values: points
+          .filter(([x, y]) => fits(x, panel.x) && fits(y, panel.y))
+          .map(([x, y], index) => ({ name, index, x, y })),
+      },
+      mark: MARKS[style],
+      encoding: {
+        x: channel("x", panel.x),
+        y: channel("y", panel.y),
+        order: { field: "index" },
+        color: { field: "name", type: "nominal", title: null, scale: { domain: names } },
+      },
+    })),
+  };
+}
+
+/** Writes `examples/output/NAME.svg` and returns its path from the working folder. */
+export async function savePlot(name: string, figure: Figure): Promise<string> {
+  const { title, subtitle, panels, columns = 3 } = figure;
+  const names = new Set(panels.flatMap(({ series }) => series.map((one) => one.name)));
+  const { spec } = compile({
+    title: { text: title, subtitle, anchor: "start", offset: 16 },
+    columns,
+    concat: panels.map((panel) => panelSpec(panel, [...names], panels.length > 1 ? 240 : 520)),
+    config: { legend: { orient: "bottom", labelLimit: 0 } },
+  });
+  const svg = await new View(parse(spec), { renderer: "none" }).toSVG();
+  const file = path.join(import.meta.dirname, "output", `${name}.svg`);
+  fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(file, svg);
+  return path.relative(process.cwd(), file);
+}
