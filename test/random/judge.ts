@@ -49,6 +49,8 @@ function isModerate(f: Callable, point: Values) {
   try {
     after.return = f(...Object.values(after));
   } catch (error) {
+    // An overflow can make an index NaN.
+    if (error instanceof TypeError) return false;
     if (messageOf(error) !== "out of range") throw error;
   }
   // JSON shows a hole as null. Whether one counts among a Jacobian's rows is not specified.

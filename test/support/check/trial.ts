@@ -143,6 +143,8 @@ export class Trial {
     const bounds = sizes.map(
       (it) => it * Math.max(AGAINST_DIFFERENCES, this.subject.tolerance ?? 0),
     );
+    // In a chaotic program a huge slope would make the bound so wide that noise passed for smooth.
+    const accuracies = this.subject.mayHaveKinks ? bounds.map((it) => Math.min(it, 1e-4)) : bounds;
     const values = evaluate(clone(this.point));
     this.inputs.forEach((input, j) => {
       const moved = (x: number) => {
@@ -154,7 +156,7 @@ export class Trial {
           return names.map(() => NaN);
         }
       };
-      differences(moved, numberAt(this.point, input), bounds).forEach((slope, i) => {
+      differences(moved, numberAt(this.point, input), accuracies).forEach((slope, i) => {
         if (!Number.isFinite(values[i])) return;
         const what = `d ${names[i]} / d ${showPath(input)}`;
         if (slope !== undefined) assertClose(what, slopes[i][j], slope, bounds[i]);
