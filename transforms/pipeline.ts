@@ -1,90 +1,21 @@
 // The compiler from end to end: the list of passes, and the module that their results go into.
-import { Activity } from "../src/analysis/activity.js";
 import { Refusal } from "../src/diagnostics.js";
 import type { Diagnostic } from "../src/diagnostics.js";
 import type { Line } from "../src/emit/line.js";
 import { ModuleWriter } from "../src/emit/module.js";
+import { directivesOf } from "../src/frontend/directives/check.js";
 import { Linker } from "../src/frontend/link/linker.js";
-import type { Mode, Request, SourceProgram } from "../src/frontend/source.js";
+import type { Request, SourceProgram } from "../src/frontend/source.js";
 import { Catalogue } from "../src/frontend/specialise/world.js";
-import type { Fn } from "../src/ir/ir.js";
 import { printProgram } from "../src/ir/print.js";
 import { verifyProgram } from "../src/ir/verify.js";
-import { cloneProgram } from "../src/ir/walk.js";
-import { reserveTape } from "./adjoint/reserve-tape.js";
-import { hoistGlobals } from "./derive/hoist-globals.js";
-import { makeAdjointEntry, makeTangentEntry } from "./interface/entries.js";
-import {
-  adjointDoc,
-  entryHeader,
-  gradUnit,
-  jacobianUnit,
-  tangentDoc,
-} from "./interface/exports.js";
-import { cleanUp } from "./optimise/clean-up.js";
+import { addExports } from "./modes/modes.js";
 import { PASSES, prepare } from "./prepare.js";
-import type { Observer, Prepared } from "./prepare.js";
+import type { Observer } from "./prepare.js";
 
 export type GeneratedLine = Line;
 
 export const PASS_NAMES: readonly string[] = PASSES;
-
-function derive(
-  { root: primal, described }: Prepared,
-  kind: "tangent" | "adjoint" | "sweeps",
-  after: Observer,
-): Fn {
-  const root = cloneProgram(primal);
-  const activity = new Activity(
-    root,
-    described.args.filter((arg) => arg.hasShadow).map((arg) => arg.position),
-  );
-  hoistGlobals(root, activity.twins);
-  if (kind === "tangent") makeTangentEntry(described, activity);
-  else makeAdjointEntry(described, activity, kind === "sweeps");
-  cleanUp(root);
-  reserveTape(root);
-  after(kind === "tangent" ? kind : "adjoint", root);
-  return root;
-}
-
-function addExports(module: ModuleWriter, prepared: Prepared, after: Observer): void {
-  const { described, modes, root } = prepared;
-  const { name } = described;
-  const result = described.declaredResult ?? module.types.print(root.block.yields[0].type);
-  const entry = (
-    kind: "tangent" | "adjoint" | "sweeps",
-    suffix: string,
-    doc: Line[],
-    ...leading: string[]
-  ): string => {
-    const isExported = modes.includes(kind as Mode);
-    const spelling = module.declare(name + suffix, isExported);
-    const unit = module.emit(
-      derive(prepared, kind, after),
-      `${isExported ? "export " : ""}function ${spelling}`,
-      entryHeader(described, result, ...leading),
-    );
-    module.add({ ...unit, lines: [...doc, ...unit.lines] });
-    return spelling;
-  };
-  const wantsJacobian = modes.includes("jacobian");
-  const tangent =
-    modes.includes("tangent") || (wantsJacobian && described.isRepeatable)
-      ? entry("tangent", "Tangent", tangentDoc(described))
-      : "";
-  const adjoint =
-    modes.includes("adjoint") || modes.includes("grad")
-      ? entry("adjoint", "Adjoint", adjointDoc(described))
-      : "";
-  if (modes.includes("grad"))
-    module.add(gradUnit(described, result, module.declare(`${name}Grad`, true), adjoint));
-  if (!wantsJacobian) return;
-  const worker = described.isRepeatable
-    ? tangent
-    : entry("sweeps", "Sweeps", [], "(value: unknown) => boolean");
-  module.add(jacobianUnit(described, result, module.declare(`${name}Jacobian`, true), worker));
-}
 
 function run(
   source: SourceProgram,
@@ -98,7 +29,7 @@ function run(
     source.noUncheckedIndexedAccess,
     source.entry.fileName,
   );
-  const diagnostics: Diagnostic[] = [];
+  const diagnostics = [...directivesOf(linker).diagnostics];
   const after: Observer = (pass, root) => {
     if (pass !== "lower") verifyProgram(root, pass);
     observe?.(pass, root);

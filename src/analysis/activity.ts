@@ -22,9 +22,9 @@ export class Activity {
   constructor(
     readonly root: Fn,
     independent: readonly number[],
+    isOwn: (shape: Shape) => boolean = (shape) => shape.origin === "parameter",
   ) {
     const flow = (this.flow = findFlow(root));
-    const isOwn = (shape: Shape): boolean => shape.origin === "parameter";
     const inputs = (k: number): FlowNode[] => [
       root.params[k],
       ...numberPlaces(root.params[k].type, isOwn),

@@ -54,7 +54,7 @@ export class Counting {
     return this.definitions.has(operand) && !this.fractional.has(operand);
   }
 
-  /** A loop's variable is whole if every pass computes with the item that it indexes. */
+  /** A loop's variable that indexes a list on every pass is whole, or else can bear a rounding error. */
   private findIndices(it: Instruction, block: Block): void {
     if (it.op !== "compute" || !isOneOf(it.operator, ARITHMETIC)) return;
     for (const load of it.args.map((arg) => this.definitions.get(arg))) {
@@ -107,9 +107,17 @@ export class Counting {
       return undefined;
     const [a, b] = update.args;
     const step = a === param ? b : b === param && update.operator === "+" ? a : undefined;
-    if (!step || this.isInside(step, loop) || !this.isInteger(step) || !this.isInteger(param))
+    if (!step || this.isInside(step, loop) || !this.isSmall(step) || !this.isInteger(param))
       return undefined;
     return { position, step, operator: update.operator };
+  }
+
+  /** An integer that no loop can add up to where sums are rounded. */
+  private isSmall(operand: Operand): boolean {
+    if (operand.kind === "constant")
+      return this.isInteger(operand) && Math.abs(numberOf(operand)!) <= 2 ** 24;
+    const it = this.definitions.get(operand);
+    return it?.op === "length" || (it?.op === "compute" && isOneOf(it.operator, BITWISE));
   }
 
   /** How the loop's test bounds its passes, if it does so plainly. */
@@ -161,6 +169,7 @@ export class Counting {
     return (
       length?.op === "length" &&
       length.args[0] === list &&
+      this.isInteger(loop.args[count.position]) &&
       (numberOf(loop.args[count.position]) ?? -1) >= 0
     );
   }

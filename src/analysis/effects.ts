@@ -26,7 +26,7 @@ export class Effects {
       walk(fn.block, (it) => {
         for (const result of it.results)
           if (result.type.shapes.length > 0) reachableShapes(result.type, seen);
-        if (it.op === "foreign" && !it.isRuntime)
+        if (it.op === "foreign")
           for (const arg of writtenOperands(it)) reachableShapes(arg.type, this.exposed);
       });
     for (const shape of seen)
@@ -72,6 +72,11 @@ export class Effects {
       case "record":
         return it.keys[0] === undefined && object ? this.readAt(object.type, undefined) : [];
       case "throw":
+      case "partials":
+      case "supplied":
+      case "linearise":
+      case "derivative":
+      case "region":
       case "foreign":
         return [ANYTHING_OUTSIDE, ...it.args.flatMap((arg) => this.regionsBelow(arg))];
       default:
@@ -87,17 +92,15 @@ export class Effects {
         it.op === "store" || it.op === "accumulate" || it.op === "touch"
           ? keyOf(it.args[1])
           : undefined;
-      return it.args[0].type.shapes.flatMap((shape) =>
-        this.regionsAt(shape, key).slice(
-          0,
-          key !== undefined && shape.kind === "record" ? 1 : Infinity,
-        ),
-      );
+      return it.args[0].type.shapes.flatMap((shape) => this.writeAt(shape, key));
     }
     if (it.op !== "foreign") return [];
     if (it.effect === "reshapes")
       return it.args[0].type.shapes.flatMap((shape) => this.regionsAt(shape, undefined));
-    const own = writtenOperands(it).flatMap((arg) => this.regionsBelow(arg));
+    const changed = it.isRuntime
+      ? it.args.filter((_, k) => !it.holes[k].readOnly)
+      : writtenOperands(it);
+    const own = changed.flatMap((arg) => this.regionsBelow(arg));
     return it.effect === "unknown" || (it.effect === "mutates" && !it.isRuntime)
       ? [ANYTHING_OUTSIDE, ...own]
       : own;
@@ -132,7 +135,11 @@ export class Effects {
     const side = shape.twinOf ? "twin " : "";
     if (shape.kind === "record") {
       const names = key === undefined ? [...shape.slots.keys()] : shape.slots.has(key) ? [key] : [];
-      return [...names.map((name) => `${side}field ${name}`), `${side}entries`];
+      return [
+        ...names.map((name) => `${side}field ${name}`),
+        `${side}entries`,
+        ...(shape.slots.has(key!) ? [] : [`${side}any field`]),
+      ];
     }
     if (shape.kind !== "array") return [side + shape.kind];
     const slots = slotsOf(shape);
@@ -144,6 +151,15 @@ export class Effects {
       shape.unusual && shape.slots.size === 0 && "typed",
     ];
     return kinds.filter((kind) => kind).map((kind) => side + kind);
+  }
+
+  private writeAt(shape: Shape, key: string | undefined): Region[] {
+    const regions = this.regionsAt(shape, key);
+    if (shape.kind !== "record" || !shape.slots.has(key!)) return regions;
+    // Another name for an outside record may read this field as an entry of a dictionary.
+    return this.exposed.has(shape)
+      ? [regions[0], `${shape.twinOf ? "twin " : ""}any field`]
+      : [regions[0]];
   }
 
   private readAt(type: Type, key: string | undefined): Region[] {

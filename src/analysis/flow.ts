@@ -64,7 +64,7 @@ const deepPlaces = (type: Type): Slot[] =>
 
 /** The operands of passed-through code that it may write to. */
 export function writtenOperands(it: InstructionOf<"foreign">): Operand[] {
-  return it.effect === "mutates" || it.effect === "unknown"
+  return (it.effect === "mutates" || it.effect === "unknown") && !it.isRuntime
     ? it.args.filter((_, k) => !it.holes[k].readOnly)
     : [];
 }
@@ -122,7 +122,7 @@ export function findFlow(root: Fn): Flow {
   };
 
   const visitForeign = (it: InstructionOf<"foreign">, fn: Fn): void => {
-    if (it.effect === "inspects" || it.effect === "reshapes") return;
+    if (it.effect === "inspects" || it.effect === "reshapes" || it.isRuntime) return;
     const made = it.results.flatMap((result) => [result, ...deepPlaces(result.type)]);
     if (it.effect === "listsKeys")
       return bar(
@@ -185,6 +185,10 @@ export function findFlow(root: Fn): Flow {
         return write(places(object), result);
       case "copy":
         return write(places(it.args[1]), object);
+      case "partials":
+        return it.args.slice(1, 1 + it.inputs).forEach((input) => link(input, result));
+      case "supplied":
+        return write([...places(object), ...it.args.slice(2, 2 + it.unsupplied)], result);
       case "push":
         return link(it.args[1], it.cell);
       case "pop":

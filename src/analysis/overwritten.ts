@@ -21,7 +21,9 @@ export function findOverwrittenReads(root: Fn, effects: Effects): Set<Instructio
       }
       if (it.op === "if") for (const arm of it.blocks) scan(arm, new Set(later));
       for (const region of effects.writesWithin(it)) later.add(region);
-      if (it.op === "loop") for (const part of it.blocks) scan(part, later);
+      // A checkpointed step is reversed as soon as it has been recorded.
+      if (it.op === "region" && it.directive.kind === "checkpoint") scan(it.blocks[1], new Set());
+      else if (it.op !== "if") for (const part of it.blocks) scan(part, later);
     }
   };
 

@@ -39,8 +39,9 @@ export class ModuleWriter implements Setting {
     return isExported ? name : this.newToken(name);
   }
 
-  add(unit: Unit): void {
-    this.exported.push(unit);
+  /** Exports come first in the file, in the order in which they are added. */
+  add(unit: Unit, isExported: boolean): void {
+    (isExported ? this.exported : this.helpers).push(unit);
   }
 
   emit(fn: Fn, opening: string, header: Header): Unit {
@@ -134,9 +135,11 @@ function importLines(symbols: readonly ModuleSymbol[], names: ReadonlyMap<string
   const modules = new Map<string, { entries: string[]; whole: string[] }>([
     [RUNTIME_MODULE, { entries: [], whole: [] }],
   ]);
+  const attributes = new Map<string, string>();
   for (const { token, definition } of symbols) {
     if (definition.kind !== "import") continue;
     const { from, exported, typeOnly } = definition;
+    if (definition.attributes) attributes.set(from, definition.attributes);
     const local = names.get(token)!;
     if (!modules.has(from)) modules.set(from, { entries: [], whole: [] });
     const { entries, whole } = modules.get(from)!;
@@ -156,7 +159,7 @@ function importLines(symbols: readonly ModuleSymbol[], names: ReadonlyMap<string
       ? `type { ${sorted.map((entry) => entry.slice(5)).join(", ")} }`
       : `{ ${sorted.join(", ")} }`;
     return [...whole, ...(sorted.length > 0 ? [list] : [])].map((clause) => ({
-      text: `import ${clause} from ${quote(from)};`,
+      text: `import ${clause} from ${quote(from)}${attributes.get(from) ?? ""};`,
     }));
   });
 }

@@ -4,7 +4,7 @@ import { type Mode, MODES } from "./source.js";
 /** Names that are set aside for modes, whether or not this release has them. */
 export const MODE_NAMES: readonly string[] = [
   ...MODES,
-  ...["tangents", "hvp", "hessian", "sparse-jacobian", "sparse-hessian", "rounding"],
+  ...["sparse-jacobian", "sparse-hessian", "rounding"],
 ];
 
 export function isMode(word: string): word is Mode {

@@ -13,7 +13,15 @@ export interface SourceProgram {
   specifierFor(file: ts.SourceFile): string;
 }
 
-export const MODES = ["tangent", "adjoint", "grad", "jacobian"] as const;
+export const MODES = [
+  "tangent",
+  "adjoint",
+  "grad",
+  "jacobian",
+  "tangents",
+  "hvp",
+  "hessian",
+] as const;
 export type Mode = (typeof MODES)[number];
 
 export type FunctionNode = ts.FunctionDeclaration | ts.FunctionExpression | ts.ArrowFunction;

@@ -85,6 +85,16 @@ export class Builder {
     return this.choose(condition, this.block(then), this.block(otherwise));
   }
 
+  /** `while (test()) pass()`, where the test has effects. */
+  repeat(test: () => Operand, pass: () => void): void {
+    const body = this.block(() => {
+      const goesOn = test();
+      this.branch(goesOn, () => (pass(), []));
+      return [this.compute("!", goesOn)];
+    });
+    this.add({ op: "loop" }, [], [], [alwaysTrue(), body]);
+  }
+
   /** `for (let i = start; i < end; i++)`, carrying numbers from `initial` through `pass`. */
   count(
     start: Operand,

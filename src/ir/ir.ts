@@ -2,6 +2,7 @@
 // `break`, `continue` and `return` into flags, so no later pass has to reason about jumps.
 import type { ts } from "ts-morph";
 import type { Diagnostic, Span } from "../diagnostics.js";
+import type { Directed, Directive } from "./directed.js";
 import type { Operator } from "./operators.js";
 import { BOOLEAN, NOTHING, NUMBER, Primitive, primitive, STRING, UNDEFINED } from "./types.js";
 import type { Type } from "./types.js";
@@ -70,6 +71,8 @@ export interface Foreign {
   readonly effect: ForeignEffect;
   /** A call of adgen's runtime, which keeps nothing that it is given. */
   readonly isRuntime?: boolean;
+  /** Its tangent is the same call again, with the twin of the last operand that is written out. */
+  readonly isMirrored?: boolean;
   /** TypeScript's type for the result may differ from the code list's. */
   readonly castsResult?: boolean;
   /** Why it cannot be differentiated, where the cause lies inside it. */
@@ -81,7 +84,7 @@ export type Operation =
   | { readonly op: "if" } // (condition), blocks [then, else] → what they yield
   // (…initial), blocks [test, body] → the final `params`. The test is free of effects and
   // derivatives and yields a condition. The body yields the next `params`, then whether to stop.
-  | { readonly op: "loop" }
+  | { readonly op: "loop"; readonly directive?: Directive }
   | { readonly op: "throw" }
   | { readonly op: "call"; readonly callee: Fn }
   | { readonly op: "global"; readonly spelling: string; readonly constant: boolean }
@@ -108,6 +111,7 @@ export type Operation =
   | { readonly op: "push"; readonly cell: object } // (tape, value)
   | { readonly op: "pop"; readonly cell: object } // (tape) → value
   | { readonly op: "reserve" } // (tape, count): room for that many numbers
+  | Directed
   | Unresolved;
 
 /** What the source says before types are known. Specialisation replaces all of these. */
@@ -131,7 +135,8 @@ export type Unresolved = { readonly syntax: ts.Node } & (
     }
 );
 
-export type PassThrough = "template" | "literal" | "in" | "instanceof" | "delete" | "keys";
+export type PassThrough =
+  "template" | "literal" | "in" | "instanceof" | "delete" | "keys" | "advance" | "excerpt";
 
 export interface Origin extends Span {
   readonly statement: Span;
@@ -163,13 +168,6 @@ export interface Fn {
   readonly calls?: Diagnostic["calls"];
   /** Not the user's code, or not named by them: its calls are better inlined. */
   readonly anonymous?: boolean;
-  /** How to call the user's own function instead, where it can be imported. */
-  readonly original?: Original;
-}
-
-export interface Original {
-  readonly spelling: string;
-  readonly parameterTypes: readonly (() => string)[];
 }
 
 /** A function as lowered from source. Its parameters: captured variables, `this`, its own. */

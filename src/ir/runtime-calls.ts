@@ -1,7 +1,7 @@
 import type { Builder } from "./builder.js";
 import type { ForeignEffect, Operand, Value } from "./ir.js";
 import { runtimeValue } from "./symbols.js";
-import { UNDEFINED } from "./types.js";
+import { newShape, typeOfShape, UNDEFINED } from "./types.js";
 import type { Type } from "./types.js";
 
 interface Options {
@@ -9,9 +9,12 @@ interface Options {
   readonly writes?: readonly Operand[];
   /** What it also reads and writes, without that being written out. */
   readonly touches?: readonly Operand[];
+  /** What it also reads. */
+  readonly sees?: readonly Operand[];
   readonly result?: Type;
   /** Whether TypeScript's type for the result may differ from `result`. */
   readonly casts?: boolean;
+  readonly isMirrored?: boolean;
   /** By default it must run exactly once. */
   readonly effect?: ForeignEffect;
 }
@@ -23,10 +26,10 @@ export function runtimeCode(
   args: Operand[],
   options: Options = {},
 ): Value {
-  const { touches = [], result = UNDEFINED, casts } = options;
+  const { touches = [], sees = [], result = UNDEFINED, casts, isMirrored } = options;
   const writes = [...(options.writes ?? []), ...touches];
   const parts = text.split(/(?<!\\)#/).map((part) => part.replaceAll("\\#", "#"));
-  const operands = [...args, ...touches];
+  const operands = [...args, ...touches, ...sees];
   const holes = operands.map((arg, k) => ({
     readOnly: !writes.includes(arg),
     isUnspoken: k >= args.length,
@@ -40,7 +43,7 @@ export function runtimeCode(
     effect,
     isRuntime: true,
   } as const;
-  return builder.value({ ...operation, castsResult: casts }, operands, result);
+  return builder.value({ ...operation, castsResult: casts, isMirrored }, operands, result);
 }
 
 /** Keeps the user's text out of the way of `runtimeCode`'s marks. */
@@ -58,4 +61,21 @@ export function callRuntime(
     args,
     options,
   );
+}
+
+/** The type of an object that only the runtime looks into. */
+export const opaqueType = (text: string): Type =>
+  typeOfShape(newShape({ kind: "opaque", origin: "foreign", declared: () => text }));
+
+/** `new name(…args)`, held in a variable called `variable`. */
+export function newRuntimeObject(
+  builder: Builder,
+  name: string,
+  args: Operand[],
+  variable: string,
+): Value {
+  const text = `new ${runtimeValue(name)}(${args.map(() => "#").join(", ")})`;
+  const object = runtimeCode(builder, text, args, { result: opaqueType(runtimeValue(name)) });
+  object.name = { text: variable, derived: true };
+  return object;
 }

@@ -2,7 +2,7 @@
 // tokens, so that only those in use are declared and none is hidden by a local variable.
 
 export type Definition =
-  | { kind: "import"; from: string; exported: string; typeOnly: boolean }
+  | { kind: "import"; from: string; exported: string; typeOnly: boolean; attributes?: string }
   /** `text` is a whole declaration, which names itself by its token. Lower ranks come first. */
   | { kind: "declaration"; rank: number; text: () => string };
 

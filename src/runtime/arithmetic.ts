@@ -1,8 +1,3 @@
-/** `value`, counted as a constant when differentiating. */
-export function stopGradient(value: number): number {
-  return value;
-}
-
 /** `a * b`, except that 0 times anything is 0. It is short enough for V8 always to inline it. */
 export function times(a: number, b: number): number {
   return a === 0 || b === 0 ? 0 : a * b;

@@ -97,3 +97,22 @@ export function checkSharing(
   const remedy = haveShadows ? "pass one shadow for both" : "pass a copy, or name both after @wrt";
   throw new RangeError(`${names} share memory that the function writes to: ${remedy}`);
 }
+
+/** A function with hand-written rules gets a copy of what it writes to, so that cannot be shared. */
+export function checkApart(name: string, written: unknown, other: unknown): void {
+  if (shareMemory(written, other))
+    throw new RangeError(
+      `${name} has hand-written derivatives and writes to an argument that shares memory with another: pass a copy`,
+    );
+}
+
+export function checkUnchanged(
+  name: string,
+  before: readonly number[],
+  after: readonly number[],
+): void {
+  if (before.length !== after.length || before.some((number, k) => !Object.is(number, after[k])))
+    throw new Error(
+      `${name} changed one of its arguments, which its derivative does not allow for: pass a copy`,
+    );
+}

@@ -43,11 +43,15 @@ export function write(container: Container, key: unknown, value: unknown): void 
 }
 
 /** Every object that can be reached from `value`, integer arrays included. */
-export function objectsIn(value: unknown, found = new Set<object>()): Set<object> {
+export function objectsIn(
+  value: unknown,
+  found = new Set<object>(),
+  skips?: (object: object) => boolean,
+): Set<object> {
   const pending = [value];
   while (pending.length > 0) {
     const next = pending.pop();
-    if (typeof next !== "object" || next === null || found.has(next)) continue;
+    if (typeof next !== "object" || next === null || found.has(next) || skips?.(next)) continue;
     found.add(next);
     if (!ArrayBuffer.isView(next) && !isNumberList(next))
       for (const key of keysOf(next)) pending.push(read(next, key));
@@ -56,8 +60,10 @@ export function objectsIn(value: unknown, found = new Set<object>()): Set<object
 }
 
 /** Notes the present contents of all that `value` reaches, and returns what puts them back. */
-export function snapshot(value: unknown): () => void {
-  const restorers = [...objectsIn(value)].map((object): (() => void) => {
+export const snapshot = (value: unknown): (() => void) => saveObjects(objectsIn(value));
+
+export function saveObjects(objects: Iterable<object>): () => void {
+  const restorers = [...objects].map((object): (() => void) => {
     if (ArrayBuffer.isView(object)) {
       const list = object as Float64Array;
       const copy = list.slice();

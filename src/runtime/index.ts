@@ -1,11 +1,23 @@
-// `zerosLike`, `Shadow` and `stopGradient` are for users. The rest is for generated files, which must
-// keep running on later releases, so nothing here may be removed or change its meaning.
-export { position, stopGradient, times } from "./arithmetic.js";
-export { checkShadow, checkSharing } from "./checks.js";
-export { jacobianByColumns, jacobianByRows } from "./jacobian.js";
-export { MovingShadows } from "./moving.js";
-export { shadowsOf, zerosLike } from "./shadow.js";
+// For users.
+export { stopGradient } from "./detach.js";
+export { zerosLike } from "./shadow.js";
 export type { Shadow } from "./shadow.js";
+export { peakTapeSize, releaseTape, setTapeLimit } from "./tape.js";
+
+// For generated files. They must keep running on later releases, so nothing here may be removed or
+// change its meaning.
+export { position, times } from "./arithmetic.js";
+export { Checkpoints } from "./checkpoints.js";
+export { checkApart, checkShadow, checkSharing, checkUnchanged } from "./checks.js";
+export { FixedPoint } from "./fixed-point.js";
+export { linearise } from "./implicit.js";
+export type { Linearisation } from "./implicit.js";
+export { closeGradient, hessianOf, hvpOf, openGradient } from "./hessian.js";
+export { jacobianOf, rowsOf } from "./jacobian.js";
+export type { Journal } from "./journal.js";
+export { MovingShadows } from "./moving.js";
+export { tangentsOf } from "./passes.js";
+export { shadowsOf } from "./shadow.js";
 export { closeTape, openTape } from "./tape.js";
 export type { Tape } from "./tape.js";
 export { addShadow, clearShadow, copyShadow, refitShadow } from "./transfer.js";

@@ -1,97 +1,87 @@
-// Dense Jacobians, from one tangent per input number or one reverse sweep per output number.
-import { isContainer, isNumberList, keysOf, read, snapshot, write } from "./containers.js";
-import type { Container } from "./containers.js";
+// Dense Jacobians, by columns from tangents or by rows from reverse sweeps over one recording.
+import { Numbers } from "./numbers.js";
+import { Runs, zeroShadows } from "./passes.js";
+import type { Pass, Roles, Shadows } from "./passes.js";
 import { shadowsOf, zerosLike } from "./shadow.js";
 import { copyShadow } from "./transfer.js";
 
-/** Which arguments are what, by name; `outputs` is `["return"]` where the function returns numbers. */
-interface Roles {
-  readonly inputs: readonly string[];
-  readonly outputs: readonly string[];
-  readonly written: readonly string[];
+/** Runs the function once, then sweeps back for as long as `next` puts new weights into `d`. */
+export type Sweeps<D, R> = (d: D, next: (value: unknown) => boolean) => R;
+
+export interface Derivatives<D, R> extends Roles {
+  /** Absent where the function cannot be run twice. */
+  readonly tangents?: Pass<D, R>;
+  readonly sweeps?: Sweeps<D, R>;
 }
 
-type Shadows = Record<string, unknown>;
-type Place = readonly [Container, unknown];
-
-/** The places of the numbers under `keys`, in the order in which they are counted. */
-function placesIn(
-  container: Container,
-  keys: readonly unknown[],
-  places: Place[] = [],
-  within: unknown[] = [],
-): Place[] {
-  for (const key of keys) {
-    const part = read(container, key);
-    if (typeof part === "number") places.push([container, key]);
-    else if (isContainer(part) && !within.includes(part))
-      placesIn(part, keysOf(part), places, [...within, part]);
-  }
-  return places;
+/** The tangents of the outputs, after a pass has filled `d`. */
+export function outputsOf({ args, outputs }: Roles, d: Shadows): ArrayLike<number> {
+  // The caller's records may list their keys in another order than their twins do.
+  const ordered =
+    outputs[0] === "return"
+      ? d
+      : Object.fromEntries(
+          outputs.map((name) => [name, copyShadow(args[name], d[name], undefined)]),
+        );
+  return new Numbers(ordered, outputs).values();
 }
 
-function numbersIn(d: Shadows, names: readonly string[]): ArrayLike<number> {
-  const only = names.length === 1 ? d[names[0]] : undefined;
-  return isNumberList(only)
-    ? only
-    : placesIn(d, names).map(([container, key]) => read(container, key) as number);
-}
-
-/**
- * Runs `tangent` once per input number. `args` are the arguments that have shadows. `changing` holds
- * all that the function writes to, which is put back before each further run.
- */
-export function jacobianByColumns<D, R>(
-  args: Shadows,
-  roles: Roles,
-  changing: readonly unknown[],
-  tangent: (d: D) => R,
+export function jacobianOf<D, R>(
+  derivatives: Derivatives<D, R>,
 ): { value: R; jacobian: number[][] } {
-  const restore = snapshot(changing);
-  const fresh = (): Shadows => ({ ...shadowsOf(args, roles.written), return: 0 });
-  let d = fresh();
-  let places = placesIn(d, roles.inputs);
-  const columns = places.length;
+  const { tangents, sweeps, inputs, written } = derivatives;
+  if (!tangents) return byRows(derivatives, sweeps!);
+  const runs = new Runs(derivatives.changing);
+  let ds: Shadows[] = [];
+  let directions: Numbers[] = [];
   let jacobian: number[][] | undefined;
-  for (let column = 0; ; column++) {
-    if (column < columns) write(...places[column], 1);
-    const value = tangent(d as D);
-    // A caller's records may list their keys in another order than their twins do.
-    const outputs =
-      roles.outputs[0] === "return"
-        ? d
-        : Object.fromEntries(
-            roles.outputs.map((name) => [name, copyShadow(args[name], d[name], undefined)]),
-          );
-    const slopes = numbersIn(outputs, roles.outputs);
-    jacobian ??= Array.from({ length: slopes.length }, () => new Array<number>(columns).fill(0));
-    if (column < columns)
-      for (let row = 0; row < slopes.length; row++) jacobian[row][column] = slopes[row];
-    if (column + 1 >= columns) return { value, jacobian };
-    restore();
-    if (roles.written.length === 0) write(...places[column], 0);
-    else places = placesIn((d = fresh()), roles.inputs);
+  for (let first = 0; ; first += tangents.width) {
+    runs.begin();
+    if (first === 0 || written.length > 0) {
+      ds = Array.from({ length: tangents.width }, () => zeroShadows(derivatives));
+      directions = ds.map((d) => new Numbers(d, inputs));
+    }
+    const columns = directions[0].length;
+    const used = directions.slice(0, columns - first);
+    used.forEach((direction, k) => direction.set(first + k, 1));
+    const value = tangents.run(ds as D[], runs);
+    const slopes = ds.slice(0, Math.max(used.length, 1)).map((d) => outputsOf(derivatives, d));
+    const rows = (jacobian ??= Array.from({ length: slopes[0].length }, () =>
+      new Array<number>(columns).fill(0),
+    ));
+    used.forEach((direction, k) => {
+      for (let row = 0; row < rows.length; row++) rows[row][first + k] = slopes[k][row];
+      if (written.length === 0) direction.set(first + k, 0);
+    });
+    const left = columns - first - used.length;
+    if (left === 0) return { value, jacobian };
+    // A pass costs about as much as two reverse sweeps, and the recording as one.
+    if (sweeps && rows.length + 1 < (2 * left) / tangents.width)
+      return (runs.begin(), byRows(derivatives, sweeps));
   }
 }
 
-/**
- * For a function that must run only once. `sweeps` runs it, then sweeps back over the recording for
- * as long as `next` puts new weights into `d`.
- */
-export function jacobianByRows<D, R>(
-  args: Shadows,
-  roles: Roles,
-  sweeps: (d: D, next: (value: unknown) => boolean) => R,
+function byRows<D, R>(
+  { args, inputs, outputs }: Roles,
+  sweeps: Sweeps<D, R>,
 ): { value: R; jacobian: number[][] } {
   const d: Shadows = shadowsOf(args, []);
   const jacobian: number[][] = [];
   let row = -1;
   const value = sweeps(d as D, (result) => {
-    if (row++ >= 0) jacobian.push(Array.from(numbersIn(d, roles.inputs)));
+    if (row++ >= 0) jacobian.push(Array.from(new Numbers(d, inputs).values()));
     Object.assign(d, shadowsOf(args, []), { return: zerosLike(result) });
-    const place = placesIn(d, roles.outputs).at(row);
-    if (place) write(...place, 1);
-    return place !== undefined;
+    const weights = new Numbers(d, outputs);
+    if (row < weights.length) weights.set(row, 1);
+    return row < weights.length;
   });
   return { value, jacobian };
+}
+
+/** The Jacobian whose columns are `twins`, the tangents of `value`. */
+export function rowsOf(value: unknown, twins: readonly unknown[]): number[][] {
+  const columns = twins.map((twin) =>
+    new Numbers([copyShadow(value, twin, undefined)], [0]).values(),
+  );
+  return Array.from(columns[0], (_, row) => columns.map((column) => column[row]));
 }

@@ -1,7 +1,7 @@
-import { checkShadow, findMisfit } from "./checks.js";
-import { isContainer, isNumberList, keysOf, read, write } from "./containers.js";
+import { checkShadow, findMisfit, shareMemory } from "./checks.js";
+import { isContainer, isNumberList, keysOf, objectsIn, read, write } from "./containers.js";
 import type { Container } from "./containers.js";
-import { shadowsOf, zerosLike } from "./shadow.js";
+import { shadowsOf } from "./shadow.js";
 import { addWeights, clearOwnNumbers, copyShadow } from "./transfer.js";
 
 /**
@@ -11,8 +11,9 @@ import { addWeights, clearOwnNumbers, copyShadow } from "./transfer.js";
  */
 export class MovingShadows<D extends object> {
   readonly twins: D;
-  /** Per argument, a shadow in its initial layout. */
-  private readonly initial = new Map<string, unknown>();
+  private readonly written: readonly string[];
+  /** Shadows in the arguments' initial layout. */
+  private readonly initial: Record<string, unknown> = {};
   /** Each part of those, with the twin that holds its adjoints. */
   private readonly pairs = new Map<Container, Container>();
   private readonly fitting = new Set<string>();
@@ -21,21 +22,30 @@ export class MovingShadows<D extends object> {
   constructor(
     private readonly d: D,
     private readonly args: Record<string, unknown>,
-    private readonly written: readonly string[],
+    written: readonly string[],
     mayMove: boolean,
   ) {
     const names = Object.keys(args);
-    for (const name of names) {
-      if (!written.includes(name)) checkShadow(name, args[name], read(d, name));
-      if (!written.includes(name) || !findMisfit(args[name], read(d, name))) this.fitting.add(name);
+    for (const name of names) if (!findMisfit(args[name], read(d, name))) this.fitting.add(name);
+    if (!mayMove && this.fitting.size === names.length) {
+      [this.twins, this.written] = [d, written];
+      for (const name of written)
+        for (const part of objectsIn(read(d, name)))
+          if (Array.isArray(part)) this.lengths.set(part, part.length);
+      return;
     }
-    this.twins = mayMove || this.fitting.size < names.length ? (shadowsOf(args, written) as D) : d;
-    for (const name of names) {
-      const twin = read(this.twins, name);
-      if (this.twins !== d)
-        this.pair(this.initial.set(name, zerosLike(args[name])).get(name), twin);
-      else if (Array.isArray(twin)) this.lengths.set(twin, twin.length);
-    }
+    // An argument that shares memory with a written one is written too. Flat lists come first, so
+    // that their shadows stay the caller's own objects.
+    this.written = names
+      .filter((name) =>
+        written.some((other) => other === name || shareMemory(args[name], args[other])),
+      )
+      .sort((a, b) => Number(isNumberList(args[b])) - Number(isNumberList(args[a])));
+    for (const name of names)
+      if (!this.written.includes(name)) checkShadow(name, args[name], read(d, name));
+    this.twins = shadowsOf(args, this.written) as D;
+    this.initial = shadowsOf(args, this.written);
+    this.pair(this.initial, this.twins);
   }
 
   private pair(shadow: unknown, twin: unknown): void {
@@ -62,11 +72,15 @@ export class MovingShadows<D extends object> {
       for (const key of keysOf(shadow))
         if (typeof read(shadow, key) === "number") write(shadow, key, read(twin, key));
     for (const twin of this.pairs.values()) clearOwnNumbers(twin);
-    // A shadow that a written argument shares must end as its total, so those come last.
-    for (const [name, shadow] of this.initial)
-      if (!this.written.includes(name)) addWeights(shadow, read(this.d, name), shadow, new Map());
-    for (const [name, shadow] of this.initial)
-      if (this.written.includes(name))
-        write(this.d, name, copyShadow(shadow, shadow, read(this.d, name)));
+    if (this.twins === this.d) return;
+    const { initial, written, d } = this;
+    for (const [name, shadow] of Object.entries(initial))
+      if (!written.includes(name)) addWeights(shadow, read(d, name), shadow, new Map());
+    const totals = written.map((name) => initial[name]);
+    copyShadow(
+      totals,
+      totals,
+      written.map((name) => read(d, name)),
+    ).forEach((shadow, k) => write(d, written[k], shadow));
   }
 }

@@ -1,19 +1,32 @@
+const BYTES_PER_ENTRY = 8;
+const INITIAL_SIZE = 256;
+
+let limit = 2 ** 32;
+let peak = 0;
+// A call takes a tape for itself, so generated functions can be re-entered. One that throws never
+// gives it back, and the next call simply gets a new one.
+const idleTapes: Tape[] = [];
+
 /** What a forward sweep records for its reverse sweep. Generated code reads `numbers` directly. */
 export class Tape {
-  numbers: Float64Array = new Float64Array(256);
+  numbers: Float64Array = new Float64Array(INITIAL_SIZE);
   top = 0;
   private readonly objects: unknown[] = [];
   private objectTop = 0;
-  private marked: readonly [number, number] = [0, 0];
 
   /** Returns `numbers`, now with room for at least `size`. */
   grow(size: number): Float64Array {
-    const larger = new Float64Array(Math.max(Math.ceil(size), 2 * this.numbers.length));
+    const room = Math.floor(limit / BYTES_PER_ENTRY) - this.objects.length;
+    if (size > room) throw overLimit();
+    const larger = new Float64Array(
+      Math.min(room, Math.max(Math.ceil(size), Math.ceil(1.5 * this.numbers.length))),
+    );
     larger.set(this.numbers);
     return (this.numbers = larger);
   }
 
   pushObject(object: unknown): void {
+    if ((this.numbers.length + this.objectTop) * BYTES_PER_ENTRY > limit) throw overLimit();
     this.objects[this.objectTop++] = object;
   }
 
@@ -21,25 +34,27 @@ export class Tape {
     return this.objects[--this.objectTop];
   }
 
-  /** Notes the end of the recording, for sweeping over it more than once. */
-  mark(): void {
-    this.marked = [this.top, this.objectTop];
+  /** The present end of the recording, for sweeping over it more than once. */
+  mark(): readonly [number, number] {
+    return [this.top, this.objectTop];
   }
 
-  rewind(): void {
-    [this.top, this.objectTop] = this.marked;
+  rewind(mark: readonly [number, number]): void {
+    [this.top, this.objectTop] = mark;
   }
 
   /** Lets go of the user's objects. */
   clear(): void {
+    peak = Math.max(peak, (this.numbers.length + this.objects.length) * BYTES_PER_ENTRY);
     this.top = this.objectTop = 0;
     if (this.objects.length > 0) this.objects.length = 0;
   }
 }
 
-// A call takes a tape for itself, so generated functions can be re-entered. One that throws never
-// gives it back, and the next call simply gets a new one.
-const idleTapes: Tape[] = [];
+const overLimit = (): RangeError =>
+  new RangeError(
+    `The tape would exceed its limit of ${limit} bytes. Put /** @checkpoint */ on the longest loop, or raise the limit with setTapeLimit`,
+  );
 
 export function openTape(): Tape {
   return idleTapes.pop() ?? new Tape();
@@ -48,4 +63,25 @@ export function openTape(): Tape {
 export function closeTape(tape: Tape): void {
   tape.clear();
   idleTapes.push(tape);
+}
+
+/** The most bytes that the tape of one call has taken since the last `releaseTape`. */
+export function peakTapeSize(): number {
+  return peak;
+}
+
+/** Frees the memory that is kept between calls, and starts measuring the peak anew. */
+export function releaseTape(): void {
+  idleTapes.length = 0;
+  peak = 0;
+}
+
+/** Makes a call throw a `RangeError` when its tape needs more than `bytes`. The default is 4 GiB. */
+export function setTapeLimit(bytes: number): void {
+  if (!(bytes >= INITIAL_SIZE * BYTES_PER_ENTRY))
+    throw new RangeError(
+      `The tape limit must be at least ${INITIAL_SIZE * BYTES_PER_ENTRY} bytes, not ${bytes}`,
+    );
+  limit = bytes;
+  idleTapes.length = 0;
 }

@@ -15,6 +15,7 @@ import { threadFromRoot } from "../derive/thread.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
 import { ForwardSweep } from "./forward.js";
 import { recordValues } from "./record.js";
+import { dissolveRegions } from "./regions.js";
 import { ReverseSweep } from "./reverse.js";
 import type { Reversal } from "./reverse.js";
 
@@ -42,9 +43,10 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
   const reversal: Reversal = {
     forward,
     effects,
+    tape: newValue(TAPE, derivedName("tape")),
     overwritten: findOverwrittenReads(root, effects),
     decisive,
-    isRepeatable: boundary.isRepeatable,
+    isRepeatable: boundary.isRepeatable || forward.repeats.reverse,
     forwardBlocks: new Map(),
     forwardCalls: new Map(),
     counters: new Map(),
@@ -53,7 +55,7 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
 
   const { builder } = forward;
   const { body } = root.block;
-  const tape = newValue(TAPE, derivedName("tape"));
+  const { tape } = reversal;
   const reverse = new ReverseSweep(reversal, root, builder);
   builder.at = undefined;
   const before = builder.block(() => (boundary.enter(forward), []));
@@ -66,8 +68,9 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
   const after = builder.block(() => (boundary.leave(forward, sweep, tape), []));
   root.block.body = [...before.body, ...body, ...after.body];
 
+  dissolveRegions(root);
   removeDeadCode(root);
-  recordValues(root, reversal, tape);
+  recordValues(root, reversal);
   openTape(root, tape, before.body.filter((it) => root.block.body.includes(it)).length);
 }
 

@@ -6,24 +6,39 @@
 import type { Activity } from "../../src/analysis/activity.js";
 import { Counting } from "../../src/analysis/counting.js";
 import { keyOf, sameOperand, ZERO } from "../../src/ir/ir.js";
-import type { Fn, Instruction, Operand } from "../../src/ir/ir.js";
+import type { Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { ARITHMETIC, isOneOf } from "../../src/ir/operators.js";
 import { isList, isOnly, Primitive } from "../../src/ir/types.js";
 import type { Shape } from "../../src/ir/types.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
 import { contentAt, keyAt, mirroredAt, mirrorObject, zeroList } from "../derive/memory.js";
+import { partialsOf } from "../derive/partials.js";
 import { Shadows } from "../derive/shadows.js";
+import { startRegion } from "./regions.js";
 
 export class ForwardSweep extends Shadows {
   /** Where each `append`, `fill` and `slice` acted: an index, or a start and an end. */
   readonly ranges = new Map<Instruction, Operand[]>();
+  /** What each `partials` instruction's rule gave. */
+  readonly partials = new Map<Instruction, Operand[]>();
+  /** Whether some code runs twice, or is reversed twice. */
+  repeats = { forward: false, reverse: false };
   private readonly shrinking = new Set<Shape>();
+  private readonly gapped = new Set<Shape>();
   private counting!: Counting;
 
   constructor(activity: Activity) {
     super(activity);
     for (const fn of functionsFrom(activity.root))
       walk(fn.block, (it) => {
+        if (it.op === "store")
+          for (const shape of it.args[0].type.shapes)
+            if (shape.kind === "array") this.gapped.add(shape);
+        if (it.op === "region")
+          this.repeats = {
+            forward: true,
+            reverse: this.repeats.reverse || it.directive.kind === "settle",
+          };
         if (it.op === "removeLast" || it.op === "resize")
           for (const shape of it.args[0].type.shapes) this.shrinking.add(shape);
       });
@@ -53,6 +68,10 @@ export class ForwardSweep extends Shadows {
     });
   }
 
+  protected expand(it: InstructionOf<"region">): void {
+    startRegion(this, it);
+  }
+
   protected mirror(it: Instruction): void {
     const { builder } = this;
     const [object] = it.args;
@@ -63,6 +82,8 @@ export class ForwardSweep extends Shadows {
       this.ranges.set(it, this.rangeOf(it));
     builder.body.push(it);
     if (!result) return void (isTwinned && this.mirrorWrite(it, this.of(object)));
+    if (it.op === "partials" && this.activity.isActive(result))
+      this.partials.set(it, partialsOf(builder, it));
     if (!this.isShadowed(result)) return;
     if (it.op !== "slice" && it.op !== "convert") return mirrorObject(this, it, () => ZERO);
     const type = this.activity.twins.typeOf(result.type);
@@ -98,13 +119,26 @@ export class ForwardSweep extends Shadows {
         ? builder.store(twin, at, content(value))
         : void builder.add({ op: "touch" }, [twin, at]);
     if (!kind) return;
+    if (it.op === "touch") builder.add(it, [twin, first]);
     if (it.op === "store" && (kind === "twins" || this.mayCreate(it))) place(first, second);
     if (it.op === "fill" && kind === "twins")
       builder.add(it, [twin, content(first), ...this.ranges.get(it)!]);
+    // A store beyond the end may have left gaps, which `fill` closes.
+    const isNew =
+      it.args.length === 2 && it.at?.start === this.counting.definitions.get(object)?.at?.start;
+    if (
+      it.op === "fill" &&
+      kind === "numbers" &&
+      !isNew &&
+      object.type.shapes.some((shape) => this.gapped.has(shape))
+    ) {
+      const [start, end] = this.ranges.get(it)!;
+      builder.count(start, end, [], (index) => (builder.add({ op: "touch" }, [twin, index]), []));
+    }
     if (it.op === "append") {
-      const keepsStep = object.type.shapes.every(
-        (shape) => shape.origin === "local" && !this.shrinking.has(shape),
-      );
+      const keepsStep =
+        !this.repeats.forward &&
+        object.type.shapes.every((shape) => shape.origin === "local" && !this.shrinking.has(shape));
       if (keepsStep) builder.add(it, [twin, content(first)]);
       else place(this.ranges.get(it)![0], first);
     }

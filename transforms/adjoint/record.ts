@@ -25,7 +25,7 @@ const RECORD_NUMBER = 6;
 const RECORD_OBJECT = 14;
 const READ = 2;
 
-export function recordValues(root: Fn, reversal: Reversal, tape: Value): void {
+export function recordValues(root: Fn, reversal: Reversal): void {
   const recursive = recursiveFunctions(root);
   const alive = new Set(functionsFrom(root));
   const pairs = [...reversal.backwardFunctions].filter(([, backward]) => alive.has(backward.fn));
@@ -55,7 +55,7 @@ export function recordValues(root: Fn, reversal: Reversal, tape: Value): void {
     const recorded = isRecursive(fn)
       ? forward.params.filter((param) => !handed.get(fn)!.includes(param))
       : [];
-    new Recorder(reversal, tape, forward, recorded, fn === root).resolve(fn.block, undefined);
+    new Recorder(reversal, forward, recorded, fn === root).resolve(fn.block, undefined);
     if (fn === root) continue;
     const free = freeValues(fn.block);
     if (!handed.has(fn))
@@ -79,7 +79,6 @@ class Recorder {
 
   constructor(
     private readonly reversal: Reversal,
-    private readonly tape: Value,
     forward: Fn,
     recordedParams: readonly Value[],
     holdsBothSweeps: boolean,
@@ -162,7 +161,7 @@ class Recorder {
     }
     if (it.op === "load" || it.op === "length" || it.op === "global")
       return this.reversal.overwritten.has(it) ? Infinity : READ;
-    if (it.op !== "compute") return Infinity;
+    if (it.op !== "compute") return it.op === "order" ? 0 : Infinity;
     // The tape turns the `undefined` of a failed read into NaN, which such a test would notice.
     const notices =
       isOneOf(it.operator, [...EQUALITIES, "nullish", "typeof", "position"]) &&
@@ -192,11 +191,11 @@ class Recorder {
     pushes.body = forward.body;
     const cells = values.map((value) => {
       const cell = {};
-      pushes.add({ op: "push", cell }, [this.tape, value]);
+      pushes.add({ op: "push", cell }, [this.reversal.tape, value]);
       return cell;
     });
     for (let k = values.length - 1; k >= 0; k--)
-      builder.add({ op: "pop", cell: cells[k] }, [this.tape], [cloner.define(values[k])]);
+      builder.add({ op: "pop", cell: cells[k] }, [this.reversal.tape], [cloner.define(values[k])]);
   }
 
   /** Outside loops a branch's value needs no tape, only a variable that outlives the branch. */

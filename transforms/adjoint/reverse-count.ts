@@ -20,12 +20,18 @@ export function countBack(sweep: ReverseSweep, forward: Instruction, reversed: L
   const param = forward.params[position];
   const stepBack = (from: Operand): Operand =>
     builder.compute(stride > 0 ? "-" : "+", from, Math.abs(stride));
+  const first = forward.args[position];
+  const isWhole = counting.isInteger(first);
   const isExact =
+    isWhole &&
     count &&
     neverStops(forward) &&
     Math.abs(stride) === 1 &&
     !forward.blocks[0].body.some((it) => reversal.overwritten.has(it));
   const last = isExact ? lastBefore(sweep, forward, count) : stepBack(forward.results[position]);
+
+  // Half a step of slack keeps the count right even where the start is no integer after all.
+  const limit = isWhole ? first : builder.compute(stride > 0 ? "-" : "+", first, 0.5);
 
   const counter = newValue(NUMBER, param.name && { ...param.name });
   reversal.counters.set(param, counter);
@@ -34,9 +40,7 @@ export function countBack(sweep: ReverseSweep, forward: Instruction, reversed: L
   body.body.push(...next.body);
   body.yields.push(...next.yields);
   reversed.blocks = [
-    builder.block(() => [
-      builder.compute(stride > 0 ? ">=" : "<=", counter, forward.args[position]),
-    ]),
+    builder.block(() => [builder.compute(stride > 0 ? ">=" : "<=", counter, limit)]),
     body,
   ];
   reversed.args = [...reversed.args, last];

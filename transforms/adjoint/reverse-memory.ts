@@ -2,7 +2,7 @@
 //
 //   a[i] = x   →   dx += da[i]; da[i] = 0
 import { constant, isConstant, sameOperand, ZERO } from "../../src/ir/ir.js";
-import type { Instruction, Operand } from "../../src/ir/ir.js";
+import type { Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { callRuntime } from "../../src/ir/runtime-calls.js";
 import { NUMBER } from "../../src/ir/types.js";
 import { keyAt, mirroredAt } from "../derive/memory.js";
@@ -22,6 +22,7 @@ export function reverseMemory(
   const holdsNumbers = (subject: Operand | undefined, key?: string): boolean =>
     subject !== undefined && mirroredAt(forward, subject, key) === "numbers";
   if (it.op === "load") return undoLoad(sweep, it);
+  if (it.op === "supplied") return void (holdsNumbers(result) && undoSupplied(sweep, it));
   if (it.op === "array" || it.op === "record")
     it.args.forEach((item, k) => {
       const key = it.op === "array" ? constant(k) : constant(it.keys[k]);
@@ -47,9 +48,12 @@ export function reverseMemory(
     });
   else if (result || !holdsNumbers(object, keyAt(it))) return;
   else if (it.op === "store") undoStore(sweep, it, body, position);
-  else if (it.op === "append")
+  else if (it.op === "accumulate") {
+    if (sweep.isActive(it.args[2]))
+      sweep.contribute(it.args[2], weightAt(sweep, forward.of(object), first, true));
+  } else if (it.op === "append")
     take(sweep, forward.of(object), forward.ranges.get(it)![0], first, false);
-  else if (it.op === "fill") undoFill(sweep, it);
+  else if (it.op === "fill") undoFill(sweep, it, fillsNewList(body, position));
   else if (it.op === "copy") undoCopy(sweep, it);
 }
 
@@ -152,6 +156,17 @@ function addRange(
   });
 }
 
+function undoSupplied(sweep: ReverseSweep, it: InstructionOf<"supplied">): void {
+  const { builder, reversal } = sweep;
+  const twin = reversal.forward.of(it.results[0]);
+  const input = reversal.forward.find(it.args[0]);
+  if (input) {
+    const adjoints = it.adjoint(builder, twin, it.args.slice(2 + it.unsupplied));
+    addRange(sweep, input, ZERO, adjoints, ZERO, builder.length(adjoints));
+  }
+  if (reversal.isRepeatable) builder.add({ op: "fill" }, [twin, ZERO]);
+}
+
 function undoNewList(sweep: ReverseSweep, it: Instruction): void {
   const {
     builder,
@@ -165,7 +180,7 @@ function undoNewList(sweep: ReverseSweep, it: Instruction): void {
   if (isRepeatable && it.args.length > 0) builder.add({ op: "fill" }, [twin, ZERO]);
 }
 
-function undoFill(sweep: ReverseSweep, it: Instruction): void {
+function undoFill(sweep: ReverseSweep, it: Instruction, isNew: boolean): void {
   const {
     builder,
     reversal: { forward, isRepeatable },
@@ -179,16 +194,20 @@ function undoFill(sweep: ReverseSweep, it: Instruction): void {
     ]);
     sweep.contribute(value, termOf(sum));
   }
-  const isFirstUse =
-    sweep.counting.definitions.get(list)?.op === "allocate" &&
-    list.type.shapes.every((shape) => shape.kind === "array" && !shape.holey);
-  if (isRepeatable || !isFirstUse || !isDirectlyAfter(sweep, it))
-    builder.add({ op: "fill" }, [twin, ZERO, start, end]);
+  if (isRepeatable || !isNew) builder.add({ op: "fill" }, [twin, ZERO, start, end]);
 }
 
 /** Whether this is the `fill` of `new Array(n).fill(…)`, before which the list held nothing. */
-function isDirectlyAfter(sweep: ReverseSweep, fill: Instruction): boolean {
-  return sweep.counting.definitions.get(fill.args[0])?.at?.start === fill.at?.start;
+function fillsNewList(body: readonly Instruction[], position: number): boolean {
+  const made = body
+    .slice(Math.max(0, position - 8), position)
+    .findLast(
+      (it) =>
+        it.op !== "length" &&
+        it.op !== "compute" &&
+        (it.results[0] ?? it.args[0])?.type.shapes.every((shape) => !shape.twinOf),
+    );
+  return made?.op === "allocate" && made.results[0] === body[position].args[0];
 }
 
 function undoCopy(sweep: ReverseSweep, { args: [target, source, given] }: Instruction): void {

@@ -21,6 +21,7 @@ import {
 } from "../derive/terms.js";
 import type { Term } from "../derive/terms.js";
 import type { ForwardSweep } from "./forward.js";
+import { undoRegion } from "./regions.js";
 import { countBack } from "./reverse-count.js";
 import { reverseMemory } from "./reverse-memory.js";
 
@@ -28,6 +29,8 @@ import { reverseMemory } from "./reverse-memory.js";
 export interface Reversal {
   readonly forward: ForwardSweep;
   readonly effects: Effects;
+  /** It stands for the tape until that is threaded through the functions that use it. */
+  readonly tape: Value;
   readonly overwritten: ReadonlySet<Instruction>;
   /** The values whose products need no guard against an unused NaN. */
   readonly decisive: ReadonlySet<Operand>;
@@ -89,7 +92,10 @@ export class ReverseSweep {
       builder.reverse = true;
       if (it.op === "compute") this.undoCompute(it);
       else if (it.op === "if") this.undoIf(it);
+      else if (it.op === "loop" && it.directive?.kind === "dormant") this.passBy(it);
       else if (it.op === "loop") this.undoLoop(it);
+      else if (it.op === "region") undoRegion(this, it);
+      else if (it.op === "partials") this.undoPartials(it);
       else if (it.op === "call") this.undoCall(it);
       else reverseMemory(this, it, body, k);
     }
@@ -110,6 +116,22 @@ export class ReverseSweep {
       const slope = partial(builder, operator, args, result, k);
       if (slope) this.contribute(arg, scale(builder, term, slope, guarded));
     });
+  }
+
+  private undoPartials(it: Instruction): void {
+    const term = this.adjoints.get(it.results[0]);
+    if (!term) return;
+    this.reversal.forward.partials.get(it)!.forEach((times, k) => {
+      if (this.isActive(it.args[k + 1]))
+        this.contribute(it.args[k + 1], scale(this.builder, term, { times }, true));
+    });
+  }
+
+  private passBy({ args, results }: Instruction): void {
+    results.forEach(
+      (result, k) =>
+        this.adjoints.has(result) && this.contribute(args[k], this.adjoints.get(result)!),
+    );
   }
 
   /** The reverse of `block`, which starts from `given` and yields the adjoints of `wanted`. */
@@ -182,7 +204,7 @@ export class ReverseSweep {
     positions.forEach((k, n) => this.contribute(it.args[k], termOf(results[n])));
   }
 
-  private undoCall(it: InstructionOf<"call">): void {
+  undoCall(it: InstructionOf<"call">): void {
     if (!this.reversal.forward.activity.isActiveFunction(it.callee)) return;
     const { fn, params, results } = this.backwardOf(it.callee);
     const adjoints = params.map(() => newValue(NUMBER));

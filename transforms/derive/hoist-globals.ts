@@ -1,21 +1,21 @@
-// Reads each module-level object that has a twin once, in the root, so that it gets one twin.
+// Reads module-level objects once, in the root, so that each gets one twin and can be saved.
 //
 //   function g() { scratch[0] = … }   →   function g(scratch) { scratch[0] = … }
-import type { Twins } from "../../src/analysis/twins.js";
 import { derivedName } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
 import { readable } from "../../src/ir/symbols.js";
+import type { Type } from "../../src/ir/types.js";
 import { functionsFrom, substitute } from "../../src/ir/walk.js";
 import { threadFromRoot } from "./thread.js";
 
-export function hoistGlobals(root: Fn, twins: Twins): void {
+export function hoistGlobals(root: Fn, isWanted: (type: Type) => boolean): void {
   const hoisted = new Map<string, Instruction>();
   for (const fn of functionsFrom(root)) {
     const replacements = new Map<Operand, Operand>();
     const take = (block: Block): void => {
       block.body = block.body.filter((it) => {
         it.blocks.forEach(take);
-        if (it.op !== "global" || !twins.exist(it.results[0].type)) return true;
+        if (it.op !== "global" || !it.constant || !isWanted(it.results[0].type)) return true;
         const name = derivedName(
           /[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.exec(readable(it.spelling))?.[0] ?? "shared",
         );

@@ -79,7 +79,8 @@ export function mirrorObject(
           : builder.value({ op: "compute", operator: "cast" }, [shadows.of(object)], type);
       case "global":
       case "foreign":
-        return shadows.zerosLike(result);
+      case "supplied":
+        return it.op === "supplied" ? zeroList(shadows, result) : shadows.zerosLike(result);
       default:
         throw new Error(`"${it.op}" cannot give an object that has a twin`);
     }
@@ -100,4 +101,4 @@ function allocateTwin(shadows: Shadows, it: Instruction, type: Type): Value {
 }
 
 export const keyAt = (it: Instruction): string | undefined =>
-  it.op === "store" || it.op === "load" ? keyOf(it.args[1]) : undefined;
+  ["store", "load", "accumulate", "touch"].includes(it.op) ? keyOf(it.args[1]) : undefined;

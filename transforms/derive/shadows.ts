@@ -5,12 +5,20 @@
 import type { Activity } from "../../src/analysis/activity.js";
 import { Builder } from "../../src/ir/builder.js";
 import { newValue, UNSET, VOID, ZERO } from "../../src/ir/ir.js";
-import type { Block, Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
+import type {
+  Block,
+  Fn,
+  Instruction,
+  InstructionOf,
+  Name,
+  Operand,
+  Value,
+} from "../../src/ir/ir.js";
 import { callRuntime } from "../../src/ir/runtime-calls.js";
 import { mayBeNumber } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
-import { functionsFrom } from "../../src/ir/walk.js";
-import { derivativeName, nameAfter } from "./terms.js";
+import { functionsFrom, walk } from "../../src/ir/walk.js";
+import { derivativeName } from "./terms.js";
 
 /** Which of a function's parameters and results have shadows, by position. */
 interface Signature {
@@ -23,15 +31,30 @@ interface Signature {
 
 export abstract class Shadows {
   readonly builder = new Builder();
-  private readonly shadows = new Map<Operand, Operand>();
+  /** The direction that `find`, `of` and `set` speak of. */
+  lane = 0;
+  private readonly shadows = new Map<Operand, Operand[]>();
   private readonly signatures = new Map<Fn, Signature>();
 
-  constructor(readonly activity: Activity) {}
+  /** With several `lanes`, each value gets that many shadows. */
+  constructor(
+    readonly activity: Activity,
+    readonly lanes = 1,
+  ) {}
+
+  eachLane<T>(visit: () => T): T[] {
+    const results: T[] = [];
+    for (this.lane = 0; this.lane < this.lanes; this.lane++) results.push(visit());
+    this.lane = 0;
+    return results;
+  }
 
   /** Whether this value gets a shadow. */
   abstract isShadowed(operand: Operand): boolean;
   /** Emits `it`, which has no blocks and is no call, together with what it does to shadows. */
   protected abstract mirror(it: Instruction): void;
+  /** Emits a region whose blocks have their shadows. */
+  protected abstract expand(it: InstructionOf<"region">): void;
   /** Called before the body of each function is visited. */
   protected enter?(fn: Fn): void;
 
@@ -41,6 +64,8 @@ export abstract class Shadows {
     const functions = functionsFrom(root).filter(
       (fn) => fn === root || this.activity.isActiveFunction(fn),
     );
+    for (const fn of functionsFrom(root))
+      walk(fn.block, (it) => it.op === "order" && Object.assign(it, { levels: it.levels + 1 }));
     for (const fn of functions) {
       const resultPositions = this.positions(fn.block.yields);
       const results = resultPositions.map((k) =>
@@ -56,17 +81,21 @@ export abstract class Shadows {
     for (const fn of functions) {
       const { params, resultPositions } = this.signatures.get(fn)!;
       this.enter?.(fn);
-      const extended = interleave(fn.params, params, (param) => this.define(param));
+      const extended = interleave(fn.params, params, (param) =>
+        this.eachLane(() => (this.find(param) as Value) ?? this.define(param)),
+      );
       this.block(fn.block);
       if (fn === root) continue;
       fn.name += suffix;
       fn.params = extended;
-      fn.block.yields.push(...resultPositions.map((k) => this.of(fn.block.yields[k])));
+      fn.block.yields.push(
+        ...resultPositions.flatMap((k) => this.eachLane(() => this.of(fn.block.yields[k]))),
+      );
     }
   }
 
   find(operand: Operand): Operand | undefined {
-    return this.shadows.get(operand);
+    return this.shadows.get(operand)?.[this.lane];
   }
 
   /** The shadow, or what stands in for none where a value of type `within` has one. */
@@ -82,7 +111,13 @@ export abstract class Shadows {
   }
 
   set(value: Value, shadow: Operand): void {
-    this.shadows.set(value, nameAfter(shadow, value));
+    if (shadow.kind === "value") shadow.name ??= this.nameFor(value);
+    if (!this.shadows.has(value)) this.shadows.set(value, []);
+    this.shadows.get(value)![this.lane] = shadow;
+  }
+
+  private nameFor(value: Value): Name | undefined {
+    return derivativeName(value.name, this.lanes > 1 ? this.lane + 1 : undefined);
   }
 
   /** A twin of zeros for an object that comes from outside. */
@@ -95,8 +130,8 @@ export abstract class Shadows {
   }
 
   private define(value: Value): Value {
-    const shadow = newValue(this.activity.twins.typeOf(value.type), derivativeName(value.name));
-    this.shadows.set(value, shadow);
+    const shadow = newValue(this.activity.twins.typeOf(value.type));
+    this.set(value, shadow);
     return shadow;
   }
 
@@ -122,16 +157,19 @@ export abstract class Shadows {
     const merged = it.op === "loop" ? it.params : it.results;
     const positions = this.positions(merged);
     const shadowsOf = (operands: Operand[]): Operand[] =>
-      positions.map((k) => this.of(operands[k], merged[k].type));
+      positions.flatMap((k) => this.eachLane(() => this.of(operands[k], merged[k].type)));
+    const defineAll = (values: Value[]): Value[] =>
+      positions.flatMap((k) => this.eachLane(() => this.define(values[k])));
     const count = merged.length;
-    const carried = it.op === "loop" ? positions.map((k) => this.define(it.params[k])) : [];
+    const carried = it.op === "loop" ? defineAll(it.params) : [];
     for (const block of it.blocks) this.block(block);
     for (const block of it.op === "loop" ? [it.blocks[1]] : it.blocks)
       block.yields.splice(count, 0, ...shadowsOf(block.yields));
     if (it.op === "loop") it.args = [...it.args, ...shadowsOf(it.args)];
-    it.results = [...it.results, ...positions.map((k) => this.define(it.results[k]))];
+    it.results = [...it.results, ...defineAll(it.results)];
     it.params = [...it.params, ...carried];
-    this.builder.body.push(it);
+    if (it.op === "region") this.expand(it);
+    else this.builder.body.push(it);
   }
 
   private call(it: Instruction, callee: Fn): void {
@@ -139,20 +177,24 @@ export abstract class Shadows {
     this.builder.body.push(it);
     if (!signature) return;
     it.args = interleave(it.args, signature.params, (arg, k) =>
-      this.of(arg, signature.parameterTypes[k]),
+      this.eachLane(() => this.of(arg, signature.parameterTypes[k])),
     );
-    const shadows = signature.resultPositions.map((k, n) =>
-      Object.assign(this.define(it.results[k]), { type: signature.results[n] }),
+    const shadows = signature.resultPositions.flatMap((k, n) =>
+      this.eachLane(() =>
+        Object.assign(this.define(it.results[k]), { type: signature.results[n] }),
+      ),
     );
     it.results = [...it.results, ...shadows];
   }
 }
 
-/** `items`, with a partner after each of those at `positions`. */
+/** `items`, with partners after each of those at `positions`. */
 function interleave<T>(
   items: readonly T[],
   positions: readonly number[],
-  partner: (item: T, k: number) => T,
+  partners: (item: T, k: number) => T[],
 ): T[] {
-  return items.flatMap((item, k) => (positions.includes(k) ? [item, partner(item, k)] : [item]));
+  return items.flatMap((item, k) =>
+    positions.includes(k) ? [item, ...partners(item, k)] : [item],
+  );
 }

@@ -23,6 +23,7 @@ export function scale(
   const fixed = numberOf(times);
   let { size } = term;
   if (over) size = builder.compute("/", size, over);
+  else if (times && numberOf(size) === 1) size = times;
   else if (times)
     size = builder.compute(
       guarded && !(fixed && Number.isFinite(fixed)) ? "times" : "*",
@@ -47,14 +48,14 @@ export function choose(builder: Builder, condition: Operand, a: Operand, b: Oper
   return builder.value({ op: "compute", operator: "select" }, [condition, a, b], NUMBER);
 }
 
-const derivativeNames = new WeakMap<Name, Name>();
+const derivativeNames = new WeakMap<Name, Name[]>();
 
-/** `x` gives `dx`, and `speed` gives `dSpeed`. */
-export function derivativeName(name: Name | undefined): Name | undefined {
+/** `x` gives `dx`, and `speed` gives `dSpeed`; or, in direction 2 of several, `d2x` and `d2Speed`. */
+export function derivativeName(name: Name | undefined, direction?: number): Name | undefined {
   if (!name) return undefined;
-  const text = /^\p{L}\d*$/u.test(name.text) ? `d${name.text}` : `d${capitalise(name.text)}`;
-  if (!derivativeNames.has(name)) derivativeNames.set(name, { text, derived: true });
-  return derivativeNames.get(name);
+  const text = `d${direction ?? ""}${/^\p{L}\d*$/u.test(name.text) ? name.text : capitalise(name.text)}`;
+  if (!derivativeNames.has(name)) derivativeNames.set(name, []);
+  return (derivativeNames.get(name)![direction ?? 0] ??= { text, derived: true });
 }
 
 /** Names `derivative` after `primal`, unless it already has a name. */

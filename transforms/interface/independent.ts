@@ -80,7 +80,7 @@ export function chooseModes(request: Request, described: Interface, root: Fn): r
       `\`${name}\` has no numeric output: it returns no numbers and writes none that have derivatives`,
       "Return the result, or write it into an array parameter.",
     );
-  const scalar = request.modes.find((mode) => mode === "grad");
+  const scalar = request.modes.find((mode) => /grad|hvp|hessian|rounding/.test(mode));
   if (scalar && described.result !== "number")
     invalid(
       at,

@@ -3,6 +3,7 @@ import { refuse } from "../../diagnostics.js";
 import { constant, FALSE, isConstant, newValue, TRUE, UNSET, VOID, ZERO } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { NOTHING } from "../../ir/types.js";
+import { checkpointOn, fixedPointOn } from "../directives/loop-tags.js";
 import { spanOf } from "../source.js";
 import { isAssignment, isStep, someNode, unwrap } from "../syntax.js";
 import { assign } from "./assignments.js";
@@ -10,6 +11,7 @@ import { getProperty, lowerCondition, lowerExpression } from "./expressions.js";
 import { madeUp } from "./lowering.js";
 import type { Lowering, Target } from "./lowering.js";
 import type { Variable } from "./scopes.js";
+import { lowerSettlingPass } from "./settle.js";
 import { hasEffect, lowerDeclarations, lowerStatement } from "./statements.js";
 
 /** What one of the five loop forms does around its body. */
@@ -117,6 +119,9 @@ function partsOfEach(lowering: Lowering, node: ts.ForOfStatement | ts.ForInState
         () => value,
       );
     },
+    after: ts.isForOfStatement(node)
+      ? () => void lowering.at(syntax).add({ op: "passThrough", form: "advance", syntax }, [list])
+      : undefined,
     advance: () =>
       lowering.write(counter, lowering.at(node).compute("+", lowering.peek(counter)!, 1), node),
   };
@@ -145,7 +150,15 @@ function buildLoop(
   const assigned = [...scopes.assignedIn(node)].filter(
     (variable) => !variable.inCell && (variable.hoisted || lowering.peek(variable)),
   );
-  const carried = [...assigned, ...renewed, ...(parts.counter ? [parts.counter] : [])];
+  const fixedPoint = fixedPointOn(lowering, node);
+  const named = fixedPoint?.variables.filter((variable) => lowering.peek(variable)) ?? [];
+  const carried = [
+    ...new Set([...named, ...assigned, ...renewed, ...(parts.counter ? [parts.counter] : [])]),
+  ];
+  const loop = fixedPoint && {
+    ...fixedPoint,
+    named: new Map(named.map((it) => [carried.indexOf(it), it.name.text])),
+  };
   const initial = carried.map((variable) => lowering.peek(variable) ?? VOID);
   const params = carried.map((variable) => newValue(NOTHING, variable.name));
   carried.forEach((variable, k) => lowering.bind(variable, params[k]));
@@ -181,8 +194,12 @@ function buildLoop(
     ...carried.map((variable, k) => pass.changes.get(variable) ?? params[k]),
   );
   const results = carried.map((variable) => newValue(NOTHING, variable.name));
-  lowering.at(node).add({ op: "loop" }, initial, results, [test, pass.block], params);
+  const directive = loop ? ({ kind: "converge", loop } as const) : checkpointOn(node);
+  lowering.at(node).add({ op: "loop", directive }, initial, results, [test, pass.block], params);
   carried.forEach((variable, k) => lowering.bind(variable, results[k]));
+
+  const around = { before: parts.before, after: parts.after ?? parts.advance };
+  if (loop) lowerSettlingPass(lowering, node, target, loop, carried, around);
 
   const endsOnlyByJump = isConstant(test.yields[0], true) && !escaping.includes(target.leave);
   if (endsOnlyByJump && outward.length === 1) lowering.bind(outward[0], TRUE);

@@ -1,13 +1,20 @@
 // Specialises one instance's instructions in order, leaving out the branches that types rule out.
 import { Refusal } from "../../diagnostics.js";
 import { Builder } from "../../ir/builder.js";
-import { newValue, UNSET } from "../../ir/ir.js";
-import type { Block, Instruction, Operand, Value } from "../../ir/ir.js";
+import { newValue, UNSET, VOID } from "../../ir/ir.js";
+import type { Block, Instruction, InstructionOf, Operand, Value } from "../../ir/ir.js";
 import { isNothing, NOTHING } from "../../ir/types.js";
+import type { Slot } from "../../ir/types.js";
+import { resolveGenerated } from "../directives/nested.js";
+import { copyOf } from "../directives/numbers.js";
+import { spanOf } from "../source.js";
+import type { FunctionLike } from "../syntax.js";
 import { iterate, getMember, putMember } from "./access.js";
 import { callPrelude, invoke } from "./calls.js";
 import { initialiseInstance } from "./classes.js";
+import { callDirected } from "./directed.js";
 import { letEscape, passThrough } from "./foreign.js";
+import { callCode } from "./instances.js";
 import { makeArray, makeClosure, makeObject, omitKeys } from "./objects.js";
 import { compute, narrow } from "./operators.js";
 import { resolveReference } from "./references.js";
@@ -19,7 +26,8 @@ export function specialiseBody(world: World, instance: Instance): void {
   const { code, fn } = instance;
   const builder = new Builder();
   const values = new Map<Operand, Operand>();
-  const operand = (it: Operand): Operand => (it.kind === "value" ? values.get(it)! : it);
+  // A value has no definition where lowering refused the statement that held it.
+  const operand = (it: Operand): Operand => (it.kind === "value" ? (values.get(it) ?? UNSET) : it);
 
   const fill = (block: Block): Operand[] => {
     for (const instruction of block.body) {
@@ -39,9 +47,14 @@ export function specialiseBody(world: World, instance: Instance): void {
     const { instruction } = site;
     const args = instruction.args.map(operand);
     if (instruction.op === "if") return specialiseIf(instruction, args[0]);
-    if (instruction.op === "loop") return specialiseLoop(site, args);
+    return orRefused(() =>
+      instruction.op === "loop" ? specialiseLoop(site, args) : [specialiseSimple(site, args)],
+    );
+  };
+
+  const orRefused = <T>(specialise: () => T[]): T[] => {
     try {
-      return [specialiseSimple(site, args)];
+      return specialise();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       world.refusals.push({ instance, diagnostic: error.diagnostic });
@@ -59,8 +72,23 @@ export function specialiseBody(world: World, instance: Instance): void {
     );
   };
 
-  const specialiseLoop = (site: Site, initial: Operand[]): Value[] => {
-    const { params: old, blocks } = site.instruction;
+  const specialiseLoop = (site: Site, given: Operand[]): Value[] => {
+    const { params: old, blocks, directive } = site.instruction as InstructionOf<"loop">;
+    // What the settling pass makes of each variable is shared with the loop before it.
+    const shared =
+      directive && "loop" in directive
+        ? new Site(world, instance, builder, site.instruction, directive.loop)
+        : site;
+    const nexts = shared.once("next", () => old.map(() => ({ type: NOTHING })));
+    // A fixed point's derivative goes into its variables' twins, even if the loop makes no pass. So
+    // a variable that every pass replaces must not start as an object that others hold.
+    const isReplaced = (start: Operand, { type }: Slot): boolean =>
+      type.shapes.length > 0 && !type.shapes.some((shape) => start.type.shapes.includes(shape));
+    const initial = given.map((start, k) =>
+      directive?.kind === "converge" && isReplaced(start, nexts[k])
+        ? copyOf(site, `start ${k}`, start)
+        : start,
+    );
     const slots = site.once("carried", () => old.map(() => ({ type: NOTHING })));
     const params = old.map((param, k) => {
       world.grow(slots[k], initial[k].type);
@@ -70,14 +98,35 @@ export function specialiseBody(world: World, instance: Instance): void {
     });
     const [test, body] = blocks.map((block) => builder.block(() => fill(block)));
     slots.forEach((slot, k) => world.grow(slot, body.yields[k].type));
+    if (directive?.kind === "settle")
+      nexts.forEach((slot, k) => world.grow(slot, body.yields[k].type));
     const results = params.map((param, k) => newValue(slots[k].type, param.name));
-    builder.add({ op: "loop" }, initial, results, [test, body], params);
+    builder.add({ op: "loop", directive }, initial, results, [test, body], params);
     return results;
   };
 
   fn.params = code.params.map((param, k) => newValue(instance.params[k].type, param.name));
   code.params.forEach((param, k) => values.set(param, fn.params[k]));
-  fn.block = builder.block(() => fill(code.block));
+  /** The differentiated function may itself have a rule, or be `@implicit`. */
+  const directedEntry = (): Operand[] => {
+    const { syntax } = code;
+    builder.at = { ...spanOf(syntax), statement: spanOf(syntax) };
+    const marker = world.once(instance, () =>
+      new Builder().add({ op: "helper", name: code.name, syntax }, []),
+    );
+    const site = new Site(world, instance, builder, marker);
+    const values = fn.params.slice(1);
+    const known = { kind: "function", node: syntax as FunctionLike, spelling: "" } as const;
+    const result = callDirected(site, known, { values, spreads: [] }, (given) =>
+      callCode(site, code, [VOID, ...given.values]),
+    );
+    return result ? [result] : [];
+  };
+
+  fn.block = builder.block(() => {
+    const directed = instance.caller ? [] : orRefused(directedEntry);
+    return directed.length > 0 ? directed : fill(code.block);
+  });
   world.grow(instance.result, fn.block.yields[0].type);
 }
 
@@ -89,7 +138,7 @@ function specialiseSimple(site: Site, args: Operand[]): Operand | undefined {
     case "narrow":
       return narrow(site, it.to, args[0]);
     case "reference":
-      return resolveReference(site, it.symbol);
+      return resolveGenerated(site, it.symbol) ?? resolveReference(site, it.symbol);
     case "load":
     case "get":
       return getMember(site, args[0], args[1]);

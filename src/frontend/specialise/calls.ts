@@ -21,6 +21,7 @@ import { getMember, loadAt, memberParts } from "./access.js";
 import { callBuiltIn } from "./built-ins.js";
 import { callInstanceMethod, callSuper, construct } from "./classes.js";
 import { callDirected } from "./directed.js";
+import type { Proceed } from "./directed.js";
 import { dispatch, tagTest } from "./dispatch.js";
 import { foreign, throwTypeError } from "./foreign.js";
 import { callCode } from "./instances.js";
@@ -254,36 +255,38 @@ function callKnown(
   self: Operand,
   args: Arguments,
 ): Operand {
-  switch (known.kind) {
-    case "closure": {
-      const captured = captureKeys(known.code).map((key) => site.builder.load(callee, key));
-      const directed = callDirected(site, known, args);
-      return (
-        directed ??
-        callCode(site, known.code, [...captured, self, ...bindArguments(site, known.code, args)])
-      );
-    }
-    case "function": {
-      const asItIs = (effect: ForeignEffect, because?: readonly Diagnostic[]): Operand =>
-        callAsItIs(
-          site,
-          { ...spelledCallee(known.spelling), label: `\`${nameOf(known.node) ?? "function"}\`` },
-          args,
-          effect,
-          because,
+  const proceed: Proceed = (given, trusted) => {
+    const asItIs = (
+      label: string,
+      effect: ForeignEffect,
+      because?: readonly Diagnostic[],
+    ): Operand => {
+      const mayWrite = effect === "unknown" || effect === "mutates";
+      const spelled = { ...spelledCallee((known as { spelling: string }).spelling), label };
+      return callAsItIs(site, spelled, given, mayWrite ? (trusted ?? effect) : effect, because);
+    };
+    switch (known.kind) {
+      case "closure": {
+        const captured = captureKeys(known.code).map((key) => site.builder.load(callee, key));
+        return callCode(site, known.code, [
+          ...captured,
+          self,
+          ...bindArguments(site, known.code, given),
+        ]);
+      }
+      case "function":
+        return callSource(site, known.node, self, given, (effect, because) =>
+          asItIs(`\`${nameOf(known.node) ?? "function"}\``, effect, because),
         );
-      return callDirected(site, known, args) ?? callSource(site, known.node, self, args, asItIs);
+      case "builtIn":
+        return callBuiltIn(site, known.spelling, given, false);
+      case "bodiless":
+        return asItIs(spelledCallee(known.spelling).label, "unknown");
+      default:
+        return throwTypeError(site, "The value is not a function");
     }
-    case "builtIn":
-      return callBuiltIn(site, known.spelling, args, false);
-    case "bodiless":
-      return (
-        callDirected(site, known, args) ??
-        callAsItIs(site, spelledCallee(known.spelling), args, "unknown")
-      );
-    default:
-      return throwTypeError(site, "The value is not a function");
-  }
+  };
+  return callDirected(site, known, args, proceed) ?? proceed(args);
 }
 
 /** Calls a top-level function or a method through its source or, if that is refused, as it is. */

@@ -198,6 +198,9 @@ export function passThrough(site: Site, form: PassThrough, args: Operand[]): Ope
       );
     case "instanceof":
       return isInstanceOf(site, args[0], args[1]);
+    case "advance":
+    case "excerpt":
+      return UNSET;
     case "keys":
       return keysOf(site, args[0]);
     case "delete": {

@@ -1,0 +1,76 @@
+// Values that count as constant.
+import type { Operand } from "../../ir/ir.js";
+import { callRuntime } from "../../ir/runtime-calls.js";
+import {
+  holdsNumbers,
+  isContainer,
+  mayBeNumber,
+  NOTHING,
+  reachableShapes,
+  slotsOf,
+} from "../../ir/types.js";
+import type { Shape, Type } from "../../ir/types.js";
+import type { Site } from "../specialise/world.js";
+
+/** The same value without a derivative. An object is copied, so that it can have other twins. */
+export function detach(site: Site, value: Operand, key = "detached"): Operand {
+  const { world, builder } = site;
+  if (value.type.shapes.length === 0)
+    return mayBeNumber(value.type) ? builder.compute("stopGradient", value) : value;
+  if (!holdsNumbers(value.type)) return value;
+  const copyOf = (shape: Shape): Shape => {
+    const { kind, typedArray, standsFor, holey, keys } = shape;
+    return isContainer(shape)
+      ? site.shape(`${key} ${shape.id}`, { kind, typedArray, standsFor, holey, keys })
+      : shape;
+  };
+  const copied = ({ primitives, shapes }: Type): Type => ({
+    primitives,
+    shapes: shapes.map(copyOf).sort((a, b) => a.id - b.id),
+  });
+  for (const shape of [...reachableShapes(value.type)].filter(isContainer)) {
+    const copy = copyOf(shape);
+    const [known, node, tag] = [
+      world.known.get(shape),
+      world.classes.get(shape),
+      world.tags.get(shape),
+    ];
+    if (known) world.known.set(copy, known);
+    if (node) world.classes.set(copy, node);
+    // The copy is made at run time from the original, so the original must carry what the copy needs.
+    const wanted = world.tags.get(copy);
+    if (wanted ?? tag) [shape, copy].forEach((it) => world.tags.set(it, (wanted ?? tag)!));
+    copy.prototypeOf ??= shape.prototypeOf;
+    world.changed ||=
+      (wanted !== undefined && !tag) ||
+      (copy.prototypeOf !== shape.prototypeOf && shape.origin === "local");
+    if (shape.origin === "local") shape.prototypeOf = copy.prototypeOf;
+    for (const [name, { optional }] of shape.slots)
+      if (!copy.slots.has(name)) copy.slots.set(name, { type: NOTHING, optional });
+    const targets = [...[...shape.slots.keys()].map((name) => copy.slots.get(name)!), copy.rest];
+    slotsOf(shape).forEach((slot, k) => world.grow(targets[k], copied(slot.type)));
+  }
+  return callRuntime(builder, "stopGradient", [value], {
+    result: copied(value.type),
+    effect: "inspects",
+    casts: true,
+  });
+}
+
+/** The result of a call whose body is not differentiated. Being copied, it must be the caller's alone. */
+export function detachResult(
+  site: Site,
+  tag: string,
+  result: Operand,
+  args: readonly Operand[],
+): Operand {
+  const given = reachableShapes({ primitives: 0, shapes: args.flatMap((arg) => arg.type.shapes) });
+  const isShared = (shape: Shape): boolean =>
+    given.has(shape) && holdsNumbers({ primitives: 0, shapes: [shape] });
+  if ([...reachableShapes(result.type)].some(isShared))
+    site.refuse(
+      `this \`@${tag}\` function may return memory of its own arguments`,
+      "Return a copy, for example with `.slice()`.",
+    );
+  return detach(site, result);
+}

@@ -1,0 +1,129 @@
+// The memory of a loop that is run again: its values, and the twins that hold their derivatives.
+import {
+  isContainer,
+  isNumberList,
+  keysOf,
+  objectsIn,
+  read,
+  saveObjects,
+  write,
+} from "./containers.js";
+import type { Container } from "./containers.js";
+import { Journal } from "./journal.js";
+
+/** Twins by their path from the roots. A pass that makes new objects leaves other twins on the same paths. */
+export type Outline = Map<string, Container>;
+
+export class LoopState extends Journal {
+  protected readonly values: unknown[] = [];
+  protected readonly twins: unknown[] = [];
+  private readonly spared = new Map<object, number>();
+
+  /** What `state` reaches is saved and restored. */
+  hold(state: unknown): void {
+    this.values.push(state);
+  }
+
+  /** Except this, which the loop only reads, unless it turns out to be there under a second name. */
+  spare(constant: unknown): void {
+    if (isContainer(constant)) this.spared.set(constant, (this.spared.get(constant) ?? 0) + 1);
+  }
+
+  /** Which twin stands where is saved and restored; their numbers are not. */
+  follow(twin: unknown): void {
+    this.twins.push(twin);
+  }
+
+  protected heldObjects(): Set<object> {
+    const allowance = new Map(this.spared);
+    const found = new Set<object>();
+    const isSpared = (object: object): boolean => {
+      const left = allowance.get(object) ?? 0;
+      if (left > 0) allowance.set(object, left - 1);
+      return left > 0;
+    };
+    for (const state of this.values) objectsIn(state, found, isSpared);
+    return found;
+  }
+
+  /** Returns what restores the present state. */
+  protected save(objects = this.heldObjects()): () => void {
+    const restorers = [saveObjects(objects)];
+    for (const twin of this.twins)
+      for (const container of objectsIn(twin))
+        if (!isNumberList(container)) restorers.push(saveLayout(container));
+    return () => restorers.forEach((restore) => restore());
+  }
+
+  protected outline(): Outline {
+    const outline: Outline = new Map();
+    const visit = (part: unknown, path: string, within: readonly unknown[]): void => {
+      if (!isContainer(part) || within.includes(part)) return;
+      outline.set(path, part);
+      if (!isNumberList(part))
+        keysOf(part).forEach((key, k) =>
+          visit(read(part, key), `${path}/${typeof key === "object" ? k : String(key)}`, [
+            ...within,
+            part,
+          ]),
+        );
+    };
+    this.twins.forEach((twin, k) => visit(twin, String(k), []));
+    return outline;
+  }
+}
+
+function saveLayout(container: Container): () => void {
+  const parts = keysOf(container).map((key) => [key, read(container, key)] as const);
+  const objects = parts.filter(([, part]) => typeof part !== "number");
+  return () => {
+    if (Array.isArray(container) && container.slice(parts.length).some(isContainer))
+      container.length = parts.length;
+    for (const [key, part] of objects) write(container, key, part);
+  };
+}
+
+export const numberKeys = (container: Container): unknown[] =>
+  keysOf(container).filter((key) => typeof read(container, key) === "number");
+
+/** The pairs of different twins that two outlines have on the same path; a twin counts once. */
+function differences(from: Outline, to: Outline): [Container, Container][] {
+  const seen = new Set<Container>();
+  const pairs: [Container, Container][] = [];
+  for (const [path, source] of from) {
+    const target = to.get(path);
+    if (!target || seen.has(source)) continue;
+    seen.add(source);
+    if (target !== source) pairs.push([source, target]);
+  }
+  return pairs;
+}
+
+function numbersOf(container: Container): [unknown[] | undefined, number[]] {
+  if (isNumberList(container)) return [undefined, Array.from(container)];
+  const keys = numberKeys(container);
+  return [keys, keys.map((key) => read(container, key) as number)];
+}
+
+/** Takes the adjoints out of the twins of `from` and adds them to those of `to`, all at once. */
+export function moveAdjoints(from: Outline, to: Outline): void {
+  const taken = differences(from, to).map(([source, target]) => {
+    const [keys, numbers] = numbersOf(source);
+    numbers.forEach((_, k) => write(source, keys?.[k] ?? k, 0));
+    return { target, keys, numbers };
+  });
+  for (const { target, keys, numbers } of taken)
+    numbers.forEach((number, k) => {
+      const held = read(target, keys?.[k] ?? k);
+      if (typeof held === "number") write(target, keys?.[k] ?? k, held + number);
+    });
+}
+
+/** Gives the twins of `to` the tangents of those of `from`, all at once. */
+export function copyTangents(from: Outline, to: Outline): void {
+  const copies = differences(to, from).map(
+    ([target, source]) => [target, ...numbersOf(source)] as const,
+  );
+  for (const [target, keys, numbers] of copies)
+    numbers.forEach((number, k) => write(target, keys?.[k] ?? k, number));
+}

@@ -1,0 +1,167 @@
+// Makes code safe to run again: its side effects are left out, or their results are recalled.
+//
+//   r = Math.random()   →   if (journal.isLive) { r = Math.random(); journal.note(r) } else r = journal.recall()
+import { Effects } from "../../src/analysis/effects.js";
+import type { Region } from "../../src/analysis/effects.js";
+import { writtenOperands } from "../../src/analysis/flow.js";
+import { refuse } from "../../src/diagnostics.js";
+import { Builder } from "../../src/ir/builder.js";
+import type { Block, Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
+import { callRuntime, runtimeCode } from "../../src/ir/runtime-calls.js";
+import { BOOLEAN, isContainer, reachableShapes } from "../../src/ir/types.js";
+import { countUses, functionsFrom, walk } from "../../src/ir/walk.js";
+import { removeDeadCode } from "../optimise/remove-dead-code.js";
+
+const holdsOpaque = ({ type }: Operand): boolean =>
+  [...reachableShapes(type)].some((shape) => shape.kind === "opaque");
+
+/** Whether a second run of the instruction could be noticed. */
+export function hasSideEffect(it: Instruction): boolean {
+  if (it.op !== "foreign") return false;
+  return (
+    it.effect === "observable" ||
+    (!it.isRuntime && (it.effect === "mutates" || it.effect === "unknown"))
+  );
+}
+
+/** Whether its result can change through a side effect. */
+const readsOutside = (it: Instruction): boolean =>
+  (it.op === "global" && !it.constant) ||
+  (it.op === "foreign" && !it.isRuntime && it.args.some(holdsOpaque));
+
+const labelOf = (it: Instruction): string => (it.op === "foreign" ? it.label : "this");
+
+function forEachInstruction(root: Fn, visit: (it: Instruction) => void): void {
+  for (const fn of functionsFrom(root)) walk(fn.block, visit);
+}
+
+/** Leaving a call out is wrong if the code goes on to read what it wrote. */
+function checkWrites(
+  root: Fn,
+  why: string,
+  isAllowed: (region: Region) => boolean = () => true,
+): void {
+  const effects = new Effects(root);
+  const read = new Set<Region>();
+  forEachInstruction(
+    root,
+    (it) =>
+      it.op === "foreign" ||
+      it.op === "throw" ||
+      effects.reads(it).forEach((region) => read.add(region)),
+  );
+  forEachInstruction(root, (it) => {
+    if (it.op !== "foreign" || !hasSideEffect(it)) return;
+    const written = writtenOperands(it).flatMap((operand) => effects.regionsBelow(operand));
+    if (written.some((region) => read.has(region) || !isAllowed(region)))
+      refuse(
+        it.at,
+        `${it.label} may write to its arguments, and ${why}`,
+        "Pass it copies, or declare its parameters `readonly`.",
+      );
+  });
+}
+
+/** For code whose values are not kept, so that even its `throw`s can go. */
+export function dropEffects(root: Fn, why: string, dropsThrows: boolean): void {
+  checkWrites(root, why);
+  const dropped = new Set<Instruction>();
+  const weaken = (block: Block): void => {
+    block.body = block.body.filter((it) => it.op !== "throw" || !dropsThrows);
+    for (const it of block.body) {
+      it.blocks.forEach(weaken);
+      if (hasSideEffect(it)) dropped.add(Object.assign(it, { effect: "pure" }));
+    }
+  };
+  for (const fn of functionsFrom(root)) weaken(fn.block);
+  removeDeadCode(root);
+  forEachInstruction(root, (it) => {
+    if (dropped.has(it))
+      refuse(
+        it.at,
+        `${labelOf(it)} may have a side effect or give another result each time, and ${why}`,
+        "Call it once beforehand, and pass in its result.",
+      );
+  });
+}
+
+interface Journaling {
+  readonly journal: Value;
+  readonly why: string;
+  /** Whether anything in the whole program has a side effect. */
+  readonly isUnsteady: boolean;
+  /** What else to do only once. */
+  readonly also?: (it: Instruction) => boolean;
+  /** Whether all of the arguments' memory is restored between runs. */
+  readonly restoresAll?: boolean;
+}
+
+export function anySideEffect(root: Fn): boolean {
+  let found = false;
+  forEachInstruction(root, (it) => (found ||= hasSideEffect(it)));
+  return found;
+}
+
+/** The caller then threads `journal` through the functions. */
+export function journalEffects(
+  root: Fn,
+  { journal, why, isUnsteady, also, restoresAll }: Journaling,
+): void {
+  const effects = new Effects(root);
+  const outside = new Set(root.params.flatMap((param) => effects.regionsBelow(param)));
+  checkWrites(root, why, (region) => !restoresAll || !outside.has(region));
+  const builder = new Builder();
+  const ask = (text: string, args: Operand[], result?: Value["type"]): Value =>
+    runtimeCode(builder, text, [journal, ...args], { result, effect: "observable" });
+
+  const once = (it: Instruction, isUsed: boolean): void => {
+    const [result] = it.results;
+    const holdsMemory = isUsed && result.type.shapes.some(isContainer);
+    if (
+      holdsMemory &&
+      effects
+        .regionsBelow(result)
+        .some((region) => typeof region !== "string" && effects.writtenAnywhere.has(region))
+    )
+      refuse(
+        it.at,
+        `the result of ${labelOf(it)} is written to, and ${why}`,
+        "Copy the result first.",
+      );
+    // The callee may hand out the same array each time.
+    const copy = (value: Value): Value =>
+      holdsMemory
+        ? callRuntime(builder, "stopGradient", [value], { result: value.type, effect: "inspects" })
+        : value;
+    const own = result && { ...result, name: undefined };
+    const live = builder.block(() => {
+      builder.body.push({ ...it, results: own ? [own] : [] });
+      if (isUsed) ask("#.note(#)", [copy(own)]);
+      return isUsed ? [own] : [];
+    });
+    const repeated = builder.block(() =>
+      isUsed ? [copy(ask("#.recall()", [], result.type))] : [],
+    );
+    builder.add({ op: "if" }, [ask("#.isLive", [], BOOLEAN)], isUsed ? [result] : [], [
+      live,
+      repeated,
+    ]);
+  };
+
+  for (const fn of functionsFrom(root)) {
+    const uses = countUses(fn.block);
+    const rewrite = (block: Block): void => {
+      block.body = builder.block(() => {
+        for (const it of block.body) {
+          it.blocks.forEach(rewrite);
+          builder.at = it.at;
+          if (hasSideEffect(it) || (isUnsteady && readsOutside(it)) || also?.(it))
+            once(it, uses.has(it.results[0]));
+          else builder.body.push(it);
+        }
+        return [];
+      }).body;
+    };
+    rewrite(fn.block);
+  }
+}

@@ -1,0 +1,146 @@
+// Derivatives that the program itself needs: of a residual, and of a function whose generated
+// derivative is called. Both map a list of numbers to another, and come out as ordinary code.
+import { Activity } from "../../src/analysis/activity.js";
+import { findFlow } from "../../src/analysis/flow.js";
+import { findObstacles } from "../../src/analysis/obstacles.js";
+import { Refusal, refuse } from "../../src/diagnostics.js";
+import type { Span } from "../../src/diagnostics.js";
+import { derivedName, newValue, ZERO } from "../../src/ir/ir.js";
+import type { Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
+import { newShape, NUMBER, reachableShapes, typeOfShape } from "../../src/ir/types.js";
+import type { Type } from "../../src/ir/types.js";
+import { cloneProgram, contains, functionsFrom, walk } from "../../src/ir/walk.js";
+import { addAdjoints } from "../adjoint/adjoint.js";
+import { zeroList } from "../derive/memory.js";
+import type { Shadows } from "../derive/shadows.js";
+import { cleanUp } from "../optimise/clean-up.js";
+import { inlineCalls } from "../optimise/inline.js";
+import { Tangents } from "../tangent/tangent.js";
+import { dropEffects } from "./effects.js";
+import { findFixedPointObstacles } from "./fixed-point-obstacles.js";
+import { removeDirectives } from "./plain.js";
+import { readyFor } from "./ready.js";
+import { tapeToLists } from "./tape-to-lists.js";
+
+const newList = (): Type => typeOfShape(newShape({ kind: "array", rest: { type: NUMBER } }));
+
+/** A copy of `fn` that can be called any number of times; it may write to its `own` first parameters. */
+export function repeatable(fn: Fn, at: Span | undefined, own = 0): Fn {
+  const root = cloneProgram(fn);
+  expandDerivatives(root);
+  dropEffects(root, "it is evaluated again for its derivatives", false);
+  const outside = reachableShapes({
+    primitives: 0,
+    shapes: root.params.slice(own).flatMap((param) => param.type.shapes),
+  });
+  if ([...findFlow(root).written].some((shape) => shape.origin === "global" || outside.has(shape)))
+    refuse(
+      at,
+      "this function writes to memory outside itself, and is evaluated again for its derivatives",
+      "Let it allocate what it writes, and return its result.",
+    );
+  return root;
+}
+
+/** `(seed, x, …captured) → list`, for `fn(x, …captured) → list`. */
+export function flatDerivative(
+  fn: Fn,
+  mode: "tangent" | "adjoint",
+  at: Span | undefined,
+  seedType = newList(),
+  resultType = newList(),
+): Fn {
+  const root = repeatable(fn, at);
+  const analyse = (): Activity =>
+    new Activity(root, [0], (shape) => root.params[0].type.shapes.includes(shape));
+  const checked = analyse();
+  const [obstacle] = [...findObstacles(checked), ...findFixedPointObstacles(checked)];
+  if (obstacle) throw new Refusal(obstacle);
+  inlineCalls(root, (callee) => checked.isActiveFunction(callee));
+  cleanUp(root);
+  const activity = readyFor(mode, analyse);
+
+  const seed = newValue(seedType, derivedName(mode === "tangent" ? "direction" : "weights"));
+  const [x] = root.params;
+  const [result] = root.block.yields;
+  const defineTwins = (shadows: Shadows): void => {
+    for (const param of root.params) {
+      const twin = shadows.find(param) as Value | undefined;
+      if (!twin) continue;
+      if (param === x && mode === "tangent") shadows.builder.add({ op: "convert" }, [seed], [twin]);
+      else
+        shadows.builder.add(
+          { op: "compute", operator: "cast" },
+          [param === x ? zeroList(shadows, x) : shadows.zerosLike(param)],
+          [twin],
+        );
+    }
+  };
+  const give = (shadows: Shadows, of: Operand): Operand[] => {
+    const { builder } = shadows;
+    if (shadows.find(of)) return [builder.value({ op: "convert" }, [shadows.of(of)], resultType)];
+    const zeros = builder.value({ op: "allocate" }, [builder.length(of)], resultType);
+    builder.add({ op: "fill" }, [zeros, ZERO]);
+    return [zeros];
+  };
+
+  if (mode === "tangent") {
+    const shadows = new Tangents(activity);
+    shadows.run();
+    const before = shadows.builder.block(() => (defineTwins(shadows), []));
+    const after = shadows.builder.block(() => give(shadows, result));
+    root.block = {
+      body: [...before.body, ...root.block.body, ...after.body],
+      yields: after.yields,
+    };
+    root.params = [seed, ...root.params];
+  } else {
+    const leave = (shadows: Shadows, sweep: (weight: undefined) => unknown): void => {
+      const { builder } = shadows;
+      const twin = shadows.find(result);
+      if (twin)
+        builder.count(
+          ZERO,
+          builder.length(result),
+          [],
+          (k) => (
+            builder.add({ op: "accumulate", mayMiss: false }, [
+              twin,
+              k,
+              builder.load(seed, k, NUMBER),
+            ]),
+            []
+          ),
+        );
+      sweep(undefined);
+      root.block.yields = give(shadows, x);
+      root.params = [seed, ...root.params];
+    };
+    addAdjoints(activity, { isRepeatable: false, enter: defineTwins, leave });
+  }
+  root.name += mode === "tangent" ? "Tangent" : "Adjoint";
+  return root;
+}
+
+/** Replaces each call of a generated function with code that can be differentiated again. */
+export function expandDerivatives(root: Fn): void {
+  const expand = (it: Instruction): void => {
+    if (it.op !== "derivative") return;
+    const inner = removeDirectives(cloneProgram(it.of), "checkpoint");
+    if (
+      functionsFrom(inner).some((fn) =>
+        contains(fn.block, (part) => part.op === "loop" && part.directive !== undefined),
+      )
+    )
+      refuse(
+        it.at,
+        "a derivative that passes through a `@fixedPoint` loop cannot be differentiated again here",
+        "Use `@implicit` for that loop, or the modes `hvp` and `hessian`.",
+      );
+    const callee = flatDerivative(inner, it.mode, it.at, it.args[0].type, it.results[0].type);
+    tapeToLists(callee);
+    cleanUp(callee);
+    Object.assign(it, { op: "call", callee });
+  };
+  for (const fn of functionsFrom(root)) walk(fn.block, expand);
+}

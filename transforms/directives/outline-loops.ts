@@ -1,0 +1,344 @@
+// Makes the pass of a checkpointed or fixed-point loop a function of one record, which holds what the
+// loop carries and all the memory that must be saved. Saving the loop's state is then saving that record.
+//
+//   loop (u, i) { … }   →   state = { u, i }; region { step(state) }; u = state.u
+import type { Activity } from "../../src/analysis/activity.js";
+import { Counting, neverStops } from "../../src/analysis/counting.js";
+import { Effects } from "../../src/analysis/effects.js";
+import { WRITES } from "../../src/analysis/flow.js";
+import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
+import { refuse } from "../../src/diagnostics.js";
+import { Builder } from "../../src/ir/builder.js";
+import type { Directive } from "../../src/ir/directed.js";
+import { constant, derivedName, FALSE, isConstant, newValue, ONE, VOID } from "../../src/ir/ir.js";
+import type { Block, Fn, Instruction, InstructionOf, Operand, Value } from "../../src/ir/ir.js";
+import { outline } from "../../src/ir/outline.js";
+import { newRuntimeObject, runtimeCode } from "../../src/ir/runtime-calls.js";
+import {
+  BOOLEAN,
+  isContainer,
+  mayBe,
+  mayBeNumber,
+  newShape,
+  Primitive,
+  reachableShapes,
+  typeOfShape,
+} from "../../src/ir/types.js";
+import type { Shape, Type } from "../../src/ir/types.js";
+import {
+  capturedValues,
+  Cloner,
+  cloneProgram,
+  contains,
+  functionsFrom,
+  recursiveFunctions,
+  walk,
+} from "../../src/ir/walk.js";
+import { boundOutside } from "../adjoint/reverse-count.js";
+import { threadFromRoot } from "../derive/thread.js";
+import { anySideEffect, dropEffects, journalEffects } from "./effects.js";
+import { isActiveLoop, removeDirectives, skipLoop } from "./plain.js";
+
+type Loop = InstructionOf<"loop">;
+
+/** Outlines the outermost active loops that have one of these directives; returns whether there were any. */
+export function outlineLoops(activity: Activity, kinds: readonly Directive["kind"][]): boolean {
+  const { root } = activity;
+  const outliner = new Outliner(activity, kinds.includes("checkpoint"));
+  const seen = new Set<Fn>();
+  let found = false;
+  const visit = (fn: Fn): void => {
+    if (seen.has(fn)) return;
+    seen.add(fn);
+    const rewrite = (block: Block): void => {
+      const builder = new Builder();
+      for (const it of block.body) {
+        builder.at = it.at;
+        const directive =
+          it.op === "loop" && it.directive && kinds.includes(it.directive.kind)
+            ? it.directive
+            : undefined;
+        if (it.op === "loop" && directive && isActiveLoop(it, activity)) {
+          outliner.outline(builder, fn, it, directive);
+          found = true;
+        } else if (directive?.kind === "settle") skipLoop(builder, it);
+        else {
+          it.blocks.forEach(rewrite);
+          if (it.op === "call") visit(it.callee);
+          builder.body.push(directive ? { ...it, op: "loop", directive: undefined } : it);
+        }
+      }
+      block.body = builder.body;
+    };
+    rewrite(fn.block);
+  };
+  visit(root);
+  return found;
+}
+
+class Outliner {
+  private readonly overwritten: Set<Instruction>;
+  private readonly isUnsteady: boolean;
+  private readonly writers: Instruction[] = [];
+
+  /** A tangent that follows an adjoint must save its own twins too; a fixed point's own tangent must not. */
+  constructor(
+    private readonly activity: Activity,
+    private readonly isMirrored: boolean,
+  ) {
+    const { root } = activity;
+    this.overwritten = findOverwrittenReads(root, new Effects(root));
+    this.isUnsteady = anySideEffect(root);
+    for (const fn of functionsFrom(root))
+      walk(fn.block, (it) => (WRITES.has(it.op) || it.op === "foreign") && this.writers.push(it));
+  }
+
+  /** The shapes that the loop writes, or reads before something else may write them. */
+  private changingShapes(loop: Loop): Set<Shape> {
+    const own = new Set<Instruction>();
+    for (const fn of functionsFrom({ name: "", params: [], block: { body: [loop], yields: [] } }))
+      walk(fn.block, (it) => own.add(it));
+    const writes = (it: Instruction): boolean =>
+      WRITES.has(it.op) ||
+      (it.op === "foreign" &&
+        !it.isRuntime &&
+        ["reshapes", "mutates", "unknown"].includes(it.effect));
+    const isShallow = (it: Instruction): boolean =>
+      WRITES.has(it.op) || ["load", "length", "slice", "convert"].includes(it.op);
+    const shapesOf = (it: Instruction): readonly Shape[] =>
+      isShallow(it)
+        ? it.args[0].type.shapes
+        : it.args.flatMap((arg) => [...reachableShapes(arg.type)]);
+    // An outside object can also be written under another name.
+    const mayAlias = this.writers.some(
+      (it) => !own.has(it) && writes(it) && shapesOf(it).some((shape) => shape.origin !== "local"),
+    );
+    const changing = new Set<Shape>();
+    for (const it of own) {
+      if (writes(it) && (it.op !== "foreign" || it.effect === "reshapes"))
+        for (const shape of it.args[0].type.shapes) changing.add(shape);
+      if (!this.overwritten.has(it)) continue;
+      const read = it.op === "copy" ? it.args[1].type.shapes : shapesOf(it);
+      for (const shape of read)
+        if (this.activity.flow.written.has(shape) || (mayAlias && shape.origin !== "local"))
+          changing.add(shape);
+    }
+    return changing;
+  }
+
+  outline(builder: Builder, fn: Fn, loop: Loop, directive: Directive): void {
+    const changing = this.changingShapes(loop);
+    const changes = (type: Type): boolean =>
+      [...reachableShapes(type)].some((shape) => changing.has(shape));
+    // A fixed point watches the derivatives of what it only reads, too.
+    const isWatched = (value: Value): boolean =>
+      directive.kind === "settle" && this.activity.twins.exist(value.type);
+    const captured = [...capturedValues(loop)];
+    const kept = captured.filter(
+      (value) => mayBeNumber(value.type) || changes(value.type) || isWatched(value),
+    );
+    const passed = captured.filter((value) => !kept.includes(value));
+    const fields = [...loop.params, ...kept];
+    const keys = uniqueKeys(fields);
+    const type = typeOfShape(
+      newShape({
+        kind: "record",
+        slots: new Map(keys.map((key, k) => [key, { type: fields[k].type }])),
+      }),
+    );
+    const state = builder.value(
+      { op: "record", keys },
+      [...loop.args, ...kept],
+      type,
+      derivedName("state"),
+    );
+
+    const [test] = loop.blocks;
+    const start = new Cloner(new Map(loop.params.map((param, k) => [param, loop.args[k]])));
+    const firstTest = start.block(test);
+    const counting = new Counting(fn);
+    const run = builder.block(() => {
+      const controller = this.makeController(builder, loop, directive, counting, start);
+      if (directive.kind !== "converge")
+        runtimeCode(builder, "#.hold(#)", [controller, state], { isMirrored: this.isMirrored });
+      for (const value of directive.kind === "converge" ? [] : kept)
+        for (const part of constantParts(builder, value, changes))
+          runtimeCode(builder, "#.spare(#)", [controller, part], { isMirrored: this.isMirrored });
+      const step = makeStep(fn.name, loop, type, keys, kept, passed);
+      const calls = this.passesOf(step, directive, controller).map(([callee, ...leading]) =>
+        builder.block(
+          () => (
+            builder.value({ op: "call", callee }, [...leading, state, ...passed], BOOLEAN),
+            []
+          ),
+        ),
+      );
+      builder.add({ op: "region", directive }, [controller, state], [], calls);
+      return [];
+    });
+    builder.body.push(...firstTest.body);
+    if (isConstant(firstTest.yields[0], true)) builder.body.push(...run.body);
+    else builder.choose(firstTest.yields[0], run, { body: [], yields: [] });
+    loop.results.forEach((result, k) =>
+      builder.add({ op: "load" }, [state, constant(keys[k])], [result]),
+    );
+  }
+
+  private makeController(
+    builder: Builder,
+    loop: Loop,
+    directive: Directive,
+    counting: Counting,
+    start: Cloner,
+  ): Value {
+    if (directive.kind === "checkpoint")
+      return newRuntimeObject(
+        builder,
+        "Checkpoints",
+        [constant(directive.snapshots), countPasses(builder, loop, counting, start)],
+        "checkpoints",
+      );
+    const { label, tolerance, maxIterations } = directive.loop;
+    const buffers = loop.params.filter(
+      (param) => this.activity.twins.exist(param.type) && loop.blocks[1].yields.includes(param),
+    ).length;
+    const storesObjects = functionsFrom({ name: "", params: [], block: loop.blocks[1] }).some(
+      (fn) =>
+        contains(fn.block, (it) => it.op === "store" && this.activity.twins.exist(it.args[2].type)),
+    );
+    const args = [
+      label,
+      Math.max(buffers, 1) * (storesObjects ? 6 : 1),
+      tolerance,
+      maxIterations,
+    ].map(constant);
+    return newRuntimeObject(
+      builder,
+      "FixedPoint",
+      args.slice(0, 1 + args.findLastIndex((arg) => arg.value !== undefined)),
+      directive.kind === "settle" ? "fixedPoint" : "iteration",
+    );
+  }
+
+  /** The function for each of the region's blocks, with the operands that lead its call. */
+  private passesOf(step: Fn, directive: Directive, controller: Value): [Fn, ...Operand[]][] {
+    const plain = (from: Fn): Fn =>
+      Object.assign(removeDirectives(cloneProgram(from)), {
+        name: from.name.replace(/Step$/, "Advance"),
+      });
+    if (directive.kind === "converge") return [[plain(step)]];
+    if (directive.kind !== "checkpoint") {
+      const pass = cloneProgram(step);
+      dropEffects(pass, "a `@fixedPoint` loop is differentiated through extra passes", true);
+      return [[pass]];
+    }
+    if (!this.isUnsteady || !needsJournal(step)) return [[plain(step)], [step]];
+    if (
+      recursiveFunctions(step).size > 0 &&
+      functionsFrom(step).some((fn) =>
+        contains(fn.block, (it) => it.op === "loop" && it.directive === directive),
+      )
+    )
+      refuse(
+        step.block.body[0].at,
+        "a recursive checkpoint cannot hold side effects",
+        "Move the side effects out of the recursion.",
+      );
+    const recorded = cloneProgram(step);
+    const journal = newValue(controller.type, derivedName("journal"));
+    journalEffects(recorded, {
+      journal,
+      why: "a checkpoint runs its code again",
+      isUnsteady: true,
+    });
+    threadFromRoot(recorded, journal);
+    recorded.params.unshift(journal);
+    return [
+      [plain(recorded), controller],
+      [recorded, controller],
+    ];
+  }
+}
+
+/** `value` if it never changes, or else those of its fields that never do. */
+function constantParts(
+  builder: Builder,
+  value: Value,
+  changes: (type: Type) => boolean,
+): Operand[] {
+  const [shape, ...others] = value.type.shapes;
+  if (!shape || !isContainer(shape)) return [];
+  if (!changes(value.type)) return [value];
+  if (others.length > 0 || shape.kind !== "record" || mayBe(value.type, ~Primitive.missing))
+    return [];
+  return [...shape.slots].flatMap(([key, { type }]) =>
+    type.shapes.some(isContainer) && !changes(type) ? [builder.load(value, key)] : [],
+  );
+}
+
+function needsJournal(step: Fn): boolean {
+  return functionsFrom(step).some((fn) =>
+    contains(fn.block, (it) => it.op === "foreign" || (it.op === "global" && !it.constant)),
+  );
+}
+
+function uniqueKeys(fields: readonly Value[]): string[] {
+  const keys: string[] = [];
+  for (const { name } of fields) {
+    let key = name?.text ?? "value";
+    while (keys.includes(key)) key += "_";
+    keys.push(key);
+  }
+  return keys;
+}
+
+/** How many passes the loop will make, where that is known before it starts. */
+function countPasses(builder: Builder, loop: Loop, counting: Counting, start: Cloner): Operand {
+  if (isConstant(loop.blocks[1].yields.at(-1), true)) return ONE;
+  const count = neverStops(loop) ? counting.count(loop) : undefined;
+  if (!count) return VOID;
+  const span = builder.compute(
+    "/",
+    builder.compute(
+      "-",
+      boundOutside(builder, loop, count),
+      start.operand(loop.params[count.position]),
+    ),
+    count.stride,
+  );
+  return count.comparison.length === 1
+    ? builder.compute("Math.ceil", span)
+    : builder.compute("+", builder.compute("Math.floor", span), 1);
+}
+
+/** One pass and the test for the next; it returns whether there is one. */
+function makeStep(
+  owner: string,
+  loop: Loop,
+  type: Type,
+  keys: readonly string[],
+  kept: readonly Value[],
+  passed: readonly Value[],
+): Fn {
+  const [test, body] = loop.blocks;
+  const state = newValue(type, derivedName("state"));
+  const builder = new Builder();
+  builder.at = loop.at;
+  const cloner = new Cloner();
+  const block = builder.block(() => {
+    [...loop.params, ...kept].forEach((value, k) =>
+      builder.add({ op: "load" }, [state, constant(keys[k])], [cloner.define(value)]),
+    );
+    const pass = cloner.block(body);
+    for (const it of pass.body) builder.body.push(it);
+    loop.params.forEach((param, k) => {
+      builder.store(state, keys[k], pass.yields[k]);
+      cloner.copies.set(param, pass.yields[k]);
+    });
+    const stop = pass.yields.at(-1)!;
+    return isConstant(stop, true)
+      ? [FALSE]
+      : builder.choose(stop, { body: [], yields: [FALSE] }, cloner.block(test));
+  });
+  return outline(`${owner}Step`, block, [state], passed);
+}

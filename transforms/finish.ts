@@ -1,0 +1,54 @@
+// The passes after the last differentiation, which leave only what the emitter can write.
+import { Builder } from "../src/ir/builder.js";
+import type { Fn, InstructionOf } from "../src/ir/ir.js";
+import { runtimeCode, verbatim } from "../src/ir/runtime-calls.js";
+import { quote } from "../src/ir/spelling.js";
+import { runtimeValue } from "../src/ir/symbols.js";
+import { verifyProgram } from "../src/ir/verify.js";
+import { functionsFrom, walk } from "../src/ir/walk.js";
+import { reserveTape } from "./adjoint/reserve-tape.js";
+import { expandDerivatives, flatDerivative, repeatable } from "./directives/flat.js";
+import { removeDirectives, removeRules } from "./directives/plain.js";
+import { cleanUp } from "./optimise/clean-up.js";
+import { inlineCalls } from "./optimise/inline.js";
+
+/** `nameOf` adds a function to the module. */
+export function finish(root: Fn, nameOf: (fn: Fn) => string): Fn {
+  expandDerivatives(root);
+  removeDirectives(root);
+  removeRules(root);
+  cleanUp(root);
+  inlineCalls(root, () => false);
+  cleanUp(root);
+  for (const fn of functionsFrom(root))
+    walk(fn.block, (it) => it.op === "linearise" && callLinearise(it, nameOf));
+  reserveTape(root);
+  verifyProgram(root, "finish");
+  return root;
+}
+
+const systems = new WeakMap<Fn, string>();
+
+function callLinearise(it: InstructionOf<"linearise">, nameOf: (fn: Fn) => string): void {
+  const { label, residual, solver, tolerance, at } = it;
+  const add = (fn: Fn): string => nameOf(finish(fn, nameOf));
+  if (!systems.has(residual)) {
+    const fields = [
+      `name: ${quote(label)}`,
+      `residual: ${add(repeatable(residual, at))}`,
+      `tangent: ${add(flatDerivative(residual, "tangent", at))}`,
+      `adjoint: ${add(flatDerivative(residual, "adjoint", at))}`,
+      ...(solver ? [`solver: ${add(repeatable(solver, at, 1))}`] : []),
+      ...(tolerance ? [`tolerance: ${tolerance}`] : []),
+    ];
+    systems.set(residual, `{ ${fields.join(", ")} }`);
+  }
+  const builder = new Builder();
+  builder.at = at;
+  runtimeCode(
+    builder,
+    `${runtimeValue("linearise")}(${verbatim(systems.get(residual)!)}${", #".repeat(it.args.length)})`,
+    it.args,
+  );
+  Object.assign(it, builder.body[0], { results: it.results });
+}
