@@ -1,6 +1,6 @@
 // Installs the locked dependencies if they are missing, then builds dist/.
 // With --if-changed, it builds only when a source differs from those of the last build.
-// It is JavaScript and imports no package, because it runs in a clone with nothing installed.
+// It is JavaScript and imports no package up front, because it runs in a clone with nothing installed.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import fs from "node:fs";
@@ -38,7 +38,12 @@ function installIfNeeded() {
 /** @returns {string} */
 function hashOfSources() {
   const hash = createHash("sha256");
-  for (const file of [...SOURCE_FOLDERS.flatMap(filesUnder), ...PROJECTS, "package-lock.json"]) {
+  for (const file of [
+    ...SOURCE_FOLDERS.flatMap(filesUnder),
+    ...PROJECTS,
+    "package.json",
+    "package-lock.json",
+  ]) {
     hash.update(`${path.relative(".", file)}\0`).update(fs.readFileSync(file));
   }
   return hash.digest("hex");
@@ -70,6 +75,8 @@ function build() {
  */
 async function bundleHook() {
   const esbuild = await import("esbuild");
+  const { compilerHash } = await import("../dist/src/files/compiler-hash.js");
+  const contents = `export const compilerHash = () => ${JSON.stringify(compilerHash())};`;
   await esbuild.build({
     entryPoints: ["dist/plugins/hook/loader.js", "dist/plugins/hook/precompile.js"],
     outdir: "dist/plugins/hook",
@@ -78,6 +85,12 @@ async function bundleHook() {
     packages: "external",
     platform: "node",
     format: "esm",
+    plugins: [
+      {
+        name: "hash",
+        setup: (build) => build.onLoad({ filter: /compiler-hash\.js$/ }, () => ({ contents })),
+      },
+    ],
   });
 }
 

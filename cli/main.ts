@@ -1,10 +1,8 @@
 #!/usr/bin/env node
 // The `adgen` command: its arguments and its exit status.
-import fs from "node:fs";
-import path from "node:path";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import type { Options } from "../src/files/header.js";
-import { isFile, PACKAGE_ROOT, tsconfigAt } from "../src/files/paths.js";
+import { isFile, readManifest, tsconfigAt } from "../src/files/paths.js";
 import { explainMode, isMode } from "../src/frontend/modes.js";
 import { type Mode, MODES } from "../src/frontend/source.js";
 import { suggestion } from "../src/report/suggest.js";
@@ -125,8 +123,7 @@ async function irAction(file: string, flags: Flags, command: Command): Promise<v
 }
 
 function createCommand(): Command {
-  const manifest = fs.readFileSync(path.join(PACKAGE_ROOT, "package.json"), "utf8");
-  const { version, description } = JSON.parse(manifest) as { version: string; description: string };
+  const { version, description } = readManifest();
   const command = new Command("adgen")
     .description(`${description}.`)
     .version(version)

@@ -3,9 +3,10 @@
 import fs from "node:fs";
 import path from "node:path";
 import type { Problem } from "../report/problem.js";
+import { compilerHash } from "./compiler-hash.js";
 import { type Disk, hashOf } from "./disk.js";
 import { headerFor, type Job } from "./header.js";
-import { CODE_ROOT, foldersAbove, PACKAGE_ROOT, statOf } from "./paths.js";
+import { foldersAbove, statOf } from "./paths.js";
 
 export interface Receipt {
   /** Stands for the compiler and the job. */
@@ -17,24 +18,8 @@ export interface Receipt {
   readonly warnings: readonly Problem[];
 }
 
-let compilerHash: string | undefined;
-
-/** Installs from two git commits share a version number, so the compiler's own code counts too. */
-function hashOfCompiler(): string {
-  const files = ["src", "transforms"].flatMap((name) =>
-    fs
-      .readdirSync(path.join(CODE_ROOT, name), { recursive: true, encoding: "utf8" })
-      .filter((file) => /(?<!\.d)\.[jt]s$/.test(file))
-      .sort()
-      .map((file) => path.join(CODE_ROOT, name, file)),
-  );
-  const manifest = path.join(PACKAGE_ROOT, "package.json");
-  return hashOf(Buffer.concat([manifest, ...files].map((file) => fs.readFileSync(file))));
-}
-
 export function keyOf(job: Job): string {
-  compilerHash ??= hashOfCompiler();
-  return hashOf(compilerHash + headerFor(job));
+  return hashOf(compilerHash() + headerFor(job));
 }
 
 /** Nothing where no `node_modules` lies above the output: such a project compiles every time. */

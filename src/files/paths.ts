@@ -13,6 +13,11 @@ export const PACKAGE_ROOT: string = fs.existsSync(path.join(CODE_ROOT, "package.
   ? CODE_ROOT
   : path.dirname(CODE_ROOT);
 
+export function readManifest(): { version: string; description: string } {
+  const text = fs.readFileSync(path.join(PACKAGE_ROOT, "package.json"), "utf8");
+  return JSON.parse(text) as ReturnType<typeof readManifest>;
+}
+
 const SOURCE = /\.(?:([cm])[jt]s|[jt]sx?)$/;
 
 /** Matches the path of a generated module. */
