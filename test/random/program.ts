@@ -1,5 +1,6 @@
 // A fast-check arbitrary of whole programs, each a fixture with its own points.
 import fc from "fast-check";
+import { MODES } from "../../src/frontend/source.js";
 import { code, commas, ofSort, print, TYPES } from "./code.js";
 import type { Code, Part, ValueSort } from "./code.js";
 import { Context, FEATURES } from "./context.js";
@@ -87,12 +88,11 @@ function digest(c: Context): Part {
 
 function modesFor(c: Context, result: ValueSort | undefined, extras: readonly Extra[]): string {
   const isScalar = result === "number";
+  const anyOf = (...names: string[]) => c.oneOf(MODES.filter((mode) => names.includes(mode)));
   const more = [
-    ...(extras.includes("vector") && c.chance(30)
-      ? [c.oneOf(["tangents", "sparse-jacobian"])]
-      : []),
+    ...(extras.includes("vector") && c.chance(30) ? [anyOf("tangents", "sparse-jacobian")] : []),
     ...(extras.includes("second-order") && isScalar && c.chance(40)
-      ? [c.oneOf(["hvp", "hessian", "sparse-hessian"])]
+      ? [anyOf("hvp", "hessian", "sparse-hessian")]
       : []),
   ];
   return ["tangent", "adjoint", isScalar ? "grad" : "jacobian", ...more].join(" ");
