@@ -3,8 +3,15 @@ import type { Block, Fn, Instruction } from "../ir/ir.js";
 import { functionsFrom } from "../ir/walk.js";
 import type { Effects, Region } from "./effects.js";
 
-/** The reading instructions whose memory may be written between them and the end of `root`. */
-export function findOverwrittenReads(root: Fn, effects: Effects): Set<Instruction> {
+/**
+ * The reading instructions whose memory may be written between them and the end of `root`, or of
+ * the pass if they are in a loop that is reversed pass by pass.
+ */
+export function findOverwrittenReads(
+  root: Fn,
+  effects: Effects,
+  reversesEachPass: (loop: Instruction) => boolean = () => false,
+): Set<Instruction> {
   const overwritten = new Set<Instruction>();
   const functions = functionsFrom(root).reverse();
   const afterReturn = new Map(functions.map((fn) => [fn, new Set<Region>()]));
@@ -22,7 +29,8 @@ export function findOverwrittenReads(root: Fn, effects: Effects): Set<Instructio
       if (it.op === "if") for (const arm of it.blocks) scan(arm, new Set(later));
       for (const region of effects.writesWithin(it)) later.add(region);
       // A checkpointed step is reversed as soon as it has been recorded.
-      if (it.op === "region" && it.directive.kind === "checkpoint") scan(it.blocks[1], new Set());
+      if ((it.op === "region" && it.directive.kind === "checkpoint") || reversesEachPass(it))
+        scan(it.blocks[1], new Set());
       else if (it.op !== "if") for (const part of it.blocks) scan(part, later);
     }
   };

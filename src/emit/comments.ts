@@ -28,11 +28,22 @@ export function undoingComment(statement: Span, entryPath: string): string {
   const [firstLine] = file.text
     .slice(start, Math.min(end, start + 4 * MAX_LENGTH))
     .split(/[\r\n\u2028\u2029]/);
-  const characters = [...firstLine.replace(/\s*[{;]?\s*$/, "")];
+  const characters = [...headOf(firstLine).replace(/\s*[{;]?\s*$/, "")];
   const excerpt =
     characters.length > MAX_LENGTH
       ? `${characters.slice(0, MAX_LENGTH).join("")}…`
       : characters.join("");
   const where = file.path === entryPath ? "line " : `${file.path.split(/[\\/]/).at(-1)}:`;
   return `// ${commentText(`${where}${lineNumber(statement)}: ${excerpt}`)}`;
+}
+
+/** A loop's or an `if`'s line without its body, which gets comments of its own. */
+function headOf(line: string): string {
+  if (!/^(for|while|if|switch)\b/.test(line)) return line;
+  let depth = 0;
+  for (let k = line.indexOf("("); k >= 0 && k < line.length; k++) {
+    depth += Number(line[k] === "(") - Number(line[k] === ")");
+    if (depth === 0) return line.slice(0, k + 1);
+  }
+  return line;
 }

@@ -25,6 +25,7 @@ export class Plan {
   /** The instructions that are no statement of their own. */
   private readonly folded = new Set<Instruction>();
   private readonly weights = new Map<Instruction, number>();
+  private readonly exits = new Set<Instruction>();
   private readonly conditionals = new Set<Instruction>();
 
   constructor(private readonly fn: Fn) {
@@ -121,6 +122,7 @@ export class Plan {
     if (trailing.some((it) => it !== negation && !this.folded.has(it))) return undefined;
     this.dropUse(branch.args[0]);
     if (isNegation) this.folded.add(negation);
+    this.exits.add(branch);
     return { branch, arm: isNegation ? 1 : 0 };
   }
 
@@ -152,11 +154,17 @@ export class Plan {
       if (it.op === "if" && this.isConditionalExpression(it)) this.conditionals.add(it);
     }
     const positions = new Map(block.body.map((it, k) => [it, k]));
-    // For each position, the last one before it that reads or acts, and the last that acts.
-    const [lastTouch, lastAct] = [[-1], [-1]];
+    // For each position, the last one before it that reads or acts, and the last that may write to
+    // the user's memory, to twins, or to either.
+    const lastTouch = [-1];
+    const lastAct = { values: [-1], twins: [-1], either: [-1] };
     block.body.forEach((it, k) => {
       lastTouch.push(this.weightOf(it) >= READS ? k : lastTouch[k]);
-      lastAct.push(this.weightOf(it) === ACTS ? k : lastAct[k]);
+      const writes = this.weightOf(it) === ACTS && !["push", "pop", "reserve"].includes(it.op);
+      for (const [side, last] of Object.entries(lastAct))
+        last.push(
+          writes && (side === "either" || [side, "either"].includes(sideOf(it))) ? k : last[k],
+        );
     });
 
     const fold = (
@@ -178,7 +186,7 @@ export class Plan {
       const weight = this.weightOf(it!);
       if (
         weight > most ||
-        (weight === READS && lastAct[root] > position) ||
+        (weight === READS && lastAct[sideOf(it!)][root] > position) ||
         (weight === ACTS && lastTouch[root] > position)
       )
         return;
@@ -210,7 +218,23 @@ export class Plan {
 
   private planLoopEnd(loop: Instruction, fold: (operand: Operand) => void): void {
     const { positions, stop } = this.endOf(loop);
-    for (const k of positions) fold(loop.blocks[1].yields[k]);
+    const { body, yields } = loop.blocks[1];
+    for (const k of positions) {
+      // A step such as the `i++` of `x[i++]` waits until the old value has been used.
+      const step = this.definitions.get(yields[k]);
+      const isStep =
+        step?.op === "compute" &&
+        step.args[0] === loop.params[k] &&
+        step.args[1]?.kind === "constant" &&
+        this.uses.get(step.results[0]) === 1;
+      if (
+        isStep &&
+        body.includes(step) &&
+        body.slice(body.indexOf(step) + 1).some((it) => it.args.includes(loop.params[k]))
+      )
+        this.folded.add(step);
+      fold(yields[k]);
+    }
     if (!stop) return;
     // The stop is tested after the carried variables have their next values, so it cannot read them.
     const readsCarried = (operand: Operand, depth: number): boolean => {
@@ -254,15 +278,21 @@ export class Plan {
   }
 
   private isConditionalExpression(it: Instruction): boolean {
-    if (it.results.length !== 1 || [...this.loops.values()].some(({ exit }) => exit?.branch === it))
-      return false;
+    if (it.results.length !== 1 || this.exits.has(it)) return false;
     const { name } = it.results[0];
     const updates =
       name &&
       !name.derived &&
-      it.blocks.some(({ yields: [value] }) => value.kind === "value" && value.name === name);
+      it.blocks.some(
+        ({ yields: [value] }) => value.kind === "value" && value.name?.text === name.text,
+      );
     return !updates && it.blocks.every((arm) => this.statements(arm).length === 0);
   }
+}
+
+function sideOf(it: Instruction): "values" | "twins" | "either" {
+  if (!WRITES.has(it.op) && it.op !== "load" && it.op !== "length") return "either";
+  return it.args[0].type.shapes.some((shape) => shape.twinOf) ? "twins" : "values";
 }
 
 function ownWeight(it: Instruction): number {

@@ -24,6 +24,8 @@ export class StatementWriter {
   private origin: Span | undefined;
   private undone: Span | undefined;
   private readonly declared = new Set<Variable>();
+  /** The variables that are known to hold a literal here, so that assigning it again can be left out. */
+  private holding = new Map<Variable, string>();
   private readonly plan: Plan;
 
   constructor(
@@ -60,6 +62,7 @@ export class StatementWriter {
 
   private introduce({ at, reverse }: Instruction): void {
     this.origin = at?.statement;
+    if (at?.file.text[at.statement.start] === "{") return;
     if (
       !reverse ||
       !at ||
@@ -90,7 +93,7 @@ export class StatementWriter {
     if (WRITES.has(it.op)) return this.write(spellWrite(speller, it));
     const text = it.op === "pop" ? tape.pop(it) : speller.instruction(it);
     const used = it.results.map((result) => this.plan.isUsed(result));
-    this.write(...tape.before(it));
+    this.handOver(tape.before(it), tape.after(it));
     if (!used.includes(true)) this.write(`${text};`);
     else if (used.length === 1) this.write(`${this.assignment(it.results[0], text, it)};`);
     else {
@@ -100,9 +103,22 @@ export class StatementWriter {
     this.write(...tape.after(it));
   }
 
+  /** Between two calls that take the tape, it need not be fetched and handed back. */
+  private handOver(before: string[], after: string[]): void {
+    const end = this.lines.findLastIndex(({ text }) => text !== "" && !text.startsWith("//")) + 1;
+    const wasJustFetched =
+      before.length > 0 &&
+      after.length > 0 &&
+      after.every((text, k) => this.lines[end - after.length + k]?.text === text);
+    if (wasJustFetched) this.lines.splice(end - after.length, after.length);
+    else this.write(...before);
+  }
+
   /** Declares the variable where this is its first assignment; `from` computes `text`. */
   private assignment(target: Value, text: string, from: Instruction | Operand): string {
     const variable = this.variables.of(target);
+    if (!("op" in from) && from.kind === "constant") this.holding.set(variable, text);
+    else this.holding.delete(variable);
     if (!variable.declaredAt || this.declared.has(variable))
       return this.update(variable, text, "op" in from ? from : this.plan.expressionFor(from));
     this.declared.add(variable);
@@ -146,6 +162,7 @@ export class StatementWriter {
         isOnly(type, Primitive.number) || isOnly(type, Primitive.boolean)
           ? placeholder(type)
           : undefined;
+      if (initial) this.holding.set(variable, initial);
       this.write(
         initial
           ? `let ${variable.text} = ${initial};`
@@ -159,6 +176,8 @@ export class StatementWriter {
     const { variables, plan, speller } = this;
     const isIdle = ({ target, source }: Move): boolean =>
       source.kind === "unset" ||
+      (source.kind === "constant" &&
+        this.holding.get(variables.of(target)) === speller.operand(source)) ||
       (source.kind === "value" &&
         !plan.expressionFor(source) &&
         variables.of(source) === variables.of(target));
@@ -187,17 +206,32 @@ export class StatementWriter {
 
   private branch(it: Instruction, afterArm?: (branch: Instruction, arm: number) => void): void {
     this.declareAhead(it);
+    const held = it.blocks.map(() => new Map(this.holding));
     const [then, otherwise] = it.blocks.map((arm, side) =>
       this.collect(() => {
+        this.holding = held[side];
         this.block(arm);
         this.move(it.results.map((target, k) => ({ target, source: arm.yields[k] })));
         afterArm?.(it, side);
+        held[side] = this.holding;
       }),
     );
+    this.holding = new Map(
+      [...held[0]].filter(([variable, text]) => held[1].get(variable) === text),
+    );
+    if (then.length + otherwise.length === 0)
+      return this.write(`void ${this.speller.operand(it.args[0])};`);
     const leaves = (lines: Line[]): boolean => lines.at(-1)?.text === "break;";
     const isFlipped = then.length === 0 || leaves(otherwise);
     const [first, second] = isFlipped ? [otherwise, then] : [then, otherwise];
     const head = `if (${isFlipped ? this.speller.negation(it.args[0]) : this.speller.condition(it.args[0])})`;
+    if (first.length === 1 && leaves(first) && this.lines.at(-1)?.text === "while (true) {") {
+      this.lines.pop();
+      this.write(
+        `while (${isFlipped ? this.speller.condition(it.args[0]) : this.speller.negation(it.args[0])}) {`,
+      );
+      return this.append(second);
+    }
     if (first.length === 1 && second.length === 0 && /^(?!if|const|let)/.test(first[0].text))
       return this.write(`${head} ${first[0].text}`);
     if (first.length === 1 && leaves(first)) this.write(`${head} break;`);
@@ -250,6 +284,7 @@ export class StatementWriter {
         `for (${start}; ${condition}; ${this.update(variables.of(it.params[counter.position]), speller.instruction(counter.step), counter.step)}) {`,
       );
     }
+    this.holding = new Map();
     const { origin } = this;
     const { positions, stop } = plan.endOf(it);
     const carry = (): void =>
@@ -265,6 +300,7 @@ export class StatementWriter {
     });
     this.origin = origin;
     if (!exit) this.finishPass(it, stop, carry);
+    this.holding = new Map();
     this.write("}");
   }
 

@@ -1,8 +1,10 @@
 // Turns values back into variables: the versions of one of the user's variables share it wherever
 // they are not alive together.
+import { numberOf } from "../ir/ir.js";
 import type { Block, Fn, Instruction, Name, Operand, Value } from "../ir/ir.js";
 import { capitalise } from "../ir/spelling.js";
 import { readable } from "../ir/symbols.js";
+import { walk } from "../ir/walk.js";
 import { wordsIn } from "./line.js";
 import { findClashes } from "./liveness.js";
 import { NameScope } from "./names.js";
@@ -37,6 +39,7 @@ export class Variables {
   /** Every name that the function declares. */
   readonly locals = new Set<string>();
   private readonly variables = new Map<Value, Variable>();
+  private readonly pushed = new Map<object, Value>();
   private readonly declaredAt = new Map<Instruction, Variable[]>();
   /** For each value with a variable, the statements around its definition, outermost first. */
   private readonly paths = new Map<Value, { block: Block; statement: Instruction }[]>();
@@ -46,6 +49,11 @@ export class Variables {
     private readonly plan: Plan,
     mayShare: (a: Value, b: Value) => boolean,
   ) {
+    walk(
+      fn.block,
+      (it) =>
+        it.op === "push" && it.args[1].kind === "value" && this.pushed.set(it.cell, it.args[1]),
+    );
     const { forced, wished } = this.findPairs();
     const groups = new Partition();
     for (const [a, b] of [...forced, ...wished]) groups.unite(a, b);
@@ -94,7 +102,7 @@ export class Variables {
       if (
         source.kind === "value" &&
         isFree(source) &&
-        (!source.name || !target.name || source.name === target.name)
+        (!source.name || !target.name || source.name.text === target.name.text)
       )
         merges.push([target, source]);
     };
@@ -117,9 +125,11 @@ export class Variables {
             results.forEach((result, k) => blocks.forEach((arm) => wish(result, arm.yields[k])));
         }
         if (statement.op === "loop") {
-          params.forEach(
-            (param, k) => (forced.push([param, results[k]]), wish(param, statement.args[k])),
-          );
+          params.forEach((param, k) => {
+            const start = statement.args[k] as Value;
+            forced.push([param, results[k]]);
+            if (start.name || this.plan.uses.get(start) === 1) wish(param, start);
+          });
           for (const k of this.plan.endOf(statement).positions)
             wish(params[k], blocks[1].yields[k]);
         }
@@ -137,7 +147,9 @@ export class Variables {
       }
     };
     for (const param of this.fn.params) this.paths.set(param, []);
-    visit(this.fn.block, [], (name) => this.fn.params.find((param) => param.name === name));
+    visit(this.fn.block, [], (name) =>
+      this.fn.params.find((param) => param.name?.text === name.text),
+    );
     return { forced, wished: [...merges, ...successions] };
   }
 
@@ -211,14 +223,23 @@ export class Variables {
     const [first, second] = it.args.map(word);
     if (it.op === "load") return first ? first + capitalise(second || "item") : "item";
     if (it.op === "length") return first ? `${first}Length` : "length";
-    if (it.op === "call")
-      return `${it.callee.name.replace(/(Tangent|Forward|Backward)$/, "")}Result`;
+    if (it.op === "pop")
+      return this.pushed.has(it.cell) ? this.suggest(this.pushed.get(it.cell)!) : "t";
+    if (it.op === "call") {
+      const stem = it.callee.name.replace(/(Tangent|Forward|Backward)+$/, "");
+      const given = it.callee.block.yields[it.results.indexOf(value)];
+      if (it.callee.name.endsWith("Backward"))
+        return (given.kind === "value" && given.name?.text) || "adjoint";
+      return value === it.results[0] ? `${stem}Result` : `d${capitalise(stem)}Result`;
+    }
     if (it.op === "global") return `${wordsIn(readable(it.spelling)).at(-1)}Now`;
     if (it.op === "compute" && it.operator.startsWith("Math."))
       return (
         it.operator.slice(5) +
         (it.args.length === 1 && it.args[0].kind === "value" ? capitalise(first) : "")
       );
-    return "t";
+    return it.reverse && it.op === "compute" && it.operator === "-" && numberOf(it.args[1]) === 1
+      ? "last"
+      : "t";
   }
 }

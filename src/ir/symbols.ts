@@ -31,6 +31,11 @@ export function replaceTokens(text: string, nameOf: (token: string) => string): 
 /** For messages and listings: every token as its preferred name. */
 export const readable = (text: string): string => text.replace(TOKEN, "$2");
 
+/** It is written into each file, where V8 always inlines it and need not look it up in an import. */
+const timesText = (name: string): string =>
+  `/** A product in which 0 wins over NaN and infinity, so that what is never used contributes nothing. */
+const ${name} = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);`;
+
 export class Symbols {
   private readonly symbols = new Map<string, ModuleSymbol>();
 
@@ -43,6 +48,12 @@ export class Symbols {
   get(token: string): ModuleSymbol {
     const exported = readable(token);
     const typeOnly = token === runtimeType(exported);
+    if (token === runtimeValue("times"))
+      return {
+        token,
+        preferredName: exported,
+        definition: { kind: "declaration", rank: -2, text: () => timesText(token) },
+      };
     return (
       this.symbols.get(token) ?? {
         token,

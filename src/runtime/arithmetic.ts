@@ -1,8 +1,3 @@
-/** `a * b`, except that 0 times anything is 0. It is short enough for V8 always to inline it. */
-export function times(a: number, b: number): number {
-  return a === 0 || b === 0 ? 0 : a * b;
-}
-
 /** Where `slice`, `fill` and their kin start or end when given `index`. */
 export function position(index: number | undefined, length: number, fallback: number): number {
   if (index === undefined) return fallback;

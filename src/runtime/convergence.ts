@@ -30,9 +30,9 @@ export class Convergence {
     const unsettled: number[] = [];
     let broke = false;
     const compare = (path: string, now: ArrayLike<number>): void => {
-      let watched = this.watched.get(path);
+      const watched = this.watched.get(path);
       if (watched?.numbers.length !== now.length) {
-        this.watched.set(path, (watched = { numbers: Float64Array.from(now), change: 0, size: 0 }));
+        this.watched.set(path, { numbers: Float64Array.from(now), change: 0, size: 0 });
         return void unsettled.push(Infinity);
       }
       const { numbers } = watched;

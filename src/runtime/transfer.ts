@@ -12,7 +12,7 @@ import {
   write,
 } from "./containers.js";
 import type { Container } from "./containers.js";
-import { emptyLike } from "./shadow.js";
+import { emptyLike, zerosLike } from "./shadow.js";
 import type { Made } from "./shadow.js";
 
 /**
@@ -31,7 +31,16 @@ export function copyShadow<S>(value: unknown, twin: unknown, target: S): S {
  * The shadow of an output that the function may lengthen. An earlier call has left it in its final
  * layout, so it is cut back to the initial one where the function builds the output up.
  */
-export function refitShadow<S>(name: string, value: unknown, shadow: S, isRebuilt: boolean): S {
+export function refitShadow<S>(
+  name: string,
+  value: unknown,
+  shadow: S,
+  isRebuilt: boolean,
+  inputs?: unknown,
+): S {
+  // That call may also have put another argument's shadow into it.
+  if (isRebuilt && !isNumberList(value) && !shareMemory(value, inputs))
+    return zerosLike(value) as S;
   const isBuiltUp = isRebuilt || (isContainer(value) && keysOf(value).length === 0);
   if (isBuiltUp && findMisfit(value, shadow)) return copyShadow(value, undefined, shadow);
   checkShadow(name, value, shadow);

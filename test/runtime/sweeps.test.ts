@@ -7,12 +7,7 @@ import {
   openTape,
   position,
   stopGradient,
-  times,
 } from "../../src/runtime/index.js";
-
-test("times lets zero win, and is otherwise a product", () => {
-  expect([times(0, Infinity), times(NaN, 0), times(2, 3), times(NaN, 1)]).toEqual([0, 0, 6, NaN]);
-});
 
 test("stopGradient is the identity", () => {
   expect([-0, NaN, 2].map(stopGradient)).toEqual([-0, NaN, 2]);

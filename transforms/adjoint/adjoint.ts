@@ -2,6 +2,8 @@
 import type { Activity } from "../../src/analysis/activity.js";
 import { findDecisive } from "../../src/analysis/decisive.js";
 import { Effects } from "../../src/analysis/effects.js";
+import { findSums } from "../../src/analysis/independent-passes.js";
+import type { Sums } from "../../src/analysis/independent-passes.js";
 import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
 import { Builder } from "../../src/ir/builder.js";
 import { derivedName, newValue } from "../../src/ir/ir.js";
@@ -14,6 +16,7 @@ import { termOf } from "../derive/terms.js";
 import { threadFromRoot } from "../derive/thread.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
 import { ForwardSweep } from "./forward.js";
+import { fuseSums } from "./fuse-sums.js";
 import { recordValues } from "./record.js";
 import { dissolveRegions } from "./regions.js";
 import { ReverseSweep } from "./reverse.js";
@@ -28,6 +31,8 @@ export interface Boundary {
   readonly isRepeatable: boolean;
   /** Emits what comes before the forward sweep, which defines the twins of the root's parameters. */
   enter(shadows: Shadows): void;
+  /** Emits the weight of a numeric result, if it is known before the forward sweep. */
+  weigh?(builder: Builder): Operand;
   /** Emits what comes after it, calling `sweep` once. */
   leave(shadows: Shadows, sweep: Sweep, tape: Value): void;
 }
@@ -37,6 +42,7 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
   const hasOneOutput =
     !activity.written.some((k) => activity.shadowed.includes(k)) && !boundary.isRepeatable;
   const decisive = hasOneOutput ? findDecisive(root) : new Set<Operand>();
+  const sums: Sums = boundary.weigh ? findSums(activity) : new Map();
   const forward = new ForwardSweep(activity);
   forward.run("Forward");
   const effects = new Effects(root);
@@ -44,12 +50,14 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
     forward,
     effects,
     tape: newValue(TAPE, derivedName("tape")),
-    overwritten: findOverwrittenReads(root, effects),
+    overwritten: findOverwrittenReads(root, effects, (loop) => sums.has(loop)),
     decisive,
     isRepeatable: boundary.isRepeatable || forward.repeats.reverse,
     forwardBlocks: new Map(),
     forwardCalls: new Map(),
     counters: new Map(),
+    fused: new Map(),
+    emitted: new Set(),
     backwardFunctions: new Map(),
   };
 
@@ -58,9 +66,13 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
   const { tape } = reversal;
   const reverse = new ReverseSweep(reversal, root, builder);
   builder.at = undefined;
-  const before = builder.block(() => (boundary.enter(forward), []));
+  const before = builder.block(
+    () => (boundary.enter(forward), sums.size > 0 ? [boundary.weigh!(builder)] : []),
+  );
+  const [early] = before.yields;
+  if (early) fuseSums(reverse, body, sums, early);
   const sweep: Sweep = (weight) => {
-    if (weight) reverse.contribute(root.block.yields[0], termOf(weight));
+    if (weight) reverse.contribute(root.block.yields[0], termOf(early ?? weight));
     reverse.undo(body);
     builder.at = undefined;
     return (param) => reverse.total(param);

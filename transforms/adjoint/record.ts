@@ -12,6 +12,7 @@ import { EQUALITIES, isOneOf } from "../../src/ir/operators.js";
 import { fitsNumberTape, mayBe, NULLISH, Primitive } from "../../src/ir/types.js";
 import {
   Cloner,
+  contains,
   freeValues,
   functionsFrom,
   recursiveFunctions,
@@ -74,7 +75,7 @@ class Recorder {
   /** The forward block in which each value is defined, and the instruction that holds each block. */
   private readonly homes = new Map<Operand, Block>();
   private readonly owners = new Map<Block, Instruction>();
-  /** The blocks that run at most once, in the function that holds both sweeps. */
+  /** The blocks that run at most once before their reverse, in the function that holds both sweeps. */
   private readonly once = new Set<Block>();
 
   constructor(
@@ -90,7 +91,8 @@ class Recorder {
       for (const result of it.results) this.homes.set(result, block);
       for (const param of it.params) this.homes.set(param, it.blocks[1]);
       for (const nested of it.blocks) this.owners.set(nested, it);
-      if (it.op === "if" && this.once.has(block)) for (const arm of it.blocks) this.once.add(arm);
+      if ((it.op === "if" || reversal.fused.has(it)) && this.once.has(block))
+        for (const arm of it.blocks) this.once.add(arm);
     });
   }
 
@@ -187,13 +189,25 @@ class Recorder {
       return values.forEach((value) =>
         cloner.copies.set(value, this.keepBeyond(owner, forward, value)),
       );
-    const pushes = new Builder();
-    pushes.body = forward.body;
+    // A value is pushed as early as the order of the tape allows, which spares a copy of it.
+    const usesTape = (it: Instruction): boolean =>
+      it.op === "push" || it.op === "call" || it.blocks.some((block) => contains(block, usesTape));
+    const first = forward.body.findLastIndex(usesTape);
+    const positions = new Map(
+      forward.body.flatMap((it, k) => it.results.map((result) => [result, Math.max(k, first)])),
+    );
+    const pushes = Array.from({ length: forward.body.length + 1 }, () => new Builder());
     const cells = values.map((value) => {
       const cell = {};
-      pushes.add({ op: "push", cell }, [this.reversal.tape, value]);
+      pushes[1 + (positions.get(value) ?? first)].add({ op: "push", cell }, [
+        this.reversal.tape,
+        value,
+      ]);
       return cell;
     });
+    forward.body = pushes.flatMap(({ body }, k) =>
+      k === 0 ? body : [forward.body[k - 1], ...body],
+    );
     for (let k = values.length - 1; k >= 0; k--)
       builder.add({ op: "pop", cell: cells[k] }, [this.reversal.tape], [cloner.define(values[k])]);
   }

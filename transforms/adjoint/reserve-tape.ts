@@ -4,11 +4,11 @@
 import { Counting, neverStops } from "../../src/analysis/counting.js";
 import { Effects } from "../../src/analysis/effects.js";
 import { Builder } from "../../src/ir/builder.js";
-import { constant } from "../../src/ir/ir.js";
+import { constant, numberOf } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
 import { fitsNumberTape, TAPE } from "../../src/ir/types.js";
 import { contains, functionsFrom, walk } from "../../src/ir/walk.js";
-import { boundOutside } from "./reverse-count.js";
+import { boundOutside, offset } from "./reverse-count.js";
 
 const pushesNumber = (it: Instruction): boolean =>
   it.op === "push" && fitsNumberTape(it.args[1].type);
@@ -50,15 +50,18 @@ export function reserveTape(root: Fn): void {
         contains(body, (it) => it.op === "throw")
       )
         return undefined;
+      const start = builder.body.length;
       const ends = [boundOutside(builder, loop, count), loop.args[count.position]];
       const [high, low] = count.stride > 0 ? ends : ends.reverse();
       const span =
-        low.kind === "constant" && low.value === 0 ? high : builder.compute("-", high, low);
+        numberOf(low) === undefined
+          ? builder.compute("-", high, low)
+          : offset(builder, high, -numberOf(low)!, start);
       if (Math.abs(count.stride) > 1)
         return builder.compute("+", builder.compute("/", span, Math.abs(count.stride)), 1);
       return count.comparison.length === 1 && counting.isInteger(count.bound)
         ? span
-        : builder.compute("+", span, 1);
+        : offset(builder, span, 1, start);
     };
 
     const place = (block: Block): void => {
@@ -68,7 +71,15 @@ export function reserveTape(root: Fn): void {
           const count = pushedBy(it);
           const perPass = it.op === "loop" && count > 0 ? pushedIn(it.blocks[1]) : Infinity;
           const passes = perPass < Infinity ? passesOf(it) : undefined;
-          if (passes) reserve(it, perPass === 1 ? passes : builder.compute("*", perPass, passes));
+          if (passes)
+            reserve(
+              it,
+              numberOf(passes) !== undefined
+                ? constant(perPass * numberOf(passes)!)
+                : perPass === 1
+                  ? passes
+                  : builder.compute("*", perPass, passes),
+            );
           else if (count === Infinity) it.blocks.forEach(place);
           else if (count > 0 && k >= covered) {
             let total = 0;

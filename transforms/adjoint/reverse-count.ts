@@ -4,7 +4,7 @@
 import { neverStops } from "../../src/analysis/counting.js";
 import type { Count, Counting } from "../../src/analysis/counting.js";
 import { Builder } from "../../src/ir/builder.js";
-import { derivedName, FALSE, newValue, numberOf, ZERO } from "../../src/ir/ir.js";
+import { constant, derivedName, FALSE, newValue, numberOf, ZERO } from "../../src/ir/ir.js";
 import type { Instruction, Operand } from "../../src/ir/ir.js";
 import { NUMBER } from "../../src/ir/types.js";
 import { Cloner } from "../../src/ir/walk.js";
@@ -62,12 +62,30 @@ export function boundOutside(builder: Builder, loop: Instruction, count: Count):
 }
 
 function lastBefore({ builder, counting }: ReverseSweep, loop: Instruction, count: Count): Operand {
+  const start = builder.body.length;
   const bound = boundOutside(builder, loop, count);
   const rounding =
     count.comparison === "<" || count.comparison === ">=" ? "Math.ceil" : "Math.floor";
   const whole = counting.isInteger(count.bound) ? bound : builder.compute(rounding, bound);
   if (count.comparison.length === 2) return whole;
-  return builder.compute(count.comparison === "<" ? "-" : "+", whole, 1);
+  return offset(builder, whole, count.comparison === "<" ? -1 : 1, start);
+}
+
+/** `operand + by`, merged with a constant that was added to it since the builder had `start` instructions. */
+export function offset(builder: Builder, operand: Operand, by: number, start: number): Operand {
+  const last = builder.body.length > start ? builder.body.at(-1) : undefined;
+  const isOffset =
+    last?.op === "compute" &&
+    last.results[0] === operand &&
+    (last.operator === "+" || last.operator === "-");
+  const earlier = isOffset ? numberOf(last.args[1]) : undefined;
+  const [base, total] =
+    isOffset && earlier !== undefined
+      ? [last.args[0], by + (last.operator === "+" ? earlier : -earlier)]
+      : [operand, by];
+  if (earlier !== undefined) builder.body.pop();
+  if (numberOf(base) !== undefined) return constant(numberOf(base)! + total);
+  return total === 0 ? base : builder.compute(total > 0 ? "+" : "-", base, Math.abs(total));
 }
 
 function findCounter(

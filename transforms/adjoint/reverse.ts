@@ -42,6 +42,10 @@ export interface Reversal {
   /** The reverse loop's counter for a forward loop's. */
   readonly counters: Map<Operand, Value>;
   readonly backwardFunctions: Map<Fn, Backward>;
+  /** The loops that hold their own reverse, each with the adjoints it gathers for outer values. */
+  readonly fused: Map<Instruction, Map<Value, Value>>;
+  /** The reverse code inside those. */
+  readonly emitted: Set<Instruction>;
 }
 
 interface Backward {
@@ -88,11 +92,16 @@ export class ReverseSweep {
     const { builder } = this;
     for (let k = body.length - 1; k >= 0; k--) {
       const it = body[k];
+      if (this.reversal.emitted.has(it)) continue;
       builder.at = it.at;
       builder.reverse = true;
       if (it.op === "compute") this.undoCompute(it);
       else if (it.op === "if") this.undoIf(it);
-      else if (it.op === "loop" && it.directive?.kind === "dormant") this.passBy(it);
+      else if (
+        this.reversal.fused.has(it) ||
+        (it.op === "loop" && it.directive?.kind === "dormant")
+      )
+        this.passBy(it);
       else if (it.op === "loop") this.undoLoop(it);
       else if (it.op === "region") undoRegion(this, it);
       else if (it.op === "partials") this.undoPartials(it);
@@ -127,7 +136,11 @@ export class ReverseSweep {
     });
   }
 
-  private passBy({ args, results }: Instruction): void {
+  /** For a loop that leaves the adjoints of what it carries as they are. */
+  private passBy(loop: Instruction): void {
+    const { args, results } = loop;
+    for (const [value, total] of this.reversal.fused.get(loop) ?? [])
+      this.contribute(value, termOf(total));
     results.forEach(
       (result, k) =>
         this.adjoints.has(result) && this.contribute(args[k], this.adjoints.get(result)!),
@@ -135,7 +148,7 @@ export class ReverseSweep {
   }
 
   /** The reverse of `block`, which starts from `given` and yields the adjoints of `wanted`. */
-  private undoBlock(
+  undoBlock(
     block: Block,
     given: Map<Operand, Term>,
     weights: readonly (Term | undefined)[],

@@ -157,7 +157,9 @@ export abstract class Shadows {
     const merged = it.op === "loop" ? it.params : it.results;
     const positions = this.positions(merged);
     const shadowsOf = (operands: Operand[]): Operand[] =>
-      positions.flatMap((k) => this.eachLane(() => this.of(operands[k], merged[k].type)));
+      positions.flatMap((k) =>
+        this.eachLane(() => (operands[k] === UNSET ? UNSET : this.of(operands[k], merged[k].type))),
+      );
     const defineAll = (values: Value[]): Value[] =>
       positions.flatMap((k) => this.eachLane(() => this.define(values[k])));
     const count = merged.length;

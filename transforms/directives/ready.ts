@@ -4,6 +4,7 @@ import type { Fn, Instruction } from "../../src/ir/ir.js";
 import { isContainer } from "../../src/ir/types.js";
 import { cloneProgram, contains, functionsFrom } from "../../src/ir/walk.js";
 import { hoistGlobals } from "../derive/hoist-globals.js";
+import { hoistInvariants } from "../optimise/hoist-invariants.js";
 import { outlineLoops } from "./outline-loops.js";
 import { addDormantPasses } from "./plain.js";
 
@@ -24,6 +25,7 @@ export function readyFor(
 ): Activity {
   let activity = analyse();
   const { root, twins } = activity;
+  hoistInvariants(root);
   if (!hasDirectives(root)) {
     hoistGlobals(root, (type) => twins.exist(type));
     return activity;

@@ -1,5 +1,6 @@
 // The adjoint of a function, taking a shadow record.
 import type { Activity } from "../../src/analysis/activity.js";
+import type { Builder } from "../../src/ir/builder.js";
 import { constant, derivedName, newValue, VOID } from "../../src/ir/ir.js";
 import type { Value } from "../../src/ir/ir.js";
 import { opaqueType, runtimeCode, verbatim } from "../../src/ir/runtime-calls.js";
@@ -20,6 +21,10 @@ export function makeAdjointEntry(described: Interface, activity: Activity, repea
   const next = newValue(opaqueType("(value: unknown) => boolean"), derivedName("next"));
   const objects = entry.shadowed.filter((arg) => !arg.isNumber);
   const mayMove = repeats || objects.some((arg) => arg.change === "moves");
+  const weigh =
+    described.result === "number"
+      ? (builder: Builder): Value => builder.load(entry.d, "return", NUMBER, derivedName("dResult"))
+      : undefined;
   let moving: Value | undefined;
 
   const enter = (shadows: Shadows): void => {
@@ -56,11 +61,7 @@ export function makeAdjointEntry(described: Interface, activity: Activity, repea
         [constant("the result"), result, twin ?? VOID],
         twin ? [twin] : [],
       );
-    const adjointOf = sweep(
-      described.result === "number"
-        ? builder.load(entry.d, "return", NUMBER, derivedName("dResult"))
-        : undefined,
-    );
+    const adjointOf = sweep(weigh?.(builder));
     for (const arg of entry.shadowed) {
       const total = arg.isNumber ? adjointOf(entry.param(arg)) : undefined;
       if (total?.kind === "value")
@@ -89,6 +90,7 @@ export function makeAdjointEntry(described: Interface, activity: Activity, repea
   addAdjoints(activity, {
     isRepeatable: repeats,
     enter,
+    weigh: repeats ? undefined : weigh,
     leave: repeats ? sweepRepeatedly : sweepOnce,
   });
 }

@@ -59,8 +59,11 @@ export function makeTangentEntry(
 /** An output is not independent, so what its shadow holds from an earlier call is no direction. */
 function clearOutput(entry: Entry, builder: Builder, arg: Argument): void {
   const partners = entry.described.mayOverlap.flatMap((pair) => (pair.includes(arg) ? pair : []));
-  const kept = partners
-    .filter((other) => other !== arg && "position" in other && other.isIndependent)
+  const others = partners.filter(
+    (other): other is Argument => other !== arg && "position" in other && other.hasShadow,
+  );
+  const kept = others
+    .filter((other) => other.isIndependent)
     .map((other) => `#${verbatim(memberText(other.name))}`);
   const own = `#${verbatim(memberText(arg.name))}`;
   const keptText =
@@ -69,8 +72,15 @@ function clearOutput(entry: Entry, builder: Builder, arg: Argument): void {
   if (arg.change !== "numbers")
     runtimeCode(
       builder,
-      `${own} = ${runtimeValue("refitShadow")}(#, #, ${own}, #)`,
-      [d, constant(arg.name), entry.param(arg), d, constant(arg.change === "moves")],
+      `${own} = ${runtimeValue("refitShadow")}(#, #, ${own}, #, [${others.map(() => "#").join(", ")}])`,
+      [
+        d,
+        constant(arg.name),
+        entry.param(arg),
+        d,
+        constant(arg.change === "moves"),
+        ...others.map((other) => entry.param(other)),
+      ],
       { writes: [d] },
     );
   runtimeCode(

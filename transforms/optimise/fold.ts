@@ -10,6 +10,8 @@ const ON_NUMBERS: Record<string, ((a: number, b: number) => number | boolean) | 
   "-": (a, b) => a - b,
   "*": (a, b) => a * b,
   negate: (a) => -a,
+  "Math.ceil": Math.ceil,
+  "Math.floor": Math.floor,
   "<": (a, b) => a < b,
   "<=": (a, b) => a <= b,
   ">": (a, b) => a > b,

@@ -17,6 +17,8 @@ export function simplify(root: Fn): boolean {
     .includes(true);
 }
 
+const NEARBY = 16;
+
 class Simplifier {
   private changed = false;
   private readonly replacements = new Map<Operand, Operand>();
@@ -38,8 +40,8 @@ class Simplifier {
   private readonly current = (operand: Operand): Operand =>
     this.replacements.get(operand) ?? operand;
 
-  private replace(old: Operand, replacement: Operand): void {
-    if (old.kind === "value" && replacement.kind === "value" && !replacement.name)
+  private replace(old: Operand, replacement: Operand, passesName = true): void {
+    if (passesName && old.kind === "value" && replacement.kind === "value" && !replacement.name)
       replacement.name = old.name;
     this.replacements.set(old, replacement);
     this.changed = true;
@@ -66,7 +68,9 @@ class Simplifier {
     if (it.op === "loop") return this.loop(it, body);
     const key = this.keyOf(it);
     const same = this.evaluate(it) ?? (key === undefined ? undefined : this.known.get(key));
-    if (same) return this.replace(it.results[0], same);
+    // A value of an outer block keeps its own name, or none: it is more than this one variable.
+    if (same)
+      return this.replace(it.results[0], same, body.includes(this.definitions.get(same)!, -NEARBY));
     if (key !== undefined) this.learn(key, it.results[0]);
     this.noteWrites(it);
     for (const result of it.results) this.definitions.set(result, it);
@@ -173,11 +177,25 @@ class Simplifier {
     });
     for (const negation of negated) this.definitions.set(negation.results[0], negation);
     body.push(...negated, it);
+    const throwing = it.blocks.findIndex((arm) => arm.body.some((inner) => inner.op === "throw"));
+    if (throwing >= 0) this.assume(condition, throwing === 1);
   }
 
   private assume(condition: Operand, holds: boolean): void {
+    if (condition.kind !== "value") return;
     if (isBoolean(condition)) this.learn(condition, holds ? TRUE : FALSE);
     const test = this.definitions.get(condition);
+    if (test?.op === "compute" && test.operator === "!") return this.assume(test.args[0], !holds);
+    if (test?.op === "if") {
+      // `a && b` holds, or `a || b` does not, only by way of one arm.
+      const outcomes = test.blocks.map(
+        (arm) => arm.yields[test.results.findIndex((result) => result === condition)],
+      );
+      const other = outcomes.findIndex((outcome) => isConstant(outcome, !holds));
+      if (other < 0) return;
+      this.assume(test.args[0], other === 1);
+      return this.assume(outcomes[1 - other], holds);
+    }
     if (test?.op !== "compute" || !(holds ? /^===?$/ : /^!==?$/).test(test.operator)) return;
     if (test.args[1].kind === "constant" && test.operator.length === 3)
       this.learn(`equal ${this.id(test.args[0])}`, test.args[1]);
@@ -193,7 +211,7 @@ class Simplifier {
     });
     this.noteWrites(it);
     this.block(test);
-    this.block(pass);
+    this.block(pass, () => this.assume(test.yields[0], true));
     for (const result of it.results) this.definitions.set(result, it);
     body.push(it);
   }
