@@ -33,6 +33,8 @@ export default defineConfig(
     // Inputs for the compiler, which must cope with legal code of any style.
     files: ["fixtures/**"],
     rules: {
+      // A function may be used by a tag alone.
+      "@typescript-eslint/no-unused-vars": "off",
       "no-fallthrough": "off",
       "no-useless-assignment": "off",
       "no-var": "off",
