@@ -1,12 +1,15 @@
 // The passes before differentiation: from a request to a checked and tidy typed program.
 import { Activity } from "../src/analysis/activity.js";
 import { findObstacles } from "../src/analysis/obstacles.js";
+import { findWarnings } from "../src/analysis/warnings.js";
 import type { Diagnostic } from "../src/diagnostics.js";
 import { signatureOf } from "../src/frontend/signature.js";
 import type { Mode, Request } from "../src/frontend/source.js";
 import { specialise } from "../src/frontend/specialise/specialise.js";
 import type { Catalogue } from "../src/frontend/specialise/world.js";
 import type { Fn } from "../src/ir/ir.js";
+import { functionsFrom, walk } from "../src/ir/walk.js";
+import { callOriginals } from "./call-originals.js";
 import { findFixedPointObstacles } from "./directives/fixed-point-obstacles.js";
 import { expandDerivatives } from "./directives/flat.js";
 import { chooseIndependent, chooseModes } from "./interface/independent.js";
@@ -34,7 +37,8 @@ export function prepare(
   after: Observer,
 ): Prepared | undefined {
   after("lower", catalogue.lower(request.declaration).code);
-  const { fn: root, refusals } = specialise(catalogue, request.declaration, request.name);
+  const specialised = specialise(catalogue, request.declaration, request.name);
+  const { fn: root, refusals } = specialised;
   diagnostics.push(...refusals);
   const signature = signatureOf(catalogue.linker, request.declaration, request.name);
   const independent = chooseIndependent(request, signature, root);
@@ -45,10 +49,21 @@ export function prepare(
   if (refusals.length + obstacles.length > 0) return undefined;
   after("specialise", root);
 
+  const warnings = findWarnings(activity, request.name, request.at);
+  callOriginals(specialised, activity);
+  creditPackages(catalogue, root);
   inlineCalls(root, (fn) => activity.isActiveFunction(fn));
   after("inline", root);
   cleanUp(root);
   after("simplify", root);
   const described = describeInterface(request.name, signature, independent, activity);
-  return { root, described, modes: chooseModes(request, described, root) };
+  const modes = chooseModes(request, described, root);
+  diagnostics.push(...warnings);
+  return { root, described, modes };
+}
+
+function creditPackages({ linker }: Catalogue, root: Fn): void {
+  const { packages } = linker.source;
+  for (const fn of functionsFrom(root))
+    walk(fn.block, ({ at }) => at && packages.credit(at.file.path));
 }

@@ -1,13 +1,13 @@
 // The places where a derivative would be lost. Each is refused, so that none becomes a silent zero.
 import type { Diagnostic } from "../diagnostics.js";
-import type { Fn, Instruction, InstructionOf } from "../ir/ir.js";
-import { isContainer, isIntegerArray, mayBeNumber, reachableShapes } from "../ir/types.js";
+import type { Fn, Instruction, InstructionOf, Value } from "../ir/ir.js";
+import { isContainer, isIntegerArray, mayBeNumber, reachableShapes, slotsOf } from "../ir/types.js";
 import { contains, functionsFrom, walk } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
 import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
 
 const KEEP_OUT =
-  "If no derivative should flow here, wrap the value in `stopGradient` or leave the parameter out with `@wrt`.";
+  "If no derivative should flow here, wrap the value in `stopGradient`, tag the function `@passive`, or leave the parameter out with `@wrt`.";
 
 export function findObstacles(activity: Activity): Diagnostic[] {
   const found: Diagnostic[] = [];
@@ -17,6 +17,21 @@ export function findObstacles(activity: Activity): Diagnostic[] {
       found.push({ category: "unsupported", message, hint, at: it.at, calls: fn.calls });
     reported.add(it);
   };
+
+  // One value must be either a number or an object. Where it is not, other complaints are mere symptoms.
+  const isMixed = ({ type }: Value): boolean => activity.twins.exist(type) && mayBeNumber(type);
+  for (const fn of functionsFrom(activity.root))
+    walk(fn.block, (it) => {
+      if (
+        found.length === 0 &&
+        [...it.results, ...it.params, ...(it.op === "call" ? it.callee.params : [])].some(isMixed)
+      )
+        report(it, fn, [
+          "a value that carries a derivative is sometimes a number and sometimes an object",
+          `Keep the two cases in separate variables or fields, or wrap the number in a record. ${KEEP_OUT}`,
+        ]);
+    });
+  if (found.length > 0) return found;
 
   for (const { instruction: it, fn, inputs } of activity.flow.barriers) {
     if (!activity.useful.has(it) || !inputs.some((input) => activity.varied.has(input))) continue;
@@ -28,7 +43,10 @@ export function findObstacles(activity: Activity): Diagnostic[] {
     else if (!it.because) report(it, fn, describeForeign(it, activity));
     else {
       reported.add(it);
-      const calls = [...(fn.calls ?? []), { callee: it.label.replaceAll("`", ""), at: it.at! }];
+      const own = it.label.startsWith("`")
+        ? [{ callee: it.label.replaceAll("`", ""), at: it.at! }]
+        : [];
+      const calls = [...(fn.calls ?? []), ...own];
       found.push(...it.because.map((reason) => ({ calls, ...reason })));
     }
   }
@@ -46,7 +64,9 @@ function describeForeign(it: InstructionOf<"foreign">, activity: Activity): [str
   const isUsed = it.results.some(
     (result) =>
       activity.useful.has(result) ||
-      numberPlaces(result.type).some((place) => activity.useful.has(place)),
+      [...reachableShapes(result.type)]
+        .flatMap(slotsOf)
+        .some((place) => activity.useful.has(place)),
   );
   const changesMemory = writtenOperands(it).some((arg) =>
     numberPlaces(arg.type).some((place) => activity.useful.has(place)),
@@ -61,7 +81,7 @@ function describeForeign(it: InstructionOf<"foreign">, activity: Activity): [str
     `a derivative would flow through ${it.label}, which cannot be differentiated`,
     it.effect === "unknown"
       ? `Call a function whose source is available, or supply its derivative with \`@partialsOf\`, \`@tangentOf\` and \`@adjointOf\`. ${KEEP_OUT}`
-      : `Compute the same with numbers, arrays and records. ${KEEP_OUT}`,
+      : `Compute the same with numbers, arrays and records, or move it into a function and give that \`@partialsOf\`. ${KEEP_OUT}`,
   ];
 }
 
@@ -70,15 +90,9 @@ const mayChange = (it: InstructionOf<"foreign">): [string, string] => [
   "Pass it a copy, or declare its parameter `readonly`.",
 ];
 
-/** Twins must follow every change to their objects, and one value must be either a number or an object. */
+/** Twins must follow every change to their objects. */
 function twinProblem(it: Instruction, activity: Activity): [string, string] | undefined {
   const { twins } = activity;
-  for (const value of [...it.results, ...it.params, ...(it.op === "call" ? it.callee.params : [])])
-    if (twins.exist(value.type) && mayBeNumber(value.type))
-      return [
-        "a value that carries a derivative is sometimes a number and sometimes an object",
-        "Keep the two cases in separate variables or fields.",
-      ];
   const shapes = it.args[0]?.type.shapes ?? [];
   if (
     WRITES.has(it.op) &&

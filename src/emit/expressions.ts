@@ -47,9 +47,12 @@ export class Speller {
     if (isWithin(operand.type, target)) return text;
     if (isWithin(without(operand.type, NULLISH), target))
       return operand.kind === "constant" ? `(${text} as never)` : `${text}!`;
-    return this.type(operand.type) === this.type(target)
-      ? text
-      : `(${text} as ${this.type(target)})`;
+    if (this.type(operand.type) === this.type(target)) return text;
+    // Where closures nest, TypeScript can lose sight of the member of the union that is meant.
+    const isClosure = operand.type.shapes.some(
+      (shape) => (shape.twinOf ?? shape).standsFor === "closure",
+    );
+    return `(${text} as ${isClosure ? "unknown as " : ""}${this.type(target)})`;
   }
 
   /** `operand`, on its way into a place whose type the user declared. */
@@ -111,7 +114,7 @@ export class Speller {
       case "call":
         return `${this.setting.nameOfFunction(it.callee)}(${it.args.map((arg, k) => this.as(arg, it.callee.params[k].type)).join(", ")})`;
       case "global":
-        return it.spelling;
+        return it.isUntyped ? `(${it.spelling} as ${this.type(it.results[0].type)})` : it.spelling;
       case "foreign":
         return this.foreign(it);
       default:
@@ -191,7 +194,7 @@ export class Speller {
     });
     const text = `(${it.parts.map((part, k) => part + (holes[k] ?? "")).join("")})`;
     const type = it.castsResult ? this.type(it.results[0].type) : undefined;
-    return type === undefined || /^(number\[\]|Float64Array)(\[\])*$/.test(type)
+    return type === undefined || (it.isRuntime && /^(number\[\]|Float64Array)(\[\])*$/.test(type))
       ? text
       : `(${text} as unknown as ${type})`;
   }

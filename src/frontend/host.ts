@@ -3,6 +3,7 @@ import path from "node:path";
 import { Project, ts } from "ts-morph";
 import { decode } from "../files/decode.js";
 import type { Disk, Observations } from "../files/disk.js";
+import { PACKAGE_ROOT } from "../files/paths.js";
 import { observingHost } from "./tsconfig.js";
 
 export interface Resolution {
@@ -18,6 +19,18 @@ export interface Import extends Resolution {
 const LIB_FOLDER = "/node_modules/typescript/lib";
 const parsedLibs = new Map<string, ts.SourceFile | undefined>();
 let libHost: ts.ModuleResolutionHost | undefined;
+
+/** The solvers are differentiated from their TypeScript, which keeps its types and tags. */
+const SOLVERS: Resolution = {
+  result: {
+    resolvedModule: {
+      resolvedFileName: path.join(PACKAGE_ROOT, "src/solvers/index.ts"),
+      extension: ts.Extension.Ts,
+      isExternalLibraryImport: true,
+    },
+  },
+  observations: new Map(),
+};
 
 export function isLib(file: string): boolean {
   return file.startsWith(`${LIB_FOLDER}/lib.`);
@@ -100,6 +113,7 @@ export class RecordingHost {
 
   /** Falls back on a bundler's lenient rules: a badly spelt import is for `tsc` to report. */
   private resolve(specifier: string, from: string, mode: ts.ResolutionMode): Resolution {
+    if (specifier === "adgen/solvers") return SOLVERS;
     const key = JSON.stringify([specifier, path.dirname(from), mode]);
     let resolution = this.resolutions.get(key);
     if (!resolution) {

@@ -2,16 +2,22 @@
 import path from "node:path";
 import type { ts } from "ts-morph";
 import type { Diagnostic } from "../diagnostics.js";
-import { Disk, type Entry, MAX_FILE_BYTES, type Observations } from "../files/disk.js";
+import { Disk, MAX_FILE_BYTES } from "../files/disk.js";
+import type { Entry, Observations } from "../files/disk.js";
 import type { Job } from "../files/header.js";
 import { isInstalled, OUTPUT, PACKAGE_ROOT } from "../files/paths.js";
 import { isLib, RecordingHost } from "./host.js";
-import { type SourceProgram, spanOf } from "./source.js";
-import { importStyle, relativeSpecifier } from "./specifiers.js";
+import { Packages } from "./packages/packages.js";
+import { spanOf } from "./source.js";
+import type { SourceProgram } from "./source.js";
+import { importFormat, importStyle, relativeSpecifier } from "./specifiers.js";
 import { syntaxErrors } from "./syntax-errors.js";
-import { bindingOptions, observingHost, type Tsconfig, Tsconfigs } from "./tsconfig.js";
+import { bindingOptions, observingHost, Tsconfigs } from "./tsconfig.js";
+import type { Tsconfig } from "./tsconfig.js";
 
 const PRELUDE = path.join(PACKAGE_ROOT, "src/frontend/builtins/prelude.ts");
+
+const TRANSPILED = path.join(PACKAGE_ROOT, "src/frontend/builtins/transpiled.ts");
 
 export interface LoadedSource {
   /** Absent after an error. */
@@ -54,7 +60,7 @@ class Group {
   ) {
     const globals = [...config.files].filter((file) => /\.d\.[cm]?ts$/.test(file));
     this.host = new RecordingHost(disk, bindingOptions(config.options));
-    this.program = this.host.createProgram([PRELUDE, ...globals, ...entries]);
+    this.program = this.host.createProgram([PRELUDE, TRANSPILED, ...globals, ...entries]);
     const imported = this.reachableFrom(entries);
     this.ambient = this.program
       .getSourceFiles()
@@ -95,6 +101,10 @@ class Group {
       checker: program.getTypeChecker(),
       entry,
       prelude,
+      transpiled: program.getSourceFile(TRANSPILED)!,
+      packages: new Packages(observingHost(disk, observations), (file) =>
+        importFormat(config.options, file, observingHost(disk, observations)),
+      ),
       noUncheckedIndexedAccess: config.options.noUncheckedIndexedAccess ?? false,
       specifierFor: (file) => relativeSpecifier(job.output, file.fileName, style),
     };

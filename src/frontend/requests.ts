@@ -2,12 +2,15 @@
 import { ts } from "ts-morph";
 import type { Diagnostic, Span } from "../diagnostics.js";
 import type { Selection } from "../files/header.js";
+import { capitalise } from "../ir/spelling.js";
 import { suggestion } from "../report/suggest.js";
 import { explainMode, isMode, MODE_NAMES } from "./modes.js";
 import { type FunctionNode, type Mode, type Request, spanOf } from "./source.js";
 import { argumentsOf, type Tag, tagsOf } from "./tags.js";
+import { hasModifier } from "./syntax.js";
+import { SELF } from "./tag-names.js";
 
-/** A function that is declared at the top level of a file. */
+/** A function that is declared at the top level of a file, or a method of a class that is. */
 interface Candidate {
   readonly name: string;
   readonly declaration: FunctionNode;
@@ -33,6 +36,12 @@ function candidatesIn(file: ts.SourceFile): Map<string, Candidate> {
   };
   for (const statement of file.statements) {
     if (ts.isFunctionDeclaration(statement)) add(statement.name, statement);
+    if (ts.isClassDeclaration(statement))
+      for (const method of statement.members.filter(ts.isMethodDeclaration)) {
+        const name = method.body && documentedName(method);
+        if (name)
+          candidates.set(name, { name, declaration: method, at: spanOf(method.name), tags: [] });
+      }
     if (!ts.isVariableStatement(statement)) continue;
     const { flags, declarations } = statement.declarationList;
     if (!(flags & ts.NodeFlags.Const)) continue;
@@ -54,8 +63,15 @@ function exportedNames(file: ts.SourceFile, candidates: Iterable<Candidate>): Se
     }
   }
   for (const { name, declaration } of candidates) {
-    const owner = ts.findAncestor(declaration, ts.isVariableDeclaration) ?? declaration;
-    if (ts.getCombinedModifierFlags(owner) & ts.ModifierFlags.Export) names.add(name);
+    const owner =
+      ts.findAncestor(declaration, ts.isVariableDeclaration) ??
+      ts.findAncestor(declaration, ts.isClassDeclaration) ??
+      declaration;
+    if (
+      ts.getCombinedModifierFlags(owner) & ts.ModifierFlags.Export ||
+      names.has(name.split(".")[0])
+    )
+      names.add(name);
   }
   return names;
 }
@@ -63,6 +79,13 @@ function exportedNames(file: ts.SourceFile, candidates: Iterable<Candidate>): Se
 /** The name of the top-level declaration that a comment before `node` documents. */
 function documentedName(node: ts.Node | undefined): string | undefined {
   if (!node) return undefined;
+  if (ts.isMethodDeclaration(node)) {
+    const { parent, name } = node;
+    const isTopLevel = ts.isClassDeclaration(parent) && ts.isSourceFile(parent.parent);
+    return isTopLevel && parent.name && ts.isIdentifier(name)
+      ? `${parent.name.text}.${name.text}`
+      : undefined;
+  }
   if (ts.isVariableStatement(node)) return documentedName(node.declarationList.declarations[0]);
   const isTopLevel = ts.isVariableDeclaration(node)
     ? ts.isSourceFile(node.parent.parent.parent)
@@ -71,22 +94,10 @@ function documentedName(node: ts.Node | undefined): string | undefined {
   return name && ts.isIdentifier(name) ? name.text : undefined;
 }
 
-function misplaced({ name, at, on }: Tag): Diagnostic {
-  if (
-    on &&
-    ts.isClassLike(on.parent) &&
-    (ts.isMethodDeclaration(on) || ts.isPropertyDeclaration(on))
-  ) {
-    return {
-      category: "unsupported",
-      message: `\`@${name}\` on a method is not supported in this release.`,
-      hint: "Move the computation into an exported function, tag that, and call it from the method.",
-      at,
-    };
-  }
+function misplaced({ name, at }: Tag): Diagnostic {
   return {
     category: "invalid",
-    message: `\`@${name}\` would be ignored here: it is not on a named top-level function with a body.`,
+    message: `\`@${name}\` would be ignored here: it is not on a named top-level function with a body, or a method of a top-level class.`,
     hint: "Put it directly above `export function name(…) { … }` or `export const name = (…) => …`.",
     at,
   };
@@ -109,14 +120,25 @@ function independentsOf(
   selection: Selection,
   diagnostics: Diagnostic[],
 ): string[] | undefined {
-  const parameters = candidate.declaration.parameters.flatMap(({ name }) =>
+  const { declaration } = candidate;
+  const own = declaration.parameters.flatMap(({ name }) =>
     ts.isIdentifier(name) && name.text !== "this" ? [name.text] : [],
   );
+  const hasSelf =
+    ts.isMethodDeclaration(declaration) && !hasModifier(declaration, ts.ModifierFlags.Static);
+  const parameters = hasSelf ? [SELF, ...own] : own;
+  if (hasSelf && own.includes(SELF)) {
+    const message = `A parameter of a differentiated method cannot be called \`${SELF}\`, which names the instance.`;
+    diagnostics.push({ category: "invalid", message, hint: "Rename it.", at: candidate.at });
+  }
   const tags = candidate.tags.filter(({ name }) => name === "wrt");
   if (!selection.wrt && tags.length === 0) return undefined;
-  const words =
+  const written =
     selection.wrt?.map((text) => ({ text, at: candidate.at })) ??
     tags.flatMap((tag) => argumentsOf(tag, parameters));
+  const words = written.map((word) =>
+    hasSelf && word.text === "this" ? { ...word, text: SELF } : word,
+  );
   if (words.length === 0) {
     diagnostics.push({
       category: "invalid",
@@ -173,6 +195,18 @@ function chooseTagged(
   });
 }
 
+/** A method goes by its own name, unless that is taken: then `Spring.energy` gives `springEnergy`. */
+function stemOf(name: string, chosen: readonly Candidate[]): string {
+  const [owner, method] = name.split(".");
+  if (method === undefined) return name;
+  const isTaken = chosen.some(
+    (other) => other.name !== name && other.name.split(".").at(-1) === method,
+  );
+  return isTaken
+    ? owner.replace(/^./u, (first) => first.toLowerCase()) + capitalise(method)
+    : method;
+}
+
 /** Only the requests that are free of errors are returned, so the core can report on those too. */
 export function findRequests(
   entry: ts.SourceFile,
@@ -193,7 +227,8 @@ export function findRequests(
     const reported = diagnostics.length;
     const modes = modesOf(candidate, selection, diagnostics);
     const wrt = independentsOf(candidate, selection, diagnostics);
-    const { name, declaration, at } = candidate;
+    const { declaration, at } = candidate;
+    const name = stemOf(candidate.name, chosen);
     return diagnostics.length > reported ? [] : [{ name, declaration, modes, wrt, at }];
   });
   return { requests, diagnostics };

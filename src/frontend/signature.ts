@@ -5,7 +5,9 @@ import type { Linker } from "./link/linker.js";
 import { typeText } from "./link/type-text.js";
 import { spanOf } from "./source.js";
 import type { FunctionNode } from "./source.js";
-import { isReference, isWithin, ownParameters, someNode, symbolOf } from "./syntax.js";
+import { hasModifier, isReference, isWithin, ownParameters, someNode, symbolOf } from "./syntax.js";
+import { SELF } from "./tag-names.js";
+import { typeOfParameter } from "./untyped.js";
 
 /** Such a default is repeated in the generated signatures, so that it too has a derivative. */
 export function hasPlainDefault(
@@ -19,11 +21,22 @@ export function hasPlainDefault(
   return parameter.initializer !== undefined && !someNode(parameter.initializer, mentionsParameter);
 }
 
+/** The type of the instance, which the derivatives of a method take as their first parameter. */
+export function selfTypeOf(
+  checker: ts.TypeChecker,
+  declaration: FunctionNode,
+): ts.Type | undefined {
+  const { parent } = declaration;
+  const hasSelf =
+    ts.isMethodDeclaration(declaration) && !hasModifier(declaration, ts.ModifierFlags.Static);
+  return hasSelf ? checker.getTypeAtLocation(parent) : undefined;
+}
+
 export function signatureOf(linker: Linker, declaration: FunctionNode, name: string): Signature {
   const { checker } = linker.source;
   const result = checker.getSignatureFromDeclaration(declaration)!.getReturnType();
   const parameters = ownParameters(declaration).map((parameter, k) => {
-    const type = checker.getTypeAtLocation(parameter);
+    const type = typeOfParameter(checker, parameter);
     const hasDefault = hasPlainDefault(checker, parameter);
     const mayBeUndefined = !hasDefault && parameter.initializer !== undefined;
     return {
@@ -35,9 +48,18 @@ export function signatureOf(linker: Linker, declaration: FunctionNode, name: str
       at: spanOf(parameter.name),
     };
   });
+  const self = selfTypeOf(checker, declaration);
+  const receiver = self && {
+    name: SELF,
+    type: typeText(linker, self),
+    isOptional: false,
+    isRest: false,
+    default: undefined,
+    at: spanOf(declaration.name!),
+  };
   return {
     link: linker.link(declaration, name),
-    parameters,
+    parameters: receiver ? [receiver, ...parameters] : parameters,
     result: result.flags & ts.TypeFlags.Any ? undefined : typeText(linker, result),
   };
 }

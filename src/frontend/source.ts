@@ -1,5 +1,6 @@
 import type { ts } from "ts-morph";
 import type { SourceText, Span } from "../diagnostics.js";
+import type { Packages } from "./packages/packages.js";
 
 /** One input file, parsed and bound together with everything it imports. */
 export interface SourceProgram {
@@ -8,6 +9,9 @@ export interface SourceProgram {
   readonly entry: ts.SourceFile;
   /** `src/frontend/builtins/prelude.ts`: the array methods, written in plain TypeScript. */
   readonly prelude: ts.SourceFile;
+  /** Its neighbour `transpiled.ts`: the helpers that transpilers put into packages. */
+  readonly transpiled: ts.SourceFile;
+  readonly packages: Packages;
   readonly noUncheckedIndexedAccess: boolean;
   /** How the generated module imports `file`, which is one of the user's own files. */
   specifierFor(file: ts.SourceFile): string;
@@ -24,7 +28,8 @@ export const MODES = [
 ] as const;
 export type Mode = (typeof MODES)[number];
 
-export type FunctionNode = ts.FunctionDeclaration | ts.FunctionExpression | ts.ArrowFunction;
+export type FunctionNode =
+  ts.FunctionDeclaration | ts.FunctionExpression | ts.ArrowFunction | ts.MethodDeclaration;
 
 /** One function that the user wants derivatives of. */
 export interface Request {

@@ -2,6 +2,7 @@
 import path from "node:path";
 import { ts } from "ts-morph";
 import { relativePath } from "../files/paths.js";
+import type { Format } from "./packages/resolve.js";
 
 /** The extension that an import of a `.ts` file carries. */
 export type ImportStyle = "ts" | "js" | "none";
@@ -38,4 +39,16 @@ export function relativeSpecifier(output: string, file: string, style: ImportSty
   return specifier
     .replace(/(?:\.d)?\.tsx?$/, style === "js" ? ".js" : "")
     .replace(/(?:\.d)?\.([cm])ts$/, ".$1js");
+}
+
+/** How the imports of `file` are carried out at run time. */
+export function importFormat(
+  options: ts.CompilerOptions,
+  file: string,
+  host: ts.ModuleResolutionHost,
+): Format {
+  if (!usesNodeResolution(options))
+    return options.module === ts.ModuleKind.CommonJS ? "require" : "bundle";
+  const format = ts.getImpliedNodeFormatForFile(file, undefined, host, options);
+  return format === ts.ModuleKind.ESNext ? "import" : "require";
 }

@@ -137,3 +137,82 @@ export const ownParameters = (node: ts.SignatureDeclaration): ts.ParameterDeclar
 export const baseClauseOf = (node: ts.ClassLikeDeclaration): ts.Expression | undefined =>
   node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0]
     .expression;
+
+const isTypeLike = (node: ts.Node): boolean =>
+  ts.isClassDeclaration(node) ||
+  ts.isEnumDeclaration(node) ||
+  ts.isInterfaceDeclaration(node) ||
+  ts.isTypeAliasDeclaration(node);
+
+/** A class, enum or type inside a function, which would mean the same at the top of its file. */
+export function isSelfContained(
+  checker: ts.TypeChecker,
+  node: ts.Node,
+  seen = new Set<ts.Node>(),
+): boolean {
+  if (seen.has(node)) return true;
+  seen.add(node);
+  const isBound = (inner: ts.Node): boolean => {
+    if (ts.isClassStaticBlockDeclaration(inner)) return true;
+    if (ts.isPropertyDeclaration(inner))
+      return (
+        hasModifier(inner, ts.ModifierFlags.Static) &&
+        !hasModifier(inner, ts.ModifierFlags.Readonly)
+      );
+    const declaration = isReference(inner) ? symbolOf(checker, inner)?.valueDeclaration : undefined;
+    if (
+      !declaration ||
+      isWithin(declaration, node) ||
+      !ts.findAncestor(declaration.parent, isFunctionWithBody)
+    )
+      return false;
+    return !isSelfContained(checker, declaration, seen);
+  };
+  return isTypeLike(node) && !someNode(node, isBound);
+}
+
+export const usesThis = (node: ts.Node): boolean =>
+  someNode(
+    node,
+    ({ kind }) => kind === ts.SyntaxKind.ThisKeyword || kind === ts.SyntaxKind.SuperKeyword,
+  );
+
+/** The field in which the record for an object literal keeps an accessor. */
+export const accessorKey = (kind: "get" | "set", name: string): string => `$${kind}_${name}`;
+export const isAccessorKey = (key: string): boolean => /^\$[gs]et_/.test(key);
+
+/** The methods of arrays, maps and sets that write to them. */
+export const CHANGES_ITSELF =
+  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear)$/;
+
+/** The function in `(() => { … })()`. */
+export function calledInPlace(expression: ts.Expression): FunctionLike | undefined {
+  const call = unwrap(expression);
+  const fn =
+    ts.isCallExpression(call) && call.arguments.length === 0 ? unwrap(call.expression) : undefined;
+  return fn && isFunctionWithBody(fn) && fn.parameters.length === 0 ? fn : undefined;
+}
+
+/** The function that `const f = (() => { …; return function () { … }; })()` gives the name to. */
+export function wrappedFunction(declaration: ts.Node): FunctionLike | undefined {
+  const isTopLevel =
+    ts.isVariableDeclaration(declaration) && ts.isSourceFile(declaration.parent.parent.parent);
+  const body =
+    isTopLevel && declaration.initializer && calledInPlace(declaration.initializer)?.body;
+  const statements = body && ts.isBlock(body) ? [...body.statements] : [];
+  const last = statements.pop();
+  const returned = last && ts.isReturnStatement(last) && last.expression && unwrap(last.expression);
+  const onlyDeclares = statements.every(
+    (it) => ts.isVariableStatement(it) || ts.isFunctionDeclaration(it),
+  );
+  return returned && isFunctionWithBody(returned) && onlyDeclares ? returned : undefined;
+}
+
+/** The function around `node`, unless that only wraps another: its variables are as good as top-level ones. */
+export function ownerOf(node: ts.Node): FunctionLike | undefined {
+  const fn = ts.findAncestor(node, isFunctionWithBody);
+  const holder = fn && ts.findAncestor(fn, ts.isVariableDeclaration);
+  return holder && wrappedFunction(holder) && calledInPlace(holder.initializer!) === fn
+    ? undefined
+    : fn;
+}

@@ -17,3 +17,6 @@ export function mayRequestDerivatives(text: string): boolean {
   const words = new Set(text.match(/(?<=@)[\p{L}\d_-]+/gu));
   return [...words].some((word) => closestName(word, TAG_NAMES) === "differentiable");
 }
+
+/** What the instance is called in the derivatives of a method. */
+export const SELF = "self";

@@ -4,7 +4,7 @@ import type { ts } from "ts-morph";
 import type { Diagnostic, Span } from "../diagnostics.js";
 import type { Directed, Directive } from "./directed.js";
 import type { Operator } from "./operators.js";
-import { BOOLEAN, NOTHING, NUMBER, Primitive, primitive, STRING, UNDEFINED } from "./types.js";
+import { BOOLEAN, NOTHING, NUMBER, primitive, Primitive, STRING, UNDEFINED } from "./types.js";
 import type { Type } from "./types.js";
 
 /** Shared by the versions of one variable, which the emitter joins again. */
@@ -87,7 +87,13 @@ export type Operation =
   | { readonly op: "loop"; readonly directive?: Directive }
   | { readonly op: "throw" }
   | { readonly op: "call"; readonly callee: Fn }
-  | { readonly op: "global"; readonly spelling: string; readonly constant: boolean }
+  // With `isUntyped`, TypeScript knows nothing of what `spelling` holds.
+  | {
+      readonly op: "global";
+      readonly spelling: string;
+      readonly constant: boolean;
+      readonly isUntyped?: boolean;
+    }
   | Foreign
   // Memory. An `undefined` key of a record spreads fields that its type does not list.
   | { readonly op: "array" } // (…elements) → array
@@ -136,7 +142,15 @@ export type Unresolved = { readonly syntax: ts.Node } & (
 );
 
 export type PassThrough =
-  "template" | "literal" | "in" | "instanceof" | "delete" | "keys" | "advance" | "excerpt";
+  | "template"
+  | "literal"
+  | "in"
+  | "instanceof"
+  | "delete"
+  | "keys"
+  | "assign"
+  | "advance"
+  | "excerpt";
 
 export interface Origin extends Span {
   readonly statement: Span;

@@ -42,19 +42,24 @@ export interface Shape {
   readonly rest: Slot;
   /** The constructor of a typed array. */
   readonly typedArray?: string;
-  /** The keys of a map. */
-  readonly keys?: Slot;
+  /** The keys of a map, or of a record where they are made from numbers. */
+  keys?: Slot;
   /** An array that the user declared as a tuple or as something only like an array. */
   readonly unusual?: boolean;
   /** Its TypeScript type, where the user's source gives one. */
   readonly declared?: () => string;
   readonly readonly?: boolean;
-  /** A record that stands for a closure or a class instance and must not pass for the real one. */
-  readonly standsFor?: "closure" | "instance";
+  /**
+   * It must not pass for the real thing: a record for a closure, an instance or a literal with
+   * accessors, a map for a `Set`, a dummy for what is private to a package.
+   */
+  readonly standsFor?: "closure" | "instance" | "literal" | "set" | "private";
+  /** An opaque object that may be a function. */
+  readonly isCallable?: boolean;
   /** The class that a local instance must really have, because other code gets to see it. */
   prototypeOf?: string;
-  /** An array that may have gaps, which `map` and its kin skip. */
-  readonly holey?: boolean;
+  /** An array that may have gaps or get shorter, so that `map` and its kin must skip places. */
+  holey?: boolean;
   /** An opaque object that may hold numbers which adgen cannot follow. */
   readonly hidesNumbers?: boolean;
   /** Set on the shape of a twin, the memory that holds derivatives. */

@@ -34,6 +34,13 @@ function printable(text: string): string {
   return text.replace(/[^\P{Cc}\t\n]/gu, "\ufffd");
 }
 
+/** The compiler's messages are clauses, so that one can be quoted within another. */
+function asSentence(text: string): string {
+  return text
+    .replace(/^(?!adgen)\p{Ll}/u, (first) => first.toUpperCase())
+    .replace(/(?<![.?!])$/, ".");
+}
+
 /** Underlines the first line of `span` only: the span may be a whole function. */
 function frameOf(span: Span, { line, column }: Position): string {
   const starts = lineStartsOf(span.file);
@@ -53,7 +60,9 @@ function frameOf(span: Span, { line, column }: Position): string {
 /** `source` is the file to blame for a diagnostic that has no position. */
 export function toProblem(diagnostic: Diagnostic, source: string): Problem {
   const { category, hint, at } = diagnostic;
-  const message = printable(diagnostic.message);
+  const message = printable(
+    category === "internal" ? diagnostic.message : asSentence(diagnostic.message),
+  );
   const calls = (diagnostic.calls ?? []).map(({ callee, at }) => ({ callee, ...positionOf(at) }));
   if (!at) return { category, message, hint, file: source, calls };
   const position = positionOf(at);

@@ -1,17 +1,22 @@
 // From a source file to the text of its generated module. Importing this loads the whole compiler,
 // which takes most of a second, so everything else imports it on demand.
-import { type Diagnostic, Refusal } from "../../src/diagnostics.js";
+import { Refusal } from "../../src/diagnostics.js";
+import type { Diagnostic } from "../../src/diagnostics.js";
 import type { Disk, Observations } from "../../src/files/disk.js";
-import { headerFor, type Job } from "../../src/files/header.js";
-import { type LoadedSource, sourceLoader } from "../../src/frontend/project.js";
+import { headerFor } from "../../src/files/header.js";
+import type { Job } from "../../src/files/header.js";
+import { sourceLoader } from "../../src/frontend/project.js";
+import type { LoadedSource } from "../../src/frontend/project.js";
 import { findRequests } from "../../src/frontend/requests.js";
 import type { Request, SourceProgram } from "../../src/frontend/source.js";
 import { tagsOf } from "../../src/frontend/tags.js";
 import { forgetSettings, format } from "../../src/output/format.js";
-import { type OutputLine, sourceMapComment } from "../../src/output/source-map.js";
+import { sourceMapComment } from "../../src/output/source-map.js";
+import type { OutputLine } from "../../src/output/source-map.js";
 import { inlineRuntime } from "../../src/output/standalone.js";
 import { toProblem } from "../../src/report/locate.js";
-import { isError, messageOf, type Problem } from "../../src/report/problem.js";
+import { isError, messageOf } from "../../src/report/problem.js";
+import type { Problem } from "../../src/report/problem.js";
 import { differentiate, printCodeList } from "../pipeline.js";
 
 export { PASS_NAMES } from "../pipeline.js";
@@ -86,7 +91,8 @@ export class Compiler {
       const body = job.options.standalone
         ? inlineRuntime(result.lines, source.noUncheckedIndexedAccess)
         : result.lines;
-      return this.finish(job, body, observations);
+      const credits = source.packages.credits().map((line) => `// ${line}\n`);
+      return this.finish(job, [{ text: headerFor(job) + credits.join("") }, ...body], observations);
     });
   }
 
@@ -124,8 +130,11 @@ export class Compiler {
     return { code, problems, untagged: diagnostics.includes(NO_TAG), observations };
   }
 
-  private async finish(job: Job, body: readonly OutputLine[], seen: Observations): Promise<string> {
-    const lines = [{ text: headerFor(job) }, ...body];
+  private async finish(
+    job: Job,
+    lines: readonly OutputLine[],
+    seen: Observations,
+  ): Promise<string> {
     await this.settingsForgotten;
     const code = await format(
       lines.map(({ text }) => text).join("\n"),

@@ -22,7 +22,7 @@ export function chooseIndependent(request: Request, signature: Signature, root: 
       invalid(
         at,
         `\`${name}\` has the type \`${readable(declared)}\`, so its numbers cannot be found`,
-        "Declare it as a number, an array or a record, or name the other parameters after `@wrt`.",
+        "Declare it as a number, an array or a record (in JavaScript, with `@param`), or name the other parameters after `@wrt`.",
       );
     if (
       mayBeNumber(type) &&
@@ -32,7 +32,7 @@ export function chooseIndependent(request: Request, signature: Signature, root: 
       invalid(
         at,
         `\`${name}\` may be a number or an object`,
-        "Differentiate a function that takes only one of the two.",
+        "Differentiate a function that takes only one of the two, or name the other parameters after `@wrt`.",
       );
     if (declaresNumbers(type)) return [position];
     if (!request.wrt) return [];

@@ -76,7 +76,9 @@ function scalariseIn(fn: Fn): boolean {
     return own.get(key)!;
   };
   const isAbsent = (object: Operand, key: string): boolean =>
-    object.type.shapes.some((shape) => shape.slots.get(key)?.optional ?? true);
+    object.type.shapes.some(
+      (shape) => shape.standsFor === "instance" || (shape.slots.get(key)?.optional ?? true),
+    );
   const read = (object: Operand, key: string): Operand => {
     const field = fieldOf(object, key);
     return contents.get(field) ?? (isAbsent(object, key) || isNothing(field.type) ? VOID : UNSET);

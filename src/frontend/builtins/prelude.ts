@@ -332,33 +332,42 @@ export function setAll<K, V>(map: Map<K, V>, entries: [K, V][]): void {
   for (const [key, value] of entries) map.set(key, value);
 }
 
-export function mapValues<K, V>(map: Map<K, V>): V[] {
+export function addItem<T>(set: Map<T, T>, item: T): void {
+  if (!set.has(item)) set.set(item, item);
+}
+
+export function addAll<T>(set: Map<T, T>, items: T[]): void {
+  for (const item of items) addItem(set, item);
+}
+
+export function allKeys<K>(map: Map<K, unknown>): K[] {
+  const keys: K[] = [];
+  for (const key of map.keys()) keys.push(key);
+  return keys;
+}
+
+export function allValues<V>(map: Map<unknown, V>): V[] {
   const values: V[] = [];
-  for (const key of map.keys()) values.push(map.get(key)!);
+  for (const value of map.values()) values.push(value);
   return values;
 }
 
-export function mapEntries<K, V>(map: Map<K, V>): [K, V][] {
+export function allEntries<K, V>(map: Map<K, V>): [K, V][] {
   const entries: [K, V][] = [];
-  for (const key of map.keys()) entries.push([key, map.get(key)!]);
+  for (const entry of map.entries()) entries.push(entry);
   return entries;
 }
 
 export function mapForEach<K, V>(
   map: Map<K, V>,
   visit: (value: V, key: K, map: Map<K, V>) => void,
+  self?: unknown,
 ): void {
-  const size = map.size;
-  for (const key of map.keys()) {
-    visit(map.get(key)!, key, map);
-    expectSize(map, size);
-  }
+  for (const [key, value] of map.entries()) visit.call(self, value, key, map);
 }
 
-/** A map is iterated over a copy of its keys, which is the same only while they stay as they are. */
-function expectSize(map: Map<unknown, unknown>, size: number): void {
-  if (map.size !== size)
-    throw new TypeError("adgen: a Map gained or lost keys while it was iterated");
+export function assignAll<V>(target: Record<string, V>, source?: Record<string, V>): void {
+  if (source) for (const key of Object.keys(source)) target[key] = source[key];
 }
 
 export function recordValues<V>(record: Record<string, V>): V[] {

@@ -5,14 +5,8 @@ import { constant, derivedName, newValue, ONE, VOID, ZERO } from "../../ir/ir.js
 import type { Fn, ForeignEffect, Operand } from "../../ir/ir.js";
 import { capturedBy, outline } from "../../ir/outline.js";
 import { callRuntime } from "../../ir/runtime-calls.js";
-import {
-  holdsNumbers,
-  isNothing,
-  mayBeNumber,
-  newShape,
-  NUMBER,
-  typeOfShape,
-} from "../../ir/types.js";
+import { holdsNumbers, isNothing, mayBeNumber, newShape, NUMBER } from "../../ir/types.js";
+import { typeOfShape } from "../../ir/types.js";
 import { cloneProgram } from "../../ir/walk.js";
 import { getMember } from "../specialise/access.js";
 import { callValue, plain } from "../specialise/calls.js";
@@ -23,15 +17,8 @@ import type { FunctionLike } from "../syntax.js";
 import { shadowKeys } from "./check.js";
 import type { Rules } from "./check.js";
 import { declaredValue } from "./functions.js";
-import {
-  copyOf,
-  flatten,
-  mapNumbers,
-  newRecord,
-  numberListType,
-  reader,
-  zerosOf,
-} from "./numbers.js";
+import { copyOf, flatten, mapNumbers, newRecord, numberListType, reader } from "./numbers.js";
+import { zerosOf } from "./numbers.js";
 import { detach } from "./passive.js";
 
 type Proceed = (args: Operand[], effect?: ForeignEffect) => Operand;

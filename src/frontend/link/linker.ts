@@ -1,20 +1,17 @@
 // How the generated module gets at the source's names: it imports what is exported and copies the rest.
 import { ts } from "ts-morph";
-import { refuse } from "../../diagnostics.js";
+import { memberText, propertyText } from "../../ir/spelling.js";
 import { RUNTIME_MODULE, runtimeType, runtimeValue, Symbols } from "../../ir/symbols.js";
-import { spanOf } from "../source.js";
+import { valueAt } from "../packages/packages.js";
+import type { Path } from "../packages/packages.js";
 import type { SourceProgram } from "../source.js";
-import {
-  declaredFunction,
-  forEachNode,
-  isReference,
-  isWithin,
-  resolveAlias,
-  symbolOf,
-} from "../syntax.js";
+import { declaredFunction, hasModifier, isFunctionWithBody, isSelfContained } from "../syntax.js";
+import { ownerOf, resolveAlias } from "../syntax.js";
+import { copyDeclaration, copyText } from "./copy.js";
 import { isLibraryFile, Mutations } from "./mutation.js";
 import { purityOf } from "./purity.js";
 import type { Purity } from "./purity.js";
+import { setUpOf } from "./sharing.js";
 
 interface Route {
   readonly from: string;
@@ -31,7 +28,11 @@ export const isVariableNode = (node: ts.Node): node is VariableNode =>
 export class Linker {
   readonly symbols = new Symbols();
   readonly mutations: Mutations;
-  private readonly spellings = new Map<ts.Symbol | string, string>();
+  /** Private objects that specialised code is known to use harmlessly, and whether it writes to them. */
+  readonly cleared = new Map<ts.Node, boolean>();
+  private readonly spellings = new Map<unknown, string>();
+  private readonly exportsOfPackages = new Map<string, Set<string>>();
+  private readonly attributes = new Map<string, string>();
   private readonly purities = new Map<ts.Node, Purity>();
   private packageRoutes: Map<ts.Symbol, Route> | undefined;
 
@@ -82,15 +83,32 @@ export class Linker {
         this.import(route, name ?? "imported", !(symbol.flags & ts.SymbolFlags.Value)) +
         route.suffix
       );
+    const namespace = this.namespaceOf(symbol);
+    if (namespace) return this.spell(namespace) + memberText(symbol.name);
     if (!this.spellings.has(symbol)) {
-      const rank = symbol.declarations?.[0].pos ?? 0;
-      const text = (): string => this.copy(symbol);
+      const [first] = symbol.declarations ?? [];
+      const setUp =
+        first && isVariableNode(first) && ts.isIdentifier(first.name) ? setUpOf(this, first) : [];
+      const rank = (setUp.at(-1) ?? first)?.pos ?? 0;
+      const text = (): string => copyDeclaration(this, symbol);
       this.spellings.set(
         symbol,
         this.symbols.add(name ?? "copied", { kind: "declaration", rank, text }),
       );
     }
     return this.spellings.get(symbol)!;
+  }
+
+  /** The `namespace` that exports `symbol`. */
+  private namespaceOf(symbol: ts.Symbol): ts.Symbol | undefined {
+    const [declaration] = symbol.declarations ?? [];
+    const block = ts.findAncestor(declaration, ts.isStatement)?.parent;
+    const isMember =
+      block &&
+      ts.isModuleBlock(block) &&
+      ts.isIdentifier(block.parent.name) &&
+      hasModifier(declaration, ts.ModifierFlags.Export);
+    return isMember ? this.source.checker.getSymbolAtLocation(block.parent.name) : undefined;
   }
 
   /** A doc comment's link to a function; the import that it needs loads nothing. */
@@ -118,15 +136,22 @@ export class Linker {
         }),
       );
     const token = this.spellings.get(key)!;
+    if (this.attributes.has(from))
+      Object.assign(this.symbols.get(token).definition, { attributes: this.attributes.get(from) });
     if (!typeOnly) Object.assign(this.symbols.get(token).definition, { typeOnly });
     return token;
   }
 
+  isPrelude(file: ts.SourceFile): boolean {
+    return file === this.source.prelude || file === this.source.transpiled;
+  }
+
   isUsersFile(file: ts.SourceFile): boolean {
-    const { program, prelude, entry } = this.source;
+    const { program, packages, entry } = this.source;
     if (file === entry) return true;
     return (
-      file !== prelude &&
+      !this.isPrelude(file) &&
+      !packages.moduleOf(file) &&
       !program.isSourceFileFromExternalLibrary(file) &&
       !this.isLibrary(file) &&
       !file.fileName.includes("/node_modules/")
@@ -149,6 +174,7 @@ export class Linker {
     const statement = ts.findAncestor(binding, ts.isImportDeclaration);
     const from = statement && this.specifierOf(statement.moduleSpecifier);
     if (!binding || !from) return undefined;
+    if (statement.attributes) this.attributes.set(from, ` ${statement.attributes.getText()}`);
     if (ts.isImportSpecifier(binding))
       return { from, exported: (binding.propertyName ?? binding.name).text, suffix: "" };
     return { from, exported: ts.isNamespaceImport(binding) ? "*" : "default", suffix: "" };
@@ -174,8 +200,13 @@ export class Linker {
     for (const file of this.source.program.getSourceFiles().filter((it) => this.isUsersFile(it)))
       for (const { moduleSpecifier } of file.statements.filter(ts.isImportDeclaration)) {
         const from = this.specifierOf(moduleSpecifier);
-        if (from && !from.startsWith("."))
-          this.addRoutes(routes, this.source.checker.getSymbolAtLocation(moduleSpecifier), from);
+        const module = this.source.checker.getSymbolAtLocation(moduleSpecifier);
+        if (!from || !module) continue;
+        const names = this.source.checker
+          .getExportsOfModule(module)
+          .filter((it) => resolveAlias(this.source.checker, it).flags & ts.SymbolFlags.Value);
+        this.exportsOfPackages.set(from, new Set(names.map(({ name }) => name)));
+        if (!from.startsWith(".")) this.addRoutes(routes, module, from);
       }
     return routes;
   }
@@ -200,13 +231,17 @@ export class Linker {
     }
   }
 
-  private isCopyable(declaration: ts.Node | undefined): boolean {
+  isCopyable(declaration: ts.Node | undefined): boolean {
     const statement = ts.findAncestor(declaration, ts.isStatement);
-    return (
-      statement !== undefined &&
-      ts.isSourceFile(statement.parent) &&
-      this.isUsersFile(statement.parent)
-    );
+    const file = statement?.getSourceFile();
+    if (!file || this.isPrelude(file) || this.source.packages.moduleOf(file)) return false;
+    if (!this.isUsersFile(file) && file.isDeclarationFile) return false;
+    const { parent } = statement!;
+    const isTopLevel =
+      ts.isSourceFile(parent) ||
+      ts.isModuleBlock(parent) ||
+      (isFunctionWithBody(parent.parent) && !ownerOf(parent));
+    return isTopLevel || isSelfContained(this.source.checker, statement!);
   }
 
   /** Why a second copy of this variable could differ from the first, if it could. */
@@ -214,11 +249,11 @@ export class Linker {
     const name = variable.name as ts.Identifier;
     if (this.mutations.isReassigned(name)) return "is assigned to";
     if (declaredFunction(variable)) return undefined;
-    if (this.mutations.mayChange(name)) return "may be written to";
+    if (!this.cleared.has(variable) && this.mutations.mayChange(name)) return "may be written to";
     return this.objectionToInitialiser(variable);
   }
 
-  objectionToInitialiser(variable: VariableNode): string | undefined {
+  objectionToInitialiser(variable: VariableNode | ts.PropertyDeclaration): string | undefined {
     const holder = ts.isBindingElement(variable)
       ? ts.walkUpBindingElementsAndPatterns(variable)
       : variable;
@@ -232,80 +267,108 @@ export class Linker {
       : undefined;
   }
 
-  private copy(symbol: ts.Symbol): string {
-    const declarations = symbol.declarations ?? [];
-    const [first] = declarations;
-    const variable = declarations.find(isVariableNode);
-    const isScript =
-      /\.[cm]?jsx?$/.test(first.getSourceFile().fileName) &&
-      (!variable || declaredFunction(variable));
-    const objection =
-      !this.isCopyable(first) || isScript
-        ? "cannot be copied"
-        : variable && this.objectionToCopy(variable);
-    if (objection)
-      refuse(
-        spanOf(ts.getNameOfDeclaration(first) ?? first),
-        `generated code needs \`${symbol.name}\`, which is private to its file and ${objection}`,
-        `Export \`${symbol.name}\`, so that the generated file can share it.`,
-      );
-    const token = this.spell(symbol);
-    return declarations
-      .map((it) => (isVariableNode(it) ? this.copyVariable(it, token) : this.copyText(it, token)))
-      .join("\n");
-  }
-
-  private copyVariable(variable: VariableNode, token: string): string {
-    if (ts.isBindingElement(variable)) return `const ${token} = ${this.copyBound(variable)};`;
-    const type = variable.type ? `: ${this.copyText(variable.type)}` : "";
-    if (!variable.initializer) return `declare const ${token}${type};`;
-    return `const ${token}${type} = ${this.copyText(variable.initializer)};`;
-  }
-
-  /** The part of an initialiser that one name of its pattern takes. */
-  private copyBound(variable: VariableNode): string {
-    if (ts.isVariableDeclaration(variable)) return `(${this.copyText(variable.initializer!)})`;
-    if (variable.initializer || variable.dotDotDotToken)
-      refuse(
-        spanOf(variable),
-        "this private constant cannot be copied out of its pattern",
-        "Export it.",
-      );
-    const pattern = variable.parent;
-    const key = ts.isArrayBindingPattern(pattern)
-      ? pattern.elements.indexOf(variable)
-      : JSON.stringify(((variable.propertyName ?? variable.name) as ts.Identifier).text);
-    return `${this.copyBound(pattern.parent as VariableNode)}[${key}]`;
-  }
-
   /** The source of `root`, with the module-level names in it replaced by their tokens. */
-  copyText(root: ts.Node, ownToken?: string): string {
-    const { text } = root.getSourceFile();
-    const ownName = ownToken && ts.getNameOfDeclaration(root as ts.Declaration);
-    let copied = "";
-    let position = root.getStart();
-    const replace = (node: ts.Node, replacement: string): void => {
-      copied += text.slice(position, node.getStart()) + replacement;
-      position = node.end;
-    };
-    const visit = (node: ts.Node): void => {
-      if (node === ownName) return replace(node, ownToken!);
-      if (!isReference(node)) return;
-      const symbol = symbolOf(this.source.checker, node);
-      const declaration = symbol?.declarations?.[0];
-      if (
-        !symbol ||
-        !declaration ||
-        (isWithin(declaration, root) && !(ownName && declaration === root))
-      )
-        return;
-      replace(
-        node,
-        (ts.isShorthandPropertyAssignment(node.parent) ? `${node.text}: ` : "") +
-          this.spell(symbol),
-      );
-    };
-    forEachNode(root, visit, true);
-    return copied + text.slice(position, root.end);
+  copyText(root: ts.Node, rewrite?: (node: ts.Node) => string | undefined): string {
+    return copyText(this, root, rewrite);
   }
+
+  /** A declaration of adgen's own, made once; `text` is given its name. */
+  declare(key: unknown, name: string, text: (token: string) => string): string {
+    if (!this.spellings.has(key)) {
+      const definition = {
+        kind: "declaration",
+        rank: -1,
+        text: (): string => text(token),
+      } as const;
+      const token: string = this.symbols.add(name, definition);
+      this.spellings.set(key, token);
+    }
+    return this.spellings.get(key)!;
+  }
+
+  /** The type of a package's function or class. */
+  get untyped(): string {
+    const members =
+      "(...args: unknown[]): unknown; new (...args: unknown[]): unknown; prototype: Record<string, object>";
+    return this.declare("untyped", "Untyped", (token) => `type ${token} = { ${members} };`);
+  }
+
+  /** A way into a package, which its declarations need not know of. */
+  spellPath({ from, exported, keys }: Path, type = "unknown"): string {
+    const isDeclared = exported === "default" || this.declaredExports(from)?.has(exported);
+    const name =
+      isDeclared && exported !== "default" ? exported : from.replace(/^.*\/|\.\w+$/g, "");
+    const route = { from, exported: isDeclared ? exported : "*", suffix: "" };
+    const root = this.import(route, identifierFrom(name), false);
+    const all = isDeclared || exported === "*" ? keys : [exported, ...keys];
+    const holder = all.reduceRight((inner, key) => `{ ${propertyText(key)}: ${inner} }`, type);
+    return `(${root} as unknown${holder === "unknown" ? "" : ` as ${holder}`})${all.map(memberText).join("")}`;
+  }
+
+  /** Absent where importing from `from` is an error to the type checker. */
+  declaredExports(from: string): ReadonlySet<string> | undefined {
+    this.packageRoutes ??= this.findPackageRoutes();
+    return this.exportsOfPackages.get(from);
+  }
+
+  /** What an imported name holds, where it comes from JavaScript that is not part of the program. */
+  importedFromPackage(given: ts.Symbol): { holder: unknown; key?: string } | undefined {
+    const { checker, packages } = this.source;
+    let symbol: ts.Symbol | undefined = given;
+    for (
+      ;
+      symbol && symbol.flags & ts.SymbolFlags.Alias;
+      symbol = checker.getImmediateAliasedSymbol(symbol)
+    ) {
+      const binding = symbol.declarations?.[0];
+      const { literal, exported } = (binding && importOf(binding)) ?? {};
+      if (!literal || !exported || !this.isUsersFile(literal.getSourceFile())) continue;
+      const file = checker.getSymbolAtLocation(literal)?.declarations?.find(ts.isSourceFile);
+      if (
+        (file && !file.isDeclarationFile && !this.isScriptOfPackage(file)) ||
+        /^adgen\b|\.json$/.test(literal.text)
+      )
+        continue;
+      const from = this.specifierOf(literal)!;
+      return packages.import(literal.getSourceFile().fileName, literal.text, { from, exported });
+    }
+    return this.declaredInPackage(resolveAlias(checker, given));
+  }
+
+  /** The same, for what a package's declaration file declares. */
+  declaredInPackage(symbol: ts.Symbol): { holder: unknown; key?: string } | undefined {
+    const file = symbol.declarations?.[0].getSourceFile();
+    const route = file?.isDeclarationFile && !this.isUsersFile(file) && this.routeTo(symbol);
+    if (!route || /^adgen\b/.test(route.from)) return undefined;
+    const found = this.source.packages.import(this.source.entry.fileName, route.from, route);
+    return found && route.suffix ? { holder: valueAt(found), key: route.suffix.slice(1) } : found;
+  }
+
+  specifierOfPackage(symbol: ts.Symbol): string | undefined {
+    return this.routeTo(symbol)?.from;
+  }
+
+  private isScriptOfPackage(file: ts.SourceFile): boolean {
+    return /\.[cm]?js$/.test(file.fileName) && !this.isUsersFile(file);
+  }
+}
+
+const identifierFrom = (text: string): string =>
+  text.replace(/[^\w$]+(.?)/g, (_, next: string) => next.toUpperCase()).replace(/^(?=\d|$)/, "_");
+
+/** The module and the name that an `import` or `export … from` binds. */
+function importOf(binding: ts.Node): { literal: ts.StringLiteral; exported: string } | undefined {
+  const statement = ts.findAncestor(binding, ts.isStatement);
+  const literal = !statement
+    ? undefined
+    : ts.isImportDeclaration(statement) || ts.isExportDeclaration(statement)
+      ? statement.moduleSpecifier
+      : ts.isImportEqualsDeclaration(statement) &&
+          ts.isExternalModuleReference(statement.moduleReference)
+        ? statement.moduleReference.expression
+        : undefined;
+  if (!literal || !ts.isStringLiteral(literal)) return undefined;
+  if (ts.isImportSpecifier(binding) || ts.isExportSpecifier(binding))
+    return { literal, exported: (binding.propertyName ?? binding.name).text };
+  return { literal, exported: ts.isImportClause(binding) ? "default" : "*" };
 }

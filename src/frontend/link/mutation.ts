@@ -2,8 +2,8 @@
 // it is asked about code that is never lowered, and answers "yes" wherever it loses track.
 import { ts } from "ts-morph";
 import { declaredFunction, forEachNode, hasModifier, isAccess, isAssigned } from "../syntax.js";
-import { isAssignment, isFunctionWithBody, isReference, isWrapper } from "../syntax.js";
-import { ownParameters, resolveAlias, symbolOf, unwrap } from "../syntax.js";
+import { isAssignment, isFunctionWithBody, isReference, isWrapper, nameOf } from "../syntax.js";
+import { ownerOf, ownParameters, resolveAlias, symbolOf, unwrap } from "../syntax.js";
 import type { FunctionLike } from "../syntax.js";
 
 const WRITES =
@@ -40,13 +40,31 @@ export class Mutations {
     return this.referencesTo(name).some(isAssigned);
   }
 
+  private accessesTo(field: ts.PropertyDeclaration): ts.Node[] {
+    const found: ts.Node[] = [];
+    const symbol = this.checker.getSymbolAtLocation(field.name);
+    forEachNode(field.getSourceFile(), (node) => {
+      if (ts.isPropertyAccessExpression(node) && node.name.text === field.name.getText())
+        if (this.checker.getSymbolAtLocation(node.name) === symbol) found.push(node);
+    });
+    return found;
+  }
+
+  isFieldAssigned(field: ts.PropertyDeclaration): boolean {
+    return this.accessesTo(field).some(isAssigned);
+  }
+
+  fieldMayChange(field: ts.PropertyDeclaration): boolean {
+    return this.accessesTo(field).some((node) => this.leadsToWrite(node));
+  }
+
   /** For a parameter, handing the object back to the caller does not count. */
   mayChange(name: ts.BindingName, seen = new Set<ts.Node>()): boolean {
     if (seen.has(name)) return false;
     seen.add(name);
     if (!ts.isIdentifier(name))
       return name.elements.some((it) => ts.isBindingElement(it) && this.mayChange(it.name, seen));
-    const owner = ts.findAncestor(name, isFunctionWithBody);
+    const owner = ownerOf(name);
     return this.referencesTo(name).some((node) => this.leadsToWrite(node, seen, owner));
   }
 
@@ -99,9 +117,7 @@ export class Mutations {
     const declaration = ts.isIdentifier(target) && symbolOf(this.checker, target)?.valueDeclaration;
     if (!declaration || !(ts.isVariableDeclaration(declaration) || ts.isParameter(declaration)))
       return true;
-    return (
-      !ts.findAncestor(declaration, isFunctionWithBody) || this.mayChange(declaration.name, seen)
-    );
+    return !ownerOf(declaration) || this.mayChange(declaration.name, seen);
   }
 
   private methodWrites(
@@ -110,10 +126,21 @@ export class Mutations {
     seen: Set<ts.Node>,
     owner?: ts.Node,
   ): boolean {
-    const method = this.implementation(call);
-    if (method) return this.changesItself(method, seen) || this.leadsToWrite(call, seen, owner);
     const name = ts.isPropertyAccessExpression(callee) ? callee.name.text : "";
     const declaration = this.checker.getResolvedSignature(call)?.declaration;
+    const isOwnMethod =
+      declaration &&
+      !declaration.getSourceFile().isDeclarationFile &&
+      (ts.isMethodDeclaration(declaration) || ts.isMethodSignature(declaration));
+    // The object's class may override the method, or implement it.
+    const methods = [
+      this.implementation(call) ?? [],
+      isOwnMethod ? this.methodsCalled(name, [declaration, call]) : [],
+    ].flat();
+    if (methods.length > 0)
+      return (
+        methods.some((it) => this.changesItself(it, seen)) || this.leadsToWrite(call, seen, owner)
+      );
     if (declaration && ts.isFunctionTypeNode(declaration)) return false;
     if (!this.isBuiltIn(call) || WRITES.test(name)) return true;
     if (name === "subarray") return this.leadsToWrite(call, seen, owner);
@@ -124,6 +151,20 @@ export class Mutations {
       return !callback || callback.parameters.some((it) => this.mayChange(it.name, seen));
     });
     return writesItems || (!RETURNS_NEW_ITEMS.test(name) && this.leadsToWrite(call, seen, owner));
+  }
+
+  private methodsCalled(name: string, near: readonly ts.Node[]): FunctionLike[] {
+    const found: FunctionLike[] = [];
+    for (const file of new Set(near.map((node) => node.getSourceFile())))
+      forEachNode(
+        file,
+        (node) =>
+          isFunctionWithBody(node) &&
+          !ts.isFunctionDeclaration(node) &&
+          nameOf(node) === name &&
+          found.push(node),
+      );
+    return found;
   }
 
   changesItself(method: FunctionLike, seen = new Set<ts.Node>()): boolean {

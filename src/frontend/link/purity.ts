@@ -1,13 +1,15 @@
 // What a piece of source touches besides its arguments, read from syntax alone.
 import { ts } from "ts-morph";
 import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax.js";
-import { isReference, isWithin, resolveAlias, symbolOf } from "../syntax.js";
+import { isReference, isWithin, ownerOf, resolveAlias, symbolOf } from "../syntax.js";
 import { isLibraryFile } from "./mutation.js";
 import type { Mutations } from "./mutation.js";
 
 export interface Purity {
   /** It reads or writes variables or objects that change, or calls code that cannot be read. */
   usesState: boolean;
+  /** The same, leaving out the variables of the functions around it. */
+  usesOuterState: boolean;
   /** Two runs can differ or be told apart: it draws random numbers, reads a clock or logs. */
   isObservable: boolean;
   /** It makes a closure that changes what it captures. */
@@ -28,9 +30,16 @@ export function purityOf(
   checker: ts.TypeChecker,
   mutations: Mutations,
   root: ts.Node,
+  except?: ts.Node,
 ): Purity {
-  const purity = { usesState: false, isObservable: false, keepsState: false };
+  const purity = {
+    usesState: false,
+    usesOuterState: false,
+    isObservable: false,
+    keepsState: false,
+  };
   const reached = new Set([root]);
+  let usesLocals = false;
   const visit = (node: ts.Node, within: ts.Node): void => {
     if (ts.isPropertyAccessExpression(node)) {
       if (node.name.text === "random" && node.expression.getText() === "Math")
@@ -46,6 +55,9 @@ export function purityOf(
       declarations.find(isFunctionWithBody) ??
       declarations.find((it) => !ts.isInterfaceDeclaration(it));
     const file = declaration?.getSourceFile();
+    if (declaration && declaration === except) return;
+    const isLocal = declaration && !isWithin(declaration, within) && ownerOf(declaration.parent);
+    if (isLocal) return void (usesLocals = true);
     if (!declaration || !file || file.isDeclarationFile || isLibraryFile(program, file)) {
       purity.isObservable ||= OBSERVABLE_GLOBALS.test(node.text);
       purity.usesState ||= !isKnownGlobal(node.text);
@@ -76,5 +88,5 @@ export function purityOf(
     if (within !== root && !declaredFunction(within) && purity.keepsState && !keptBefore)
       purity.usesState = true;
   }
-  return purity;
+  return { ...purity, usesState: purity.usesState || usesLocals, usesOuterState: purity.usesState };
 }

@@ -35,12 +35,14 @@ function lowerPlace(lowering: Lowering, target: ts.Node): Place {
     };
   }
   const variable = ts.isIdentifier(node) ? lowering.unit.scopes.variableAt(node) : undefined;
+  if (!ts.isIdentifier(node))
+    refuse(spanOf(node), "this cannot be assigned to", "Correct the program.");
   if (!variable)
-    refuse(
-      spanOf(node),
-      `\`${node.getText()}\` is declared outside the function, where generated code cannot assign to it`,
-      "Keep it in a field of an exported object, or pass it in and return it.",
-    );
+    return {
+      read: () => lowerExpression(lowering, node),
+      write: (value) =>
+        void lowering.value(node, { op: "passThrough", form: "assign", syntax: node }, [value]),
+    };
   return {
     read: () => lowering.read(variable, node),
     write: (value) => lowering.write(variable, value, node),

@@ -1,5 +1,4 @@
 import { ts } from "ts-morph";
-import { refuse } from "../../diagnostics.js";
 import { constant, FALSE, numberOf, TRUE, VOID } from "../../ir/ir.js";
 import type { Literal, Operand, PassThrough } from "../../ir/ir.js";
 import { ARITHMETIC, BITWISE, COMPARISONS, isOneOf } from "../../ir/operators.js";
@@ -9,6 +8,7 @@ import { isAccess, isAssignment, isFunctionWithBody, isStep, isWrapper } from ".
 import { symbolOf, unwrap } from "../syntax.js";
 import { lowerAssignment, lowerStep } from "./assignments.js";
 import { lowerChain, lowerNew } from "./chains.js";
+import { lowerExcerpt } from "./excerpts.js";
 import { lowerArrayLiteral, lowerClosure, lowerObjectLiteral } from "./literals.js";
 import type { Lowering } from "./lowering.js";
 
@@ -77,10 +77,14 @@ function lowerByKind(lowering: Lowering, node: ts.Expression): Operand {
     const operands = [lower(node.expression.expression), lowerKey(lowering, node.expression)];
     return lowering.value(node, { op: "passThrough", form: "delete", syntax: node }, operands);
   }
-  return refuse(
+  const message =
+    "a derivative would flow through this kind of expression, which cannot be differentiated";
+  return lowerExcerpt(
+    lowering,
+    node,
     spanOf(node),
-    "this kind of expression is not supported",
-    "Move it into a function that no derivative enters.",
+    message,
+    "Move it into a function, and tag that `@passive` or give it `@partialsOf`.",
   );
 }
 
@@ -88,8 +92,8 @@ export function lowerName(lowering: Lowering, node: ts.Node): Operand {
   const variable = lowering.unit.scopes.variableAt(node);
   if (variable?.fn) return lowerClosure(lowering, variable.fn, node);
   if (variable) return lowering.read(variable, node);
-  if (!ts.isIdentifier(node) || node.text === "undefined") return VOID;
-  const symbol = symbolOf(lowering.unit.checker, node);
+  if (ts.isIdentifier(node) && node.text === "undefined") return VOID;
+  const symbol = ts.isIdentifier(node) ? symbolOf(lowering.unit.checker, node) : undefined;
   return lowering.value(node, { op: "reference", symbol, syntax: node }, []);
 }
 

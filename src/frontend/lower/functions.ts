@@ -9,6 +9,8 @@ import { spanOf } from "../source.js";
 import { baseClauseOf, hasModifier, isFunctionWithBody, nameOf, ownParameters } from "../syntax.js";
 import type { FunctionLike } from "../syntax.js";
 import { assign, staticKey, withFallback } from "./assignments.js";
+import { excerptOf } from "./excerpts.js";
+import type { Excerpt } from "./excerpts.js";
 import { getProperty, lowerExpression } from "./expressions.js";
 import { CapturedEarly, Lowering } from "./lowering.js";
 import type { Unit } from "./lowering.js";
@@ -19,24 +21,34 @@ export interface Lowered {
   readonly code: Code;
   /** Where there are any, `code` is incomplete and the function can only be called as it is. */
   readonly refusals: readonly Diagnostic[];
+  /** The function itself, and each closure in it. */
+  readonly nested: readonly { code: Code; refusals: readonly Diagnostic[]; excerpt: Excerpt }[];
 }
 
 /** `root` is a function, a field with an initialiser, or an expression to treat as a function. */
 export function lower(checker: ts.TypeChecker, root: ts.Node): Lowered {
   const scopes = new Scopes(checker, root);
   for (;;) {
-    const codes = new Map<ts.Node, Code>();
+    const codes = new Map<ts.Node, Lowered["nested"][number]>();
     const codeOf = (node: ts.Node): Code => {
       if (!codes.has(node)) {
         const code = declare(scopes, node);
-        codes.set(node, code);
+        const unit: Unit = { checker, scopes, refusals: [], codeOf };
+        codes.set(node, {
+          code,
+          refusals: unit.refusals,
+          excerpt: excerptOf(scopes, node, scopes.capturesOf(node)),
+        });
         define(new Lowering(unit, node), code);
       }
-      return codes.get(node)!;
+      return codes.get(node)!.code;
     };
-    const unit: Unit = { checker, scopes, refusals: [], codeOf };
     try {
-      return { code: codeOf(root), refusals: unit.refusals };
+      return {
+        code: codeOf(root),
+        refusals: codes.get(root)!.refusals,
+        nested: [...codes.values()],
+      };
     } catch (error) {
       if (!(error instanceof CapturedEarly)) throw error;
       error.variable.inCell = true;
@@ -122,11 +134,15 @@ function lowerBody(lowering: Lowering, node: FunctionLike, self: Operand, own: V
 function refuseSuspension(node: FunctionLike): never {
   const at = spanOf(node.name ?? node);
   if (node.asteriskToken)
-    refuse(at, "a generator cannot be differentiated", "Return an array instead.");
+    refuse(
+      at,
+      "a generator cannot be differentiated",
+      "Return an array instead, or tag it `@passive` if no derivative should flow through it.",
+    );
   refuse(
     at,
     "an `async` function cannot be differentiated",
-    "Await the data first and pass it to a plain function.",
+    "Await the data first and pass it to a plain function, or tag this one `@passive` if no derivative should flow through it.",
   );
 }
 

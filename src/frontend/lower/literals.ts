@@ -1,8 +1,10 @@
 // Expressions that make an object: array literals, object literals and functions.
 import { ts } from "ts-morph";
 import { refuse } from "../../diagnostics.js";
+import { constant } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { spanOf } from "../source.js";
+import { accessorKey, propertyKey } from "../syntax.js";
 import type { FunctionLike } from "../syntax.js";
 import { staticKey } from "./assignments.js";
 import { lowerExpression } from "./expressions.js";
@@ -33,26 +35,60 @@ export function lowerArrayLiteral(lowering: Lowering, node: ts.ArrayLiteralExpre
 }
 
 export function lowerObjectLiteral(lowering: Lowering, node: ts.ObjectLiteralExpression): Operand {
-  const keys = node.properties.map((it) =>
-    ts.isSpreadAssignment(it) ? undefined : staticKey(it.name),
+  const computed = node.properties.findIndex(({ name }) => name && propertyKey(name) === undefined);
+  const object = lowerFields(
+    lowering,
+    node,
+    node.properties.slice(0, computed < 0 ? undefined : computed),
   );
+  for (const property of computed < 0 ? [] : node.properties.slice(computed)) {
+    if (ts.isSpreadAssignment(property)) {
+      const source = lowerExpression(lowering, property.expression);
+      lowering.value(property, { op: "helper", name: "transpiledAssign", syntax: property }, [
+        object,
+        source,
+      ]);
+      continue;
+    }
+    const { name } = property;
+    if (ts.isAccessor(property))
+      refuse(spanOf(name), "an accessor cannot have or follow a computed key", "Use a class.");
+    const key = ts.isComputedPropertyName(name)
+      ? lowerExpression(lowering, name.expression)
+      : constant(name.text);
+    const value = lowerField(lowering, property);
+    lowering.at(property).add({ op: "put", syntax: property }, [object, key, value]);
+  }
+  return object;
+}
+
+function lowerField(
+  lowering: Lowering,
+  property: Exclude<ts.ObjectLiteralElementLike, ts.SpreadAssignment>,
+): Operand {
+  if (ts.isPropertyAssignment(property)) return lowerExpression(lowering, property.initializer);
+  if (ts.isShorthandPropertyAssignment(property)) return lowerExpression(lowering, property.name);
+  return lowerClosure(lowering, property, property);
+}
+
+function lowerFields(
+  lowering: Lowering,
+  node: ts.Node,
+  properties: readonly ts.ObjectLiteralElementLike[],
+): Operand {
+  const keys = properties.map((it) => {
+    if (ts.isSpreadAssignment(it)) return undefined;
+    return ts.isAccessor(it)
+      ? accessorKey(ts.isGetAccessor(it) ? "get" : "set", staticKey(it.name))
+      : staticKey(it.name);
+  });
   if (keys.includes("__proto__"))
     refuse(spanOf(node), "`__proto__` in an object literal is not supported", "Use a class.");
-  const values = node.properties.map((property, k) => {
-    if (ts.isPropertyAssignment(property)) return lowerExpression(lowering, property.initializer);
-    if (ts.isShorthandPropertyAssignment(property)) return lowerExpression(lowering, property.name);
-    if (ts.isMethodDeclaration(property)) return lowerClosure(lowering, property, property);
-    if (!ts.isSpreadAssignment(property))
-      refuse(
-        spanOf(property),
-        "an accessor in an object literal is not supported",
-        "Use a method or a class.",
-      );
+  const values = properties.map((property, k) => {
+    if (!ts.isSpreadAssignment(property)) return lowerField(lowering, property);
     const source = lowerExpression(lowering, property.expression);
     // The fields are read now, since a later entry may change them.
-    const mayChange = node.properties
-      .slice(k + 1)
-      .some((later) => /[(=]|\+\+|--/.test(later.getText()));
+    const mayChange = properties.slice(k + 1).some((later) => /[(=]|\+\+|--/.test(later.getText()));
     return mayChange
       ? lowering.value(property, { op: "object", keys: [undefined], syntax: property }, [source])
       : source;

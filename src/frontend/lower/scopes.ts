@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import type { Name } from "../../ir/ir.js";
 import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax.js";
-import { isReference, isWithin, symbolOf } from "../syntax.js";
+import { isReference, isSelfContained, isWithin, someNode, symbolOf } from "../syntax.js";
 import type { FunctionLike } from "../syntax.js";
 
 export interface Variable {
@@ -25,6 +25,22 @@ const isScope = (node: ts.Node): boolean =>
   ts.isBlock(node) ||
   ts.isCaseBlock(node) ||
   ts.isIterationStatement(node, false);
+
+/** Whether it could matter that the function called `text` is one object: it has properties or is reassigned. */
+function hasIdentity(declaration: ts.Node, scope: ts.Node, text: string): boolean {
+  let handedOver = 0;
+  const isUsedAsObject = someNode(scope, (node) => {
+    if (!isReference(node) || node.text !== text) return false;
+    const { parent } = node;
+    if (ts.isCallExpression(parent) && parent.expression === node) return false;
+    if (ts.isPropertyAccessExpression(parent)) return !/^(call|apply|bind)$/.test(parent.name.text);
+    handedOver++;
+    return isAssigned(node) || ts.isElementAccessExpression(parent);
+  });
+  // Untyped code may give a function properties wherever it is handed to.
+  const isUntyped = /\.[cm]?js$/.test(declaration.getSourceFile().fileName);
+  return isUsedAsObject || (isUntyped && handedOver > 1);
+}
 
 export class Scopes {
   private readonly byDeclaration = new Map<ts.Node, Variable>();
@@ -57,6 +73,11 @@ export class Scopes {
   variableAt(node: ts.Node): Variable | undefined {
     if (!this.resolved.has(node)) this.resolved.set(node, this.resolve(node));
     return this.resolved.get(node);
+  }
+
+  /** The same for any node, of which most mean none. */
+  mentionedAt(node: ts.Node): Variable | undefined {
+    return this.mayNameVariable(node) ? this.variableAt(node) : undefined;
   }
 
   implicitOf(kind: "this" | "arguments", owner: ts.Node): Variable | undefined {
@@ -117,6 +138,7 @@ export class Scopes {
     const declaration = symbol?.declarations?.find(isFunctionWithBody) ?? symbol?.valueDeclaration;
     if (!declaration || declaration === this.root || !isWithin(declaration, this.root))
       return undefined;
+    if (isSelfContained(this.checker, declaration)) return undefined;
     return this.byDeclaration.get(declaration) ?? this.declare(declaration, node.text);
   }
 
@@ -129,7 +151,10 @@ export class Scopes {
       !(ts.getCombinedNodeFlags(holder) & ts.NodeFlags.BlockScoped);
     const scope =
       ts.findAncestor(holder.parent, hoisted ? isFunctionWithBody : isScope) ?? this.root;
-    const variable = { name: { text }, scope, hoisted, fn: declaredFunction(declaration) };
+    const fn = declaredFunction(declaration);
+    const isNamedForGood =
+      fn && (ts.isFunctionExpression(declaration) || !hasIdentity(declaration, scope, text));
+    const variable = { name: { text }, scope, hoisted, fn: isNamedForGood ? fn : undefined };
     this.byDeclaration.set(declaration, variable);
     if (!this.declared.get(scope)?.push(variable)) this.declared.set(scope, [variable]);
     return variable;

@@ -3,9 +3,11 @@ import { refuse } from "../../diagnostics.js";
 import { FALSE, TRUE, UNSET, VOID } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { spanOf } from "../source.js";
-import { declaredFunction, isAssignment, isConst, isStep, someNode } from "../syntax.js";
+import { isAssignment, isConst, isSelfContained, isStep, someNode } from "../syntax.js";
 import { assign } from "./assignments.js";
+import { lowerExcerpt } from "./excerpts.js";
 import { lowerCondition, lowerExpression } from "./expressions.js";
+import { lowerClosure } from "./literals.js";
 import { lowerLoop } from "./loops.js";
 import { madeUp } from "./lowering.js";
 import type { Lowering } from "./lowering.js";
@@ -41,6 +43,7 @@ function lowerByKind(lowering: Lowering, node: ts.Statement, labels: string[]): 
   if (ts.isVariableStatement(node)) return lowerDeclarations(lowering, node.declarationList);
   if (ts.isBlock(node)) {
     lowering.enterScope(node);
+    declareFunctionObjects(lowering, node.statements);
     return lowering.nested(node, () => lowerStatements(lowering, node, node.statements));
   }
   if (ts.isIfStatement(node))
@@ -63,7 +66,16 @@ function lowerByKind(lowering: Lowering, node: ts.Statement, labels: string[]): 
     lowering.throws = true;
     return;
   }
-  if (!RUNS_NOTHING.has(node.kind)) refuseStatement(node);
+  if (!RUNS_NOTHING.has(node.kind)) lowerOther(lowering, node);
+}
+
+/** A function that is used as an object is made once, where JavaScript hoists it to. */
+function declareFunctionObjects(lowering: Lowering, statements: readonly ts.Statement[]): void {
+  for (const node of statements.filter(ts.isFunctionDeclaration)) {
+    const variable = node.body && lowering.unit.scopes.variableAt(node.name!);
+    if (variable && !variable.fn)
+      lowering.write(variable, lowerClosure(lowering, node, node), node);
+  }
 }
 
 const RUNS_NOTHING = new Set([
@@ -74,19 +86,27 @@ const RUNS_NOTHING = new Set([
   ts.SyntaxKind.InterfaceDeclaration,
 ]);
 
-function refuseStatement(node: ts.Statement): never {
+function lowerOther(lowering: Lowering, node: ts.Statement): void {
   const keyword = spanOf(node.getFirstToken() ?? node);
-  if (ts.isTryStatement(node))
-    refuse(
+  if (isSelfContained(lowering.unit.checker, node)) return;
+  if (ts.isTryStatement(node) && onlyClosesIterator(node))
+    return lowerStatement(lowering, node.tryBlock);
+  if (ts.isTryStatement(node)) {
+    const hint =
+      "Test for the failure with `if`, or give the function a derivative with `@partialsOf`. If none should flow, use `stopGradient` or `@passive`.";
+    return void lowerExcerpt(
+      lowering,
+      node,
       keyword,
-      "`try` cannot be differentiated",
-      "Test for the failure with `if`, or move the `try` into a function that no derivative enters.",
+      "a derivative would flow through `try`, which cannot be differentiated",
+      hint,
     );
+  }
   if (ts.isClassDeclaration(node) || ts.isEnumDeclaration(node))
     refuse(
       keyword,
-      "a class or enum inside a function is not supported",
-      "Move it to the top level of the file.",
+      "a class that uses the variables of the function around it, or has static state, is not supported",
+      "Move it to the top level of the file, and pass the values to its constructor.",
     );
   refuse(
     keyword,
@@ -94,6 +114,12 @@ function refuseStatement(node: ts.Statement): never {
     "Move it out of the differentiated code.",
   );
 }
+
+/** Babel wraps a `for…of` in a `try` that does nothing where the iterable is a list. */
+const onlyClosesIterator = ({ catchClause, finallyBlock }: ts.TryStatement): boolean =>
+  /^{(_iterator\d*)\.e\(\w+\);?}{\1\.f\(\);?}$/.test(
+    `${catchClause?.block.getText()}${finallyBlock?.getText()}`.replace(/\s/g, ""),
+  );
 
 export function lowerReturn(lowering: Lowering, value: Operand): void {
   lowering.bind(lowering.result, value);
@@ -119,7 +145,7 @@ export function lowerDeclarations(lowering: Lowering, list: ts.VariableDeclarati
     );
   for (const declaration of list.declarations) {
     const { name, initializer } = declaration;
-    if (declaredFunction(declaration)) continue;
+    if (ts.isIdentifier(name) && lowering.unit.scopes.variableAt(name)?.fn) continue;
     if (initializer)
       assign(lowering, name, () => withName(declaration, lowerExpression(lowering, initializer)));
     else if (list.flags & ts.NodeFlags.Let)

@@ -1,24 +1,18 @@
 // Reading and writing members, and iterating.
-import { ts } from "ts-morph";
 import { constant, keyOf, UNSET, VOID } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
-import { isIdentifierName } from "../../ir/spelling.js";
-import {
-  isContainer,
-  isList,
-  isNothing,
-  mayBe,
-  NULLISH,
-  NUMBER,
-  Primitive,
-  without,
-} from "../../ir/types.js";
+import { isIdentifierName, quote } from "../../ir/spelling.js";
+import { isContainer, isList, isNothing, mayBe, MISSING, NULLISH, NUMBER } from "../../ir/types.js";
+import { Primitive, STRING, without } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
-import { callPrelude } from "./calls.js";
-import { accessInstance } from "./classes.js";
-import { foreign, throwTypeError } from "./foreign.js";
-import { castTo } from "./operators.js";
-import { memberOfKnown } from "./references.js";
+import { memberNames } from "./classes.js";
+import { dispatchOnKnown } from "./dispatch.js";
+import { foreign, inspect, throwTypeError } from "./foreign.js";
+import { chooseLiveMember } from "./live.js";
+import { accessInstance, staticMember } from "./members.js";
+import { accessLiteral } from "./objects.js";
+import { knownValue, memberOfKnown } from "./references.js";
+import { liveValueOf } from "./world.js";
 import type { Site } from "./world.js";
 
 const isIndex = (key: string): boolean => /^(-?\d+(\.\d+)?|NaN|undefined)$/.test(key);
@@ -40,21 +34,40 @@ export function getMember(site: Site, object: Operand, key: Operand): Operand {
   if (isNothing(object.type) || isNothing(key.type)) return UNSET;
   if (isNothing(without(object.type, NULLISH)))
     return throwTypeError(site, "Cannot read properties of undefined");
+  const cursor = world.cursors.get(object);
+  if (cursor && name !== "length") return cursor.item(site, builder.load(object, key));
   const known = shapes.length === 1 ? world.known.get(shapes[0]) : undefined;
+  const holder = liveValueOf(known);
   const member =
-    known && known.kind !== "closure" && name !== undefined && memberOfKnown(site, known, name);
+    name === undefined
+      ? holder && chooseLiveMember(site, holder, key)
+      : known && known.kind !== "closure" && memberOfKnown(site, known, name);
   if (member) return member;
+  if (name !== undefined && shapes.length > 1 && shapes.every((shape) => shape.kind === "function"))
+    return dispatchOnKnown(site, object, (_, narrowed, part) => getMember(part, narrowed, key));
 
   if (isFollowed(object.type)) {
-    if (shapes.length === 0) return VOID;
-    if (name === "length" && shapes.some(isList)) return builder.length(object);
-    if (shapes.some((shape) => shape.standsFor === "closure" && !shape.slots.has(name ?? "")))
-      site.refuse("a closure's own properties cannot be read", "Pass the value separately.");
-    const viaClass = name !== undefined && accessInstance(site, object, name, undefined);
-    if (viaClass) return viaClass;
+    if (shapes.length === 0)
+      return name !== undefined && name in Number.prototype
+        ? builtInMember(site, "Number", name)
+        : VOID;
+    if (name === "length" && shapes.some(isList)) {
+      const length = knownLength(site, object);
+      return length === undefined ? builder.length(object) : constant(length);
+    }
+    const special = readSpecial(site, object, key);
+    if (special) return special;
     const isData = (shape: Shape): boolean =>
       shape.kind === "record" || (isList(shape) && (name === undefined || isIndex(name)));
     if (shapes.some(isData)) return builder.load(object, key);
+    const isPlain =
+      name !== undefined && shapes.every((shape) => isList(shape) && (site.live || !shape.unusual));
+    if (isPlain && !(name in []) && !(name in new Int8Array())) return { ...VOID, type: MISSING };
+    if (
+      isPlain &&
+      shapes.every((shape) => shape.kind === "array" && !(shape.unusual && shape.slots.size === 0))
+    )
+      return builtInMember(site, "Array", name);
   }
   const { parts, keys } = memberParts(key);
   const counts =
@@ -78,6 +91,85 @@ export function getMember(site: Site, object: Operand, key: Operand): Operand {
   );
 }
 
+const builtInMember = (site: Site, owner: string, name: string): Operand =>
+  name === "constructor"
+    ? knownValue(site, { kind: "builtIn", spelling: owner })
+    : knownValue(site, { kind: "builtIn", spelling: `${owner}.prototype.${name}` });
+
+export function knownLength({ world }: Site, { type }: Operand): number | undefined {
+  const lengths = new Set(type.shapes.map((shape) => world.lengths.get(shape)));
+  return lengths.size === 1 ? [...lengths][0] : undefined;
+}
+
+/** A read that is not simply that of a field with this key. */
+function readSpecial(site: Site, object: Operand, key: Operand): Operand | undefined {
+  const { shapes } = object.type;
+  const name = keyOf(key);
+  if (shapes.some((shape) => shape.standsFor === "closure")) {
+    if (
+      name === undefined ||
+      !shapes.every((shape) => shape.standsFor === "closure") ||
+      name in Function.prototype ||
+      name === "prototype"
+    )
+      site.refuse("this property of a closure cannot be read", "Pass the value separately.");
+    return site.builder.load(object, ownKey(name));
+  }
+  const viaAccessor = accessLiteral(site, object, name, undefined);
+  if (viaAccessor) return viaAccessor;
+  if (name === undefined) return (expectFieldsOnly(site, object, key), undefined);
+  const viaClass = accessInstance(site, object, name, undefined);
+  if (viaClass) return viaClass;
+  if (!shapes.every((shape) => shape.kind === "record" && !shape.slots.has(name))) return undefined;
+  if (name in Object.prototype) return builtInMember(site, "Object", name);
+  return (guardAgainstUndeclared(site, object, name), undefined);
+}
+
+/** A key that is computed at run time could name a method or an accessor, which a record lacks. */
+function expectFieldsOnly(site: Site, object: Operand, key: Operand): void {
+  const { world, builder } = site;
+  if (!mayBe(key.type, Primitive.string)) return;
+  const names = object.type.shapes.flatMap((shape) => memberNames(world, world.classes.get(shape)));
+  if (names.length === 0) return;
+  const isMember = inspect(
+    site,
+    "a test of the key",
+    [`[${[...new Set(names)].map(quote).join(", ")}].includes(`, " as string)"],
+    [key],
+  );
+  builder.branch(
+    isMember,
+    () => (
+      throwTypeError(
+        site,
+        "adgen cannot follow a method or accessor that is chosen by a computed key",
+      ),
+      []
+    ),
+  );
+}
+
+/** A package may look for a field that the type of the user's object leaves out. */
+function guardAgainstUndeclared(site: Site, object: Operand, name: string): void {
+  const { world, builder } = site;
+  const outside = object.type.shapes.filter(
+    (shape) => shape.declared && isNothing(shape.rest.type),
+  );
+  if (outside.length === 0 || !site.live) return;
+  const owner = outside.map((shape) => world.classes.get(shape)).find((it) => it?.prototype);
+  if (owner && /^[_#]/.test(name))
+    site.refuse(
+      `the typings of \`${owner.name}\` leave out its field \`${name}\``,
+      "Pass plain numbers, and construct the instance in the differentiated function.",
+    );
+  const parts = ["(", ` as Record<string, unknown>)[${quote(name)}] !== undefined`];
+  const message = `adgen cannot follow the property "${name}", which the object's declared type leaves out`;
+  builder.branch(
+    inspect(site, "a test for a field", parts, [object]),
+    () => (throwTypeError(site, message), []),
+  );
+}
+
 export function putMember(site: Site, object: Operand, key: Operand, value: Operand): void {
   const { builder, world } = site;
   const { shapes } = object.type;
@@ -87,6 +179,9 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
       isNothing(object.type) || throwTypeError(site, "Cannot set properties of undefined")
     );
   if (!shapes.every((shape) => isContainer(shape) && shape.kind !== "map")) {
+    const known = shapes.length === 1 ? world.known.get(shapes[0]) : undefined;
+    if (known?.kind === "class" && !known.live && name !== undefined)
+      staticMember(site, known, name);
     const { parts, keys } = memberParts(key);
     const target = ["", ...parts.slice(0, -1), `${parts.at(-1)} = `, ""];
     return void foreign(
@@ -95,8 +190,31 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
       [object, ...keys, value],
     );
   }
-  if (name === "length" && shapes.every(isList))
+  for (const shape of shapes) world.loosen(shape);
+  if (shapes.some((shape) => shape.standsFor === "closure")) {
+    if (
+      name === undefined ||
+      name === "prototype" ||
+      !shapes.every((shape) => shape.standsFor === "closure")
+    )
+      site.refuse(
+        "this property of a closure cannot be written",
+        "Keep the function and the value in a record.",
+      );
+    for (const shape of shapes) world.write(shape, ownKey(name), value.type);
+    return builder.store(object, ownKey(name), value);
+  }
+  if (accessLiteral(site, object, name, value)) return;
+  if (name === undefined) expectFieldsOnly(site, object, key);
+  for (const shape of name === undefined ? shapes : [])
+    if (shape.kind === "record" && !shape.keys) {
+      shape.keys = { type: STRING };
+      world.changed = true;
+    }
+  if (name === "length" && shapes.every(isList)) {
+    for (const shape of shapes) world.shrink(shape);
     return void builder.add({ op: "resize" }, [object, value]);
+  }
   if (name !== undefined && !isIndex(name) && shapes.every(isList))
     site.refuse(
       "an array cannot be given named properties",
@@ -107,55 +225,8 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
   builder.store(object, key, value);
 }
 
-const NATIVE_ITERABLE =
-  /^(Readonly)?(Set|Map)$|^(Array|Set|Map|String|RegExpString)Iterator$|^String$/;
-
-/** A list of the items, for `for…of`, spreading and patterns. */
-export function iterate(site: Site, iterable: Operand): Operand {
-  const { type } = iterable;
-  const lists = type.shapes.filter(isList);
-  if (lists.length > 0 && isFollowed(type))
-    return castTo(site, iterable, {
-      primitives: type.primitives & Primitive.missing,
-      shapes: lists,
-    });
-  if (isFollowed(type) && type.shapes.length === 0)
-    return isNothing(type) ? UNSET : throwTypeError(site, "The value is not iterable");
-  if (type.shapes.length > 0 && type.shapes.every((shape) => shape.kind === "map"))
-    return callPrelude(site, "mapEntries", [iterable]);
-
-  const { checker } = site.world;
-  const declared = checker.getApparentType(
-    checker.getNonNullableType(checker.getTypeAtLocation(site.syntax)),
-  );
-  const isLoop = ts.isForOfStatement(site.syntax.parent);
-  const isPattern =
-    ts.isArrayBindingPattern(site.syntax) || ts.isArrayLiteralExpression(site.syntax);
-  // Listing the items first is the same only if taking one has no effect and they come to an end.
-  if (
-    (isLoop || isPattern) &&
-    !NATIVE_ITERABLE.test(declared.getSymbol()?.name ?? "") &&
-    !declared.getNumberIndexType()
-  )
-    site.refuse(
-      "only arrays, typed arrays, maps, sets and strings can be iterated",
-      "Collect the items into an array first.",
-    );
-  const [item] = declared.getNumberIndexType()
-    ? [declared.getNumberIndexType()]
-    : checker.getTypeArguments(declared as ts.TypeReference);
-  const effect = NATIVE_ITERABLE.test(declared.getSymbol()?.name ?? "") ? "pure" : "unknown";
-  return foreign(
-    site,
-    {
-      label: "this iteration",
-      parts: ["Array.from(", ")"],
-      effect,
-      listOf: item ?? checker.getUnknownType(),
-    },
-    [iterable],
-  );
-}
+/** A closure's record holds what it captures too, so its properties get keys of their own. */
+const ownKey = (name: string): string => `$own_${name}`;
 
 export const loadAt = (site: Site, list: Operand, index: number): Operand =>
   getMember(site, list, constant(index));

@@ -2,37 +2,65 @@
 import { ts } from "ts-morph";
 import { constant, FALSE, TRUE, UNSET, VOID, ZERO } from "../../ir/ir.js";
 import type { ForeignEffect, Operand } from "../../ir/ir.js";
-import { MATH_FUNCTIONS, isOneOf } from "../../ir/operators.js";
+import { isOneOf, MATH_FUNCTIONS } from "../../ir/operators.js";
 import type { MathOperator } from "../../ir/operators.js";
-import {
-  BOOLEAN,
-  isList,
-  isNothing,
-  isOnly,
-  mayBe,
-  NULLISH,
-  NUMBER,
-  Primitive,
-  typeOfShape,
-} from "../../ir/types.js";
+import { BOOLEAN, isList, isNothing, isOnly, mayBe, NOTHING, NULLISH } from "../../ir/types.js";
+import { NUMBER, Primitive, typeOfShape } from "../../ir/types.js";
 import { isObservablePath } from "../link/purity.js";
 import { isWrapper } from "../syntax.js";
-import { getMember, iterate, loadAt, putMember } from "./access.js";
-import { callAsItIs, callPrelude, gather, isSpread, spelledCallee } from "./calls.js";
+import { getMember, loadAt } from "./access.js";
+import { callAsItIs, spelledCallee } from "./as-it-is.js";
+import { callPrelude, gather, isSpread } from "./calls.js";
 import type { Arguments } from "./calls.js";
+import { classOfPrototype } from "./classes.js";
 import { isTypedArrayName } from "./declared.js";
-import { foreign, keysOf } from "./foreign.js";
-import { convertList, listShape } from "./lists.js";
+import { foreign, hasKey, keysOf } from "./foreign.js";
+import { callListMethod, convertList, listShape, sliceOfArguments } from "./lists.js";
+import { liveValue } from "./live.js";
 import { makeMap } from "./maps.js";
-import { knownKeys, makeArray } from "./objects.js";
+import { makeArray, makeInstance } from "./objects.js";
 import { compute } from "./operators.js";
+import { assignFields, cloneTree } from "./spread.js";
+import { liveValueOf } from "./world.js";
 import type { Site } from "./world.js";
 
 const TESTS = /^(Number\.is\w+|isNaN|isFinite|Object\.is|Object\.hasOwn|ArrayBuffer\.isView)$/;
 const VARIADIC: Record<string, string> = { max: "largest", min: "smallest", hypot: "norm" };
 
-export function callBuiltIn(site: Site, path: string, args: Arguments, isNew: boolean): Operand {
+export function callBuiltIn(
+  site: Site,
+  path: string,
+  args: Arguments,
+  isNew: boolean,
+  self: Operand = VOID,
+): Operand {
   if (args.values.some((value) => isNothing(value.type))) return UNSET;
+  const [, holder, method] = /^(\w+)\.prototype\.(\w+)$/.exec(path) ?? [];
+  if (method === "hasOwnProperty") return hasKey(site, self, args.values[0] ?? VOID, true);
+  if (
+    method &&
+    holder.endsWith("Array") &&
+    self.type.shapes.length > 0 &&
+    self.type.shapes.every(isList)
+  ) {
+    const isCopy =
+      holder === "Array" &&
+      /^(slice|map|filter|concat)$/.test(method) &&
+      self.type.shapes.some((shape) => shape.kind === "typed");
+    return callListMethod(
+      site,
+      isCopy ? convertList(site.part("plain"), self, undefined) : self,
+      method,
+      args,
+    );
+  }
+  if (method)
+    return callAsItIs(
+      site,
+      spelledCallee(`${path}.call`, `\`.${method}()\``),
+      { values: [self, ...args.values], spreads: [false, ...args.spreads] },
+      method === "toString" ? "pure" : "mutates",
+    );
   const [owner, name = "", ...deeper] = path.split(".");
   const modelled =
     deeper.length > 0
@@ -45,14 +73,22 @@ export function callBuiltIn(site: Site, path: string, args: Arguments, isNew: bo
             ? undefined
             : callOther(site, path, args.values, isNew);
   if (modelled) return modelled;
-  if (path === "Math.random")
-    return foreign(
-      site,
-      { label: "`Math.random`", parts: ["Math.random()"], effect: "observable", type: NUMBER },
-      [],
-    );
+  if (path === "Math.random") return draw(site, path);
   return callAsItIs(site, spelledCallee(isNew ? `new ${path}` : path), args, effectOf(path));
 }
+
+export const draw = (site: Site, spelling: string): Operand =>
+  foreign(
+    site,
+    {
+      label: "`Math.random`",
+      parts: [`${spelling}()`],
+      effect: "observable",
+      type: NUMBER,
+      untyped: true,
+    },
+    [],
+  );
 
 function effectOf(path: string): ForeignEffect {
   if (TESTS.test(path)) return "inspects";
@@ -113,10 +149,14 @@ function makeList(
     isArrayLike || shapes.every(isList)
       ? source
       : shapes.every((shape) => shape.kind === "map")
-        ? iterate(site, source)
+        ? callPrelude(site, "transpiledList", [source])
         : undefined;
   if (!items || shapes.length === 0) return undefined;
-  if (!mapper && !isArrayLike) return convertList(site, items, typedArray);
+  if (!mapper && !isArrayLike)
+    return (
+      (typedArray ? undefined : sliceOfArguments(site, items, [])) ??
+      convertList(site, items, typedArray)
+    );
   const target = typedArray
     ? allocate(getMember(site, items, constant("length")))
     : makeArray(site, []);
@@ -163,14 +203,35 @@ function callOther(
 ): Operand | undefined {
   const [first = VOID, ...others] = values;
   const isRecord = (it: Operand): boolean =>
-    it.type.shapes.length > 0 && it.type.shapes.every((shape) => shape.kind === "record");
-  if (path === "Map") return makeMap(site, values[0]);
+    it.type.shapes.length > 0 &&
+    it.type.shapes.every((shape) => shape.kind === "record" && shape.standsFor !== "closure");
+  if (path === "Map" || path === "Set") return makeMap(site, values[0], path === "Set");
   if (isNew) return undefined;
   switch (path) {
     case "Number":
       return values.length > 0 && isOnly(first.type, Primitive.number | Primitive.boolean)
         ? compute(site, "toNumber", [first])
         : undefined;
+    case "parseFloat":
+    case "Number.parseFloat":
+      // Packages coerce with it. A number's text reads back as that number, except for the sign of 0.
+      return site.live && isOnly(first.type, Primitive.number)
+        ? site.builder.compute("+", compute(site, "toNumber", [first]), 0)
+        : undefined;
+    case "ArrayBuffer.isView":
+      return first.type.shapes.every(
+        (shape) => shape.kind !== "typed" && shape.kind !== "opaque" && !shape.unusual,
+      )
+        ? FALSE
+        : undefined;
+    case "Object.hasOwn":
+      return hasKey(site, first, others[0] ?? VOID, true);
+    case "Object.getPrototypeOf":
+      return prototypeOf(site, first);
+    case "Object.create":
+      return createFrom(site, values);
+    case "structuredClone":
+      return values.length === 1 ? cloneTree(site, first) : undefined;
     case "Boolean":
       return compute(site, "truthy", [first]);
     case "Object.keys":
@@ -181,43 +242,40 @@ function callOther(
         ? callPrelude(site, path === "Object.values" ? "recordValues" : "recordEntries", [first])
         : undefined;
     case "Object.fromEntries":
-      return first.type.shapes.every(isList)
+      return first.type.shapes.every((shape) => isList(shape) || shape.kind === "map")
         ? callPrelude(site, "recordFromEntries", [first])
         : undefined;
     case "Object.freeze":
       // Stores into a frozen object throw, so leaving it writable changes no run that succeeds.
       return first.type.shapes.every((shape) => shape.origin === "local") ? first : undefined;
     case "Object.assign":
-      if (!values.every(isRecord)) return undefined;
-      for (const source of others)
-        for (const key of knownKeys(site, source).map(constant)) {
-          const copy = (): Operand[] => (
-            putMember(site, first, key, getMember(site, source, key)),
-            []
-          );
-          const isSure = source.type.shapes.every(
-            (shape) =>
-              shape.slots.get(String(key.value))?.optional !== true &&
-              shape.slots.has(String(key.value)),
-          );
-          if (isSure) copy();
-          else
-            site.builder.branch(
-              foreign(
-                site,
-                {
-                  label: "`in`",
-                  parts: ["", " in ", ""],
-                  effect: "inspects",
-                  type: BOOLEAN,
-                  untyped: true,
-                },
-                [key, source],
-              ),
-              copy,
-            );
-        }
+      if (!isRecord(first) || !others.every((it) => isRecord(it) || it.type.shapes.length === 0))
+        return undefined;
+      others.forEach((source, k) => assignFields(site.part(k), first, source));
       return first;
   }
   return undefined;
+}
+
+function prototypeOf(site: Site, { type: { shapes } }: Operand): Operand | undefined {
+  const { world } = site;
+  if (shapes.length !== 1) return undefined;
+  const holder = liveValueOf(world.known.get(shapes[0]));
+  const prototype: unknown = holder
+    ? Object.getPrototypeOf(holder)
+    : world.classes.get(shapes[0])?.prototype;
+  return prototype ? liveValue(site, prototype) : undefined;
+}
+
+/** `Object.create` of a package's prototype is a `new` without the constructor. */
+function createFrom(site: Site, values: Operand[]): Operand | undefined {
+  const { world } = site;
+  const { shapes } = values[0]?.type ?? NOTHING;
+  const prototype =
+    values.length === 1 && shapes.length === 1 && liveValueOf(world.known.get(shapes[0]));
+  const made = prototype && classOfPrototype(world, prototype);
+  if (!made) return undefined;
+  const shape = site.shape("instance", { kind: "record", standsFor: "instance" });
+  world.classes.set(shape, made);
+  return makeInstance(site, shape);
 }

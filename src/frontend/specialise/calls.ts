@@ -3,33 +3,25 @@ import { ts } from "ts-morph";
 import type { Diagnostic } from "../../diagnostics.js";
 import { constant, keyOf, UNSET, VOID } from "../../ir/ir.js";
 import type { Code, ForeignEffect, InstructionOf, Operand } from "../../ir/ir.js";
-import { readable } from "../../ir/symbols.js";
-import {
-  isContainer,
-  isList,
-  isNothing,
-  mayBe,
-  NULLISH,
-  Primitive,
-  reachableShapes,
-  without,
-} from "../../ir/types.js";
-import type { Shape } from "../../ir/types.js";
-import { isFunctionWithBody, nameOf } from "../syntax.js";
+import { isNothing } from "../../ir/types.js";
+import type { Live } from "../packages/realm.js";
+import { isFunctionWithBody } from "../syntax.js";
 import type { FunctionLike } from "../syntax.js";
-import { getMember, loadAt, memberParts } from "./access.js";
-import { callBuiltIn } from "./built-ins.js";
-import { callInstanceMethod, callSuper, construct } from "./classes.js";
+import { knownLength, loadAt } from "./access.js";
+import { callAsItIs, callSpelled, causesOf, noteOriginal, unreadable } from "./as-it-is.js";
+import { callBuiltIn, draw } from "./built-ins.js";
+import { classOfKnown } from "./classes.js";
+import { callSuper, construct, runConstructor } from "./construct.js";
 import { callDirected } from "./directed.js";
 import type { Proceed } from "./directed.js";
-import { dispatch, tagTest } from "./dispatch.js";
-import { foreign, throwTypeError } from "./foreign.js";
+import { dispatchOnKnown } from "./dispatch.js";
+import { canBeReal } from "./excerpts.js";
+import { throwTypeError } from "./foreign.js";
 import { callCode } from "./instances.js";
-import { callListMethod } from "./lists.js";
-import { callMapMethod } from "./maps.js";
+import { callMethod, isBound, rebindsMethod } from "./methods.js";
 import { captureKeys, makeArray } from "./objects.js";
 import { castTo } from "./operators.js";
-import type { Known, Site } from "./world.js";
+import type { Known, Site, Spelled } from "./world.js";
 
 /** The arguments of a call, some of which may be spread. */
 export interface Arguments {
@@ -46,7 +38,7 @@ export function invoke(
   operands: Operand[],
 ): Operand {
   const leading = form === "call" || form === "new" ? 1 : 2;
-  const args = { values: operands.slice(leading), spreads };
+  const args = unspread(site, { values: operands.slice(leading), spreads });
   const [subject, key] = operands;
   if (operands.slice(0, leading).some((it) => isNothing(it.type))) return UNSET;
   if (form === "super") return callSuper(site, subject, keyOf(key), args);
@@ -56,196 +48,31 @@ export function invoke(
     : callMethod(site, subject, key, args);
 }
 
-export function callMethod(site: Site, object: Operand, key: Operand, args: Arguments): Operand {
-  const { shapes } = object.type;
-  const name = keyOf(key);
-  const asItIs = (effect: ForeignEffect): Operand =>
-    callMethodAsItIs(site, object, key, args, effect);
-  if (shapes.length === 0) {
-    const exists =
-      mayBe(object.type, Primitive.string | Primitive.bigint) || (name ?? "") in Number.prototype;
-    return exists && !isNothing(without(object.type, NULLISH))
-      ? asItIs("pure")
-      : throwTypeError(site, `${name} is not a function`);
-  }
-  const known = shapes.map((shape) => site.world.known.get(shape));
-  if (
-    known.every(
-      (it) =>
-        it?.kind === "closure" ||
-        it?.kind === "function" ||
-        (it?.kind === "builtIn" && it.spelling.startsWith("Math.")),
-    )
-  ) {
-    const [self = VOID, ...rest] = args.values;
-    if (name === "call" && !args.spreads[0])
-      return callValue(site, object, self, { values: rest, spreads: args.spreads.slice(1) });
-    if (name === "apply" && !isSpread(args))
-      return callValue(site, object, self, {
-        values: rest.slice(0, 1),
-        spreads: rest.slice(0, 1).map(() => true),
-      });
-  }
-  if (!shapes.every((shape) => isContainer(shape) || shape.kind === "function"))
-    return asItIs(effectOfOpaqueMethod(site, name));
-  if (name !== undefined && !/^\d+$/.test(name)) {
-    if (shapes.every(isList)) return callListMethod(site, object, name, args);
-    if (shapes.every((shape) => shape.kind === "map"))
-      return callMapMethod(site, object, name, args);
-    const viaClass = callInstanceMethod(site, object, name, args);
-    if (viaClass) return viaClass;
-    if (name === "hasOwnProperty") return asItIs("inspects");
-  }
-  const method = getMember(site, object, key);
-  const isUnknown = method.type.shapes.every((shape) => shape.kind === "opaque");
-  return isUnknown && !isNothing(method.type)
-    ? asItIs("unknown")
-    : callValue(site, method, object, args);
-}
-
-/** The methods of built-in objects such as `Set` keep what they are given, but call nothing else. */
-function effectOfOpaqueMethod(site: Site, name: string | undefined): ForeignEffect {
-  const { checker, linker } = site.world;
-  const declaration = ts.isCallExpression(site.syntax)
-    ? checker.getResolvedSignature(site.syntax)?.declaration
-    : undefined;
-  const isBuiltIn =
-    declaration &&
-    ts.isMethodSignature(declaration) &&
-    /lib\.es/.test(declaration.getSourceFile().fileName) &&
-    linker.isLibrary(declaration);
-  return !isBuiltIn ? "unknown" : name === "has" ? "inspects" : "mutates";
-}
-
-export function callMethodAsItIs(
-  site: Site,
-  object: Operand,
-  key: Operand,
-  args: Arguments,
-  effect: ForeignEffect,
-  because?: readonly Diagnostic[],
-): Operand {
-  const { parts, keys } = memberParts(key);
-  const label = keyOf(key) === undefined ? "this call" : `\`.${keyOf(key)}()\``;
-  return callAsItIs(
-    site,
-    { label, parts: ["", ...parts], operands: [object, ...keys] },
-    args,
-    effect,
-    because,
-  );
-}
-
-interface Callee {
-  readonly label: string;
-  readonly parts: readonly string[];
-  readonly operands: readonly Operand[];
-}
-
-export const spelledCallee = (spelling: string): Callee => ({
-  label: `\`${readable(spelling)}\``,
-  parts: [spelling],
-  operands: [],
-});
-
-export function callAsItIs(
-  site: Site,
-  callee: Callee,
-  args: Arguments,
-  effect: ForeignEffect,
-  because?: readonly Diagnostic[],
-): Operand {
-  const parts = [...callee.parts];
-  parts[parts.length - 1] += "(";
-  args.values.forEach((_, k) => {
-    parts[parts.length - 1] += (k > 0 ? ", " : "") + (args.spreads[k] ? "..." : "");
-    parts.push("");
-  });
-  parts[parts.length - 1] += ")";
-  const isCallable = (shape: Shape): boolean =>
-    shape.kind === "function" ||
-    shape.standsFor === "closure" ||
-    (shape.kind === "opaque" && shape.declared?.().includes("=>") === true);
-  const takesCallback = args.values.some(({ type }) => [...reachableShapes(type)].some(isCallable));
-  const readOnly = [
-    ...callee.operands.map(() => isPlainCallback(site)),
-    ...readOnlyArguments(site, args),
-  ];
-  const passage = {
-    label: callee.label,
-    parts,
-    because,
-    readOnly,
-    tight: callee.operands.length > 0,
-  };
-  return foreign(site, { ...passage, effect: takesCallback ? "unknown" : effect }, [
-    ...callee.operands,
-    ...args.values,
-  ]);
-}
-
-/** A function held in a field, unlike a method, has no business changing the object around it. */
-function isPlainCallback({ syntax, world }: Site): boolean {
-  const declaration = ts.isCallExpression(syntax)
-    ? world.checker.getResolvedSignature(syntax)?.declaration
-    : undefined;
-  return declaration !== undefined && ts.isFunctionTypeNode(declaration);
-}
-
-function readOnlyArguments({ syntax, world, instance }: Site, args: Arguments): boolean[] {
-  const written = ts.isCallExpression(syntax) && !instance.origin ? syntax.arguments : [];
-  return args.values.map(
-    (_, k) =>
-      written.length === args.values.length && world.linker.mutations.isPassedReadOnly(written[k]),
+/** Writes out a spread list of arguments whose length is known, so that each keeps its own type. */
+export function unspread(site: Site, args: Arguments): Arguments {
+  const lengths = args.values.map((value, k) => (args.spreads[k] ? knownLength(site, value) : 1));
+  if (!isSpread(args) || lengths.includes(undefined)) return args;
+  return plain(
+    args.values.flatMap((value, k) =>
+      args.spreads[k]
+        ? Array.from({ length: lengths[k]! }, (_, n) => loadAt(site, value, n))
+        : [value],
+    ),
   );
 }
 
 export function callValue(site: Site, callee: Operand, self: Operand, args: Arguments): Operand {
-  const { world, builder } = site;
-  const groups = new Map<unknown, Shape[]>();
-  for (const shape of callee.type.shapes) {
-    const known = world.known.get(shape);
-    if (!known && shape.kind !== "opaque") continue;
-    const key = known?.kind === "closure" ? known.code : known;
-    groups.set(key, [...(groups.get(key) ?? []), shape]);
-  }
-  if (groups.size === 0)
-    return isNothing(callee.type) ? UNSET : throwTypeError(site, "The value is not a function");
-  const cases = [...groups.values()].map((shapes) => {
-    const known = world.known.get(shapes[0]);
-    const narrowed = (): Operand => castTo(site, callee, { primitives: 0, shapes });
-    return {
-      isDefault: !known,
-      test: (): Operand =>
-        known?.kind === "closure"
-          ? tagTest(site, callee, shapes, known.code)
-          : builder.compute(
-              "===",
-              callee,
-              builder.value({ op: "global", spelling: known!.spelling, constant: true }, [], {
-                primitives: 0,
-                shapes,
-              }),
-            ),
-      run: (): Operand =>
-        known
-          ? callKnown(site, known, narrowed(), self, args)
-          : callAsItIs(
-              site,
-              {
-                label: "this call of a function that is not known when compiling",
-                parts: ["", ""],
-                operands: [narrowed()],
-              },
-              args,
-              "unknown",
-            ),
-    };
+  return dispatchOnKnown(site, callee, (known, narrowed, part) => {
+    if (known) return callKnown(part, known, narrowed, self, args);
+    const label = "this call of a function that is not known when compiling";
+    return callAsItIs(
+      part,
+      { label, parts: ["", ""], operands: [narrowed] },
+      args,
+      "unknown",
+      causesOf(site, narrowed),
+    );
   });
-  return dispatch(
-    site,
-    cases.sort((a, b) => Number(a.isDefault) - Number(b.isDefault)),
-  );
 }
 
 function callKnown(
@@ -256,37 +83,71 @@ function callKnown(
   args: Arguments,
 ): Operand {
   const proceed: Proceed = (given, trusted) => {
-    const asItIs = (
-      label: string,
-      effect: ForeignEffect,
-      because?: readonly Diagnostic[],
-    ): Operand => {
-      const mayWrite = effect === "unknown" || effect === "mutates";
-      const spelled = { ...spelledCallee((known as { spelling: string }).spelling), label };
-      return callAsItIs(site, spelled, given, mayWrite ? (trusted ?? effect) : effect, because);
-    };
+    const asItIs: AsItIs = (effect, because) =>
+      callSpelled(site, known as Spelled, self, given, trust(effect, trusted), because);
     switch (known.kind) {
-      case "closure": {
-        const captured = captureKeys(known.code).map((key) => site.builder.load(callee, key));
-        return callCode(site, known.code, [
-          ...captured,
+      case "closure":
+        return callClosure(site, known.code, callee, self, given);
+      case "function": {
+        const isReachable = callee.type.shapes.every((shape) => !shape.standsFor);
+        const result = callSource(
+          site,
+          known.node,
           self,
-          ...bindArguments(site, known.code, given),
-        ]);
-      }
-      case "function":
-        return callSource(site, known.node, self, given, (effect, because) =>
-          asItIs(`\`${nameOf(known.node) ?? "function"}\``, effect, because),
+          given,
+          isReachable ? asItIs : undefined,
+          known.live,
         );
+        if (isReachable) noteOriginal(site, known, result);
+        return result;
+      }
       case "builtIn":
-        return callBuiltIn(site, known.spelling, given, false);
+        return known.draws
+          ? draw(site, known.spelling)
+          : callBuiltIn(site, known.spelling, given, false, self);
       case "bodiless":
-        return asItIs(spelledCallee(known.spelling).label, "unknown");
-      default:
-        return throwTypeError(site, "The value is not a function");
+        return asItIs("unknown", unreadable(site, known.symbol));
+      case "class":
+        // Transpiled code calls the constructor of its base class like a function.
+        if (known.live && self.type.shapes.some((shape) => site.world.classes.has(shape)))
+          return runConstructor(site, classOfKnown(site.world, known), self, given);
     }
+    return throwTypeError(site, "The value is not a function");
   };
   return callDirected(site, known, args, proceed) ?? proceed(args);
+}
+
+export type AsItIs = (effect: ForeignEffect, because?: readonly Diagnostic[]) => Operand;
+
+/** A tag can vouch for a function that might otherwise write to its arguments. */
+export const trust = (effect: ForeignEffect, trusted: ForeignEffect | undefined): ForeignEffect =>
+  effect === "unknown" || effect === "mutates" ? (trusted ?? effect) : effect;
+
+function callClosure(
+  site: Site,
+  code: Code,
+  closure: Operand,
+  self: Operand,
+  args: Arguments,
+): Operand {
+  const captured = captureKeys(code).map((key) => site.builder.load(closure, key));
+  if (isBound(site, code)) {
+    const [target, receiver, ...leading] = captured;
+    const spreads = [...leading.map(() => false), ...args.spreads];
+    // `this.f = this.f.bind(this)` binds the method, though by its type the field could bind itself.
+    const others = target.type.shapes.filter((shape) => !closure.type.shapes.includes(shape));
+    if (
+      others.length < target.type.shapes.length &&
+      !closure.type.shapes.every((shape) => rebindsMethod(site.world.makers.get(shape)!))
+    )
+      site.refuse("a function may be bound again and again here", "Use an arrow function.");
+    return callValue(site, castTo(site, target, { primitives: 0, shapes: others }), receiver, {
+      values: [...leading, ...args.values],
+      spreads,
+    });
+  }
+  const fallback = canBeReal(site.world, code) ? code.syntax : undefined;
+  return callCode(site, code, [...captured, self, ...bindArguments(site, code, args)], fallback);
 }
 
 /** Calls a top-level function or a method through its source or, if that is refused, as it is. */
@@ -295,18 +156,40 @@ export function callSource(
   node: FunctionLike,
   self: Operand,
   args: Arguments,
-  asItIs: ((effect: ForeignEffect, because: readonly Diagnostic[]) => Operand) | undefined,
+  asItIs: AsItIs | undefined,
+  live?: Live,
 ): Operand {
   const { catalogue } = site.world;
-  const { code, refusals } = catalogue.lower(node);
+  const { refusals } = catalogue.lower(node, live);
   const because = refusals.length > 0 ? refusals : catalogue.opaque.get(node);
   if (because && asItIs) return asItIs(effectOfSource(site, node), because);
+  return callLowered(site, node, live, asItIs && node, (code) => [
+    self,
+    ...bindArguments(site, code, args),
+  ]);
+}
+
+/** Calls a function or an initialiser. What is refused in it makes `fallback` be left as it is. */
+export function callLowered(
+  site: Site,
+  node: ts.Node,
+  live: Live | undefined,
+  fallback: ts.Node | undefined,
+  bind: (code: Code) => Operand[],
+): Operand {
+  const { world, instance } = site;
+  const { code, refusals } = world.catalogue.lower(node, live);
+  const calls = [...(instance.fn.calls ?? []), { callee: code.name, at: site.builder.at! }];
   for (const diagnostic of refusals)
-    site.world.refusals.push({ instance: site.instance, diagnostic });
-  return callCode(site, code, [self, ...bindArguments(site, code, args)], asItIs && node);
+    world.refusals.push({
+      instance: fallback ? { ...instance, fallback } : instance,
+      diagnostic: { calls, ...diagnostic },
+    });
+  return callCode(site, code, bind(code), fallback);
 }
 
 export function effectOfSource({ world: { linker } }: Site, node: ts.Node): ForeignEffect {
+  if (linker.source.packages.moduleOf(node)) return "unknown";
   if (linker.purityOf(node).usesState || !isFunctionWithBody(node)) return "unknown";
   const { mutations } = linker;
   return node.parameters.some(({ name }) => mutations.mayChange(name)) ||
@@ -316,7 +199,7 @@ export function effectOfSource({ world: { linker } }: Site, node: ts.Node): Fore
 }
 
 /** One operand for each of the code's own parameters. */
-function bindArguments(site: Site, code: Code, args: Arguments): Operand[] {
+export function bindArguments(site: Site, code: Code, args: Arguments): Operand[] {
   const count = code.params.length - code.captures.length - 1 - Number(code.hasRest);
   const direct = isSpread(args) ? args.spreads.indexOf(true) : args.values.length;
   const split = Math.min(direct, count);
@@ -335,7 +218,12 @@ function bindArguments(site: Site, code: Code, args: Arguments): Operand[] {
 
 /** A new array of all the arguments. */
 export function gather(site: Site, args: Arguments): Operand {
-  if (!isSpread(args)) return makeArray(site, args.values, `arguments ${args.values.length}`);
+  if (!isSpread(args)) {
+    const list = makeArray(site, args.values, `arguments ${args.values.length}`);
+    const [shape] = list.type.shapes;
+    if (!site.world.lengths.has(shape)) site.world.lengths.set(shape, args.values.length);
+    return list;
+  }
   if (args.values.length === 1) return callPrelude(site, "toArray", args.values);
   const list = makeArray(site, [], "gathered");
   args.values.forEach((value, k) =>
@@ -345,8 +233,11 @@ export function gather(site: Site, args: Arguments): Operand {
 }
 
 export function preludeFunction({ world }: Site, name: string): FunctionLike | undefined {
+  const { prelude, transpiled } = world.linker.source;
   const functions = world.once("prelude", () => {
-    const declarations = world.linker.source.prelude.statements.filter(ts.isFunctionDeclaration);
+    const declarations = [prelude, transpiled].flatMap(({ statements }) =>
+      statements.filter(ts.isFunctionDeclaration),
+    );
     return new Map(declarations.map((node) => [node.name!.text, node]));
   });
   return functions.get(name);

@@ -1,11 +1,11 @@
 // Types for what comes from outside the differentiated code, where only the declaration is known.
 import { ts } from "ts-morph";
-import { join, joinAll, MISSING, newShape, NOTHING, NUMBER } from "../../ir/types.js";
-import { Primitive, primitive, typeOfShape } from "../../ir/types.js";
+import { join, joinAll, MISSING, newShape, NOTHING, NUMBER, primitive } from "../../ir/types.js";
+import { Primitive, typeOfShape } from "../../ir/types.js";
 import type { Shape, Slot, Type } from "../../ir/types.js";
 import { isHidden, typeText } from "../link/type-text.js";
 import { hasModifier } from "../syntax.js";
-import { sourceClassOf, subclassesOf } from "./classes.js";
+import { classOfType, findMember, sourceClassOf, subclassesOf } from "./classes.js";
 import type { World } from "./world.js";
 
 const MAX_DEPTH = 24;
@@ -76,9 +76,9 @@ export function typeFromDeclaration(
     const items = type.getNumberIndexType();
 
     if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) || depth > MAX_DEPTH)
-      return make("opaque", { hidesNumbers: true });
+      return make("opaque", { hidesNumbers: true, isCallable: true });
     if (type.getCallSignatures().length + type.getConstructSignatures().length > 0)
-      return make("opaque");
+      return make("opaque", { isCallable: true });
     if (builtIn && isTypedArrayName(builtIn))
       return make("typed", { typedArray: builtIn, rest: { type: NUMBER } });
     if (checker.isTupleType(type)) {
@@ -110,11 +110,18 @@ export function typeFromDeclaration(
     if (builtIn) return make("opaque", { hidesNumbers: !/^(Date|RegExp|\w*Error)$/.test(builtIn) });
 
     const shape = make("record");
-    const node = sourceClassOf(type);
-    if (node) world.classes.set(shape, node);
+    const owner = classOfType(world, type);
+    if (owner) world.classes.set(shape, owner);
     for (const field of type.getProperties()) {
       if (/^#|^__[@#]/.test(field.name)) continue;
-      if (node && field.flags & (ts.SymbolFlags.Method | ts.SymbolFlags.Accessor)) continue;
+      const member = owner && findMember(world, owner, field.name);
+      if (member && !member.holder) continue;
+      if (
+        owner &&
+        !owner.prototype &&
+        field.flags & (ts.SymbolFlags.Method | ts.SymbolFlags.Accessor)
+      )
+        continue;
       const { valueDeclaration } = field;
       const optional = (field.flags & ts.SymbolFlags.Optional) !== 0;
       const readonly =

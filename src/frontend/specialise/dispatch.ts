@@ -1,10 +1,13 @@
 // Choosing at run time among the functions that a call may go to.
-import { constant } from "../../ir/ir.js";
+import { constant, UNSET } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
-import { join, MISSING, STRING } from "../../ir/types.js";
+import { isNothing, join, MISSING, STRING } from "../../ir/types.js";
 import type { Shape } from "../../ir/types.js";
+import { throwTypeError } from "./foreign.js";
 import { TAG } from "./objects.js";
-import type { Site } from "./world.js";
+import { castTo } from "./operators.js";
+import { knownValue } from "./references.js";
+import type { Known, Site } from "./world.js";
 
 export interface Case {
   test(): Operand;
@@ -29,12 +32,40 @@ export function tagTest(
   owner: { readonly name: string },
 ): Operand {
   const { world, builder } = site;
-  const numbers = world.once("tag numbers", () => new Map<object, number>());
-  if (!numbers.has(owner)) numbers.set(owner, numbers.size + 1);
-  const tag = `${owner.name}#${numbers.get(owner)}`;
+  const tag = world.catalogue.tagOf(owner);
   for (const shape of shapes) {
     world.changed ||= !world.tags.has(shape);
     world.tags.set(shape, tag);
   }
   return builder.compute("===", builder.load(object, TAG, join(STRING, MISSING)), constant(tag));
+}
+
+/** Runs what `run` makes for each thing that `callee` may be; `undefined` stands for unknown code. */
+export function dispatchOnKnown(
+  site: Site,
+  callee: Operand,
+  run: (known: Known | undefined, narrowed: Operand, site: Site) => Operand,
+): Operand {
+  const { world, builder } = site;
+  const groups = new Map<unknown, Shape[]>();
+  for (const shape of callee.type.shapes) {
+    const known = world.known.get(shape);
+    if (!known && shape.kind !== "opaque") continue;
+    const key = known?.kind === "closure" ? known.code : known;
+    groups.set(key, [...(groups.get(key) ?? []), shape]);
+  }
+  if (groups.size === 0)
+    return isNothing(callee.type) ? UNSET : throwTypeError(site, "The value is not a function");
+  const ordered = [...groups].sort(([a], [b]) => Number(!a) - Number(!b));
+  const cases = ordered.map(([key, shapes]): Case => {
+    const known = world.known.get(shapes[0]);
+    return {
+      test: () =>
+        known?.kind === "closure"
+          ? tagTest(site, callee, shapes, known.code)
+          : builder.compute("===", callee, knownValue(site, known!)),
+      run: () => run(known, castTo(site, callee, { primitives: 0, shapes }), site.part(key)),
+    };
+  });
+  return dispatch(site, cases);
 }

@@ -2,25 +2,25 @@
 import { ts } from "ts-morph";
 import { Refusal } from "../../diagnostics.js";
 import type { Diagnostic, Span } from "../../diagnostics.js";
-import { constant, UNSET } from "../../ir/ir.js";
+import { constant, keyOf, UNSET } from "../../ir/ir.js";
 import type { Foreign, ForeignEffect, Operand, PassThrough } from "../../ir/ir.js";
-import {
-  BOOLEAN,
-  isNothing,
-  newShape,
-  reachableShapes,
-  STRING,
-  typeOfShape,
-} from "../../ir/types.js";
-import type { Type } from "../../ir/types.js";
+import { BOOLEAN, isContainer, isList, isNothing, newShape } from "../../ir/types.js";
+import { reachableShapes, STRING, typeOfShape } from "../../ir/types.js";
+import type { Shape, Type } from "../../ir/types.js";
 import { typeText } from "../link/type-text.js";
 import { isAccess, isAssignment, unwrap } from "../syntax.js";
 import { memberParts } from "./access.js";
-import { classSpelling, hasPrivateNames, isInstanceOf } from "./classes.js";
+import { classSpelling, findMember, hasPrivateNames, isShared } from "./classes.js";
 import { typeFromDeclaration } from "./declared.js";
+import { runExcerpt } from "./excerpts.js";
+import { advance } from "./iteration.js";
+import { isInstanceOf } from "./members.js";
+import { accessorsOf, makeArray } from "./objects.js";
+import { assignOuter } from "./private-state.js";
+import { liveValueOf } from "./world.js";
 import type { Site, World } from "./world.js";
 
-interface Passage {
+export interface Passage {
   readonly label: string;
   readonly parts: readonly string[];
   readonly effect: ForeignEffect;
@@ -31,6 +31,10 @@ interface Passage {
   readonly readOnly?: readonly boolean[];
   /** The result's type, where it is not the one the source has at this place. */
   readonly type?: Type;
+  /** The types that the code expects of its operands. */
+  readonly expected?: readonly ((() => string) | undefined)[];
+  /** TypeScript's type for the result may differ from `type`. */
+  readonly casts?: boolean;
   /** The result is a new array of these. */
   readonly listOf?: ts.Type;
   /** The result is the operand under the source's type. */
@@ -39,25 +43,30 @@ interface Passage {
   readonly untyped?: boolean;
 }
 
-export function foreign(site: Site, passage: Passage, operands: Operand[]): Operand {
+export function foreign(site: Site, passage: Passage, args: Operand[]): Operand {
   const { world, builder } = site;
   const { label, effect, because } = passage;
   const looksInside = !["inspects", "listsKeys", "reshapes"].includes(effect);
-  const args = operands.map((operand) => (looksInside ? asRealFunction(site, operand) : operand));
   if (looksInside)
     for (const arg of args) {
       const refusal = letEscape(world, arg.type, builder.at);
       if (refusal) throw new Refusal(refusal);
     }
   const written =
-    passage.untyped || site.instance.origin ? [] : sourceOperands(site.syntax, args.length);
+    passage.untyped || site.instance.origin || site.live
+      ? []
+      : sourceOperands(site.syntax, args.length);
   const holes = args.map((_, k): Foreign["holes"][number] => ({
     tight:
       (k === 0 && passage.tight) ||
       /^ in |^ instanceof /.test(passage.parts[k + 1]) ||
       / (in|instanceof) $/.test(passage.parts[k]),
     readOnly: passage.readOnly?.[k],
-    expected: written[k] && ((): string => expectedType(world, written[k])),
+    expected:
+      site.live && !passage.untyped
+        ? () => expectedInPackage(world, passage, k)
+        : (passage.expected?.[k] ??
+          (written[k] && ((): string => expectedType(world, written[k])))),
   }));
   const declared = (): ts.Type => world.checker.getTypeAtLocation(site.syntax);
   const parts = passage.asserts
@@ -66,6 +75,7 @@ export function foreign(site: Site, passage: Passage, operands: Operand[]): Oper
   const type =
     passage.type ??
     site.once(`result of ${label}`, () => {
+      if (site.live) return untypedValue(site, "foreign");
       if (!passage.listOf) return typeFromDeclaration(world, declared(), "foreign");
       return typeOfShape(
         newShape({
@@ -74,7 +84,41 @@ export function foreign(site: Site, passage: Passage, operands: Operand[]): Oper
         }),
       );
     });
-  return builder.value({ op: "foreign", label, parts, holes, effect, because }, args, type);
+  const castsResult = passage.casts ?? (site.live !== undefined && !passage.untyped);
+  return builder.value(
+    { op: "foreign", label, parts, holes, effect, because, castsResult },
+    args,
+    type,
+  );
+}
+
+/** A type under which the operand `k` passes the type checker, whatever is done with it. */
+function expectedInPackage({ linker }: World, { parts, tight }: Passage, k: number): string {
+  if (parts[k].endsWith("...")) return "unknown as []";
+  if (k > 0 || !tight) return "never";
+  const [, name] = /^\.([\w$]+)/.exec(parts[1]) ?? [];
+  const field = name
+    ? `{ ${name}${parts[0] === "delete " ? "?" : ""}: ${linker.untyped} }`
+    : `Record<string, ${linker.untyped}>`;
+  return `unknown as ${parts[1].startsWith("(") ? linker.untyped : field}`;
+}
+
+/** A test that only looks at its operands. */
+export const inspect = (site: Site, label: string, parts: string[], args: Operand[]): Operand =>
+  foreign(site, { label, parts, effect: "inspects", type: BOOLEAN, untyped: true }, args);
+
+/** The type of a value of which nothing is known. */
+export function untypedValue(site: Site, origin: Shape["origin"]): Type {
+  const declared = (): string => "unknown";
+  return typeOfShape(
+    site.shape("untyped", {
+      kind: "opaque",
+      origin,
+      hidesNumbers: true,
+      isCallable: true,
+      declared,
+    }),
+  );
 }
 
 function expectedType(world: World, node: ts.Node): string {
@@ -114,43 +158,45 @@ function sourceOperands(node: ts.Node, count: number): ts.Node[] {
   return found.length === count ? found : [];
 }
 
-/** A closure that captures nothing can be handed over as a copy of its source. */
-function asRealFunction(site: Site, operand: Operand): Operand {
-  const { world, builder } = site;
-  const known =
-    operand.type.shapes.length === 1 ? world.known.get(operand.type.shapes[0]) : undefined;
-  if (known?.kind !== "closure" || known.code.captures.length > 0) return operand;
-  const { syntax } = known.code;
-  const isWrittenHere =
-    ts.isCallExpression(site.syntax) && site.syntax.arguments.some((arg) => unwrap(arg) === syntax);
-  if (!isWrittenHere || !world.linker.isUsersFile(syntax.getSourceFile())) return operand;
-  const spelling = `(${world.linker.copyText(syntax)})`;
-  const type = world.typeOfKnown({ kind: "function", node: syntax as ts.ArrowFunction, spelling });
-  return builder.value({ op: "global", spelling, constant: true }, [], type);
-}
+const NO_ESCAPE: Record<NonNullable<Shape["standsFor"]>, readonly [string, string]> = {
+  closure: [
+    "a closure that carries derivatives, or is made by a package, is handed to code that adgen does not transform",
+    "Call the closure yourself and pass its result.",
+  ],
+  instance: [
+    "an instance that generated code cannot make for real leaves the differentiated code",
+    "Export its class and declare `#private` members `private`, or hand over a plain record.",
+  ],
+  literal: [
+    "an object literal with accessors is handed to code that adgen does not transform",
+    "Use a class.",
+  ],
+  set: ["a `Set` is handed to code that adgen does not transform", "Hand over an array."],
+  private: [
+    "something that is private to a package is handed to code that adgen does not transform",
+    "Give the call of the package a derivative with `@partialsOf`, or with `@tangentOf` and `@adjointOf`.",
+  ],
+};
 
 /** Prepares what `type` reaches for being seen by other code, or says why it cannot be. */
 export function letEscape(world: World, type: Type, at: Span | undefined): Diagnostic | undefined {
   for (const shape of reachableShapes(type)) {
-    if (shape.standsFor === "closure")
-      return {
-        category: "unsupported",
-        message: "a closure is handed to code that adgen does not transform",
-        hint: "Pass a top-level function, or call the closure yourself and pass its result.",
-        at,
-      };
-    if (shape.standsFor !== "instance" || shape.prototypeOf) continue;
-    const node = world.classes.get(shape)!;
-    if (hasPrivateNames(world, node))
-      return {
-        category: "unsupported",
-        message:
-          "an instance with `#private` members is made here and leaves the differentiated code",
-        hint: "Declare the members `private` instead, or hand over a plain record.",
-        at,
-      };
-    shape.prototypeOf = classSpelling(world, node);
-    world.changed = true;
+    if (!shape.standsFor || shape.prototypeOf) continue;
+    const maker = world.makers.get(shape);
+    const owner = world.classes.get(shape);
+    if (maker) world.real.add(maker);
+    else if (
+      owner &&
+      shape.origin === "local" &&
+      !hasPrivateNames(world, owner) &&
+      (!owner.prototype || isShared(world, owner))
+    ) {
+      shape.prototypeOf = classSpelling(world, owner);
+      world.changed = true;
+    } else {
+      const [message, hint] = NO_ESCAPE[shape.standsFor];
+      return { category: "unsupported", message, hint, at };
+    }
   }
   return undefined;
 }
@@ -170,6 +216,7 @@ export function throwTypeError(site: Site, message: string): Operand {
 }
 
 export function passThrough(site: Site, form: PassThrough, args: Operand[]): Operand {
+  if (form === "excerpt") return runExcerpt(site, args);
   if (args.some((arg) => isNothing(arg.type))) return UNSET;
   const { syntax } = site;
   switch (form) {
@@ -191,20 +238,18 @@ export function passThrough(site: Site, form: PassThrough, args: Operand[]): Ope
         [],
       );
     case "in":
-      return foreign(
-        site,
-        { label: "`in`", parts: ["", " in ", ""], effect: "inspects", type: BOOLEAN },
-        args,
-      );
+      return hasKey(site, args[1], args[0], false);
+    case "assign":
+      return assignOuter(site, args[0]);
+    case "advance":
+      return advance(site, args[0]);
     case "instanceof":
       return isInstanceOf(site, args[0], args[1]);
-    case "advance":
-    case "excerpt":
-      return UNSET;
     case "keys":
       return keysOf(site, args[0]);
     case "delete": {
       const { parts, keys } = memberParts(args[1]);
+      for (const shape of args[0].type.shapes) site.world.remove(shape, keyOf(args[1]));
       return foreign(
         site,
         {
@@ -220,16 +265,72 @@ export function passThrough(site: Site, form: PassThrough, args: Operand[]): Ope
   }
 }
 
+/** The keys of a stand-in are not those of the real object. */
+function expectRealKeys(site: Site, shape: Shape): void {
+  const { world, builder } = site;
+  const owner = world.classes.get(shape);
+  const isFaithful =
+    owner &&
+    !world.tags.has(shape) &&
+    !hasPrivateNames(world, owner) &&
+    owner.prototype &&
+    shape.origin === "local";
+  if (!shape.standsFor || shape.prototypeOf || isFaithful) return;
+  const refusal = letEscape(world, typeOfShape(shape), builder.at);
+  if (refusal) throw new Refusal(refusal);
+}
+
+/** `key in object` or, with `isOwn`, `object.hasOwnProperty(key)`. */
+export function hasKey(site: Site, object: Operand, key: Operand, isOwn: boolean): Operand {
+  const { world } = site;
+  const name = keyOf(key);
+  const answers = object.type.shapes.map((shape): boolean | undefined => {
+    const holder = liveValueOf(world.known.get(shape));
+    if (name === undefined) return undefined;
+    if (holder) return isOwn ? Object.hasOwn(holder, name) : name in holder;
+    if (isList(shape))
+      return /^\d|^length$/.test(name) || name in [] || name in new Int8Array() || shape.unusual
+        ? undefined
+        : false;
+    if (shape.kind !== "record" || name in Object.prototype) return undefined;
+    if (
+      !isOwn &&
+      (findMember(world, world.classes.get(shape), name) ?? accessorsOf(shape, name).length > 0)
+    )
+      return true;
+    const slot = shape.slots.get(name);
+    if (slot) return slot.optional || shape.standsFor ? undefined : true;
+    return shape.origin === "local" &&
+      !shape.prototypeOf &&
+      isNothing(shape.rest.type) &&
+      !world.classes.get(shape)?.node
+      ? false
+      : undefined;
+  });
+  if (answers.length > 0 && answers.every((it) => it !== undefined && it === answers[0]))
+    return constant(answers[0]);
+  for (const shape of object.type.shapes) expectRealKeys(site, shape);
+  return inspect(
+    site,
+    "`in`",
+    isOwn ? ["Object.hasOwn(", " as object, ", ")"] : ["", " in (", " as object)"],
+    isOwn ? [object, key] : [key, object],
+  );
+}
+
 export function keysOf(site: Site, object: Operand): Operand {
-  if (object.type.shapes.some((shape) => shape.standsFor))
-    letEscape(site.world, object.type, site.builder.at);
+  const { shapes } = object.type;
+  const holder = shapes.length === 1 ? liveValueOf(site.world.known.get(shapes[0])) : undefined;
+  if (holder) return makeArray(site, Object.keys(holder).map(constant));
+  for (const shape of shapes) expectRealKeys(site, shape);
+  site.world.list(shapes);
   const type = typeOfShape(site.shape("keys", { kind: "array", rest: { type: STRING } }));
   return foreign(
     site,
     {
       label: "`Object.keys`",
-      parts: ["Object.keys(", ")"],
-      effect: "inspects",
+      parts: ["Object.keys(", shapes.length > 0 && shapes.every(isContainer) ? ")" : " as object)"],
+      effect: shapes.some((shape) => shape.keys) ? "listsKeys" : "inspects",
       type,
       untyped: true,
     },

@@ -80,7 +80,7 @@ function chooseInstance(
       "Differentiate it in parts.",
     );
   const at = site.builder.at!;
-  const isPrelude = code.syntax.getSourceFile() === world.linker.source.prelude;
+  const isPrelude = world.linker.isPrelude(code.syntax.getSourceFile());
   const calls = isPrelude
     ? caller.fn.calls
     : [...(caller.fn.calls ?? []), { callee: code.name, at }];

@@ -1,20 +1,15 @@
 // The methods of arrays and typed arrays. The few that move memory in bulk are instructions; the
 // others are written in the prelude.
+import { typeAt } from "../../ir/builder.js";
 import { constant, numberOf, ONE, VOID, ZERO } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { capitalise } from "../../ir/spelling.js";
-import { typeAt } from "../../ir/builder.js";
-import {
-  isList,
-  joinAll,
-  NOTHING,
-  NUMBER,
-  Primitive,
-  typeOfShape,
-  without,
-} from "../../ir/types.js";
+import { isList, joinAll, NOTHING, NUMBER, Primitive, typeOfShape } from "../../ir/types.js";
+import { without } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
-import { callMethodAsItIs, callPrelude, gather, isSpread, preludeFunction } from "./calls.js";
+import { knownLength, loadAt } from "./access.js";
+import { callMethodAsItIs } from "./as-it-is.js";
+import { callPrelude, gather, isSpread, plain, preludeFunction } from "./calls.js";
 import type { Arguments } from "./calls.js";
 import { throwTypeError } from "./foreign.js";
 import { castTo } from "./operators.js";
@@ -41,6 +36,21 @@ function slice(site: Site, list: Operand, bounds: Operand[]): Operand {
   const shapes = list.type.shapes.map((source) => listShape(site, source.typedArray, source.holey));
   for (const shape of shapes) site.world.write(shape, undefined, itemsOf(list));
   return site.builder.value({ op: "slice" }, [list, ...bounds], joinAll(shapes.map(typeOfShape)));
+}
+
+/** Each argument keeps its own type, as it would not in an ordinary copy. */
+export function sliceOfArguments(
+  site: Site,
+  list: Operand,
+  bounds: Operand[],
+): Operand | undefined {
+  const length = knownLength(site, list);
+  const [start, end] = bounds.map(numberOf);
+  if (length === undefined || bounds.some((it) => numberOf(it) === undefined)) return undefined;
+  return gather(
+    site,
+    plain([...Array(length).keys()].slice(start, end).map((k) => loadAt(site, list, k))),
+  );
 }
 
 function flatten(site: Site, list: Operand, levels: Operand): Operand {
@@ -78,6 +88,14 @@ export function callListMethod(
   const write = (type: Type): void =>
     shapes.forEach((shape) => world.write(shape, undefined, type));
   const [first = VOID, ...others] = args.values;
+  if (/^(push|pop|shift|unshift|splice)$/.test(name))
+    for (const shape of shapes) world.loosen(shape);
+  if (/^(pop|shift|splice)$/.test(name)) for (const shape of shapes) world.shrink(shape);
+  if (!(name in [] || name in new Int8Array()) && !shapes.some((shape) => shape.unusual))
+    site.refuse(
+      `\`.${name}()\` is not supported on this list or iterator`,
+      "Spread the iterator into an array, or use `for…of`.",
+    );
 
   if (name === "push") {
     if (isSpread(args))
@@ -106,7 +124,9 @@ export function callListMethod(
         return last;
       }
       case "slice":
-        return slice(site, list, args.values.slice(0, 2));
+        return (
+          sliceOfArguments(site, list, args.values) ?? slice(site, list, args.values.slice(0, 2))
+        );
       case "subarray":
         return builder.value({ op: "view" }, [list, ...args.values.slice(0, 2)], {
           primitives: 0,

@@ -1,28 +1,71 @@
-// `Map`: its values are memory like any other, and its keys carry no derivative.
+// `Map` and `Set`. A map's values are memory like any other, and its keys carry no derivative. A set
+// that differentiated code makes is a map from each item to itself.
 import { constant, VOID } from "../../ir/ir.js";
-import type { Operand } from "../../ir/ir.js";
-import { capitalise } from "../../ir/spelling.js";
-import { BOOLEAN, join, joinAll, NOTHING, typeOfShape, UNDEFINED } from "../../ir/types.js";
-import { callMethodAsItIs, callPrelude, isSpread, preludeFunction } from "./calls.js";
+import type { ForeignEffect, Operand } from "../../ir/ir.js";
+import { BOOLEAN, isList, join, joinAll, mayBe, NOTHING, Primitive } from "../../ir/types.js";
+import { typeOfShape, UNDEFINED } from "../../ir/types.js";
+import type { Type } from "../../ir/types.js";
+import { callMethodAsItIs } from "./as-it-is.js";
+import { callPrelude, isSpread } from "./calls.js";
 import type { Arguments } from "./calls.js";
-import { iterate } from "./access.js";
 import { foreign } from "./foreign.js";
+import { viewOfMap } from "./iteration.js";
 import type { Site } from "./world.js";
 
-export function makeMap(site: Site, entries: Operand | undefined): Operand {
-  const shape = site.shape("map", { kind: "map", keys: { type: NOTHING } });
+export function makeMap(
+  site: Site,
+  source: Operand | undefined,
+  asSet: boolean,
+): Operand | undefined {
+  if (asSet && site.world.real.has(site.syntax)) return undefined;
+  const shape = site.shape("map", {
+    kind: "map",
+    keys: { type: NOTHING },
+    standsFor: asSet ? "set" : undefined,
+  });
+  if (asSet) site.world.makers.set(shape, site.syntax);
+  const isFollowed = (it: Operand): boolean =>
+    it.type.shapes.every((part) => isList(part) || part.kind === "map") &&
+    !mayBe(it.type, Primitive.string | Primitive.null | Primitive.undefined);
+  if (source && !isFollowed(source)) return undefined;
   const map = site.builder.value({ op: "allocate" }, [], typeOfShape(shape));
-  if (entries) callPrelude(site, "setAll", [map, iterate(site, entries)]);
+  if (source) callPrelude(site, asSet ? "addAll" : "setAll", [map, source]);
   return map;
+}
+
+export function isSet(site: Site, { type }: Operand): boolean {
+  const count = type.shapes.filter((shape) => shape.standsFor === "set").length;
+  if (count > 0 && count < type.shapes.length)
+    site.refuse(
+      "this is sometimes a `Set` and sometimes a `Map`",
+      "Keep the two in separate variables.",
+    );
+  return count > 0;
 }
 
 export function callMapMethod(site: Site, map: Operand, name: string, args: Arguments): Operand {
   const { world, builder } = site;
   const { shapes } = map.type;
   const [key = VOID, value = VOID] = args.values;
+  const native = (effect: ForeignEffect, type: Type, ...operands: Operand[]): Operand => {
+    const parts = ["", ...(operands.length > 0 ? [`.${name}(`, " as never)"] : [`.${name}()`])];
+    return foreign(
+      site,
+      { label: `\`.${name}()\``, parts, effect, type, tight: true, untyped: true },
+      [map, ...operands],
+    );
+  };
   if (isSpread(args)) return callMethodAsItIs(site, map, constant(name), args, "mutates");
-  if (["get", "set", "has", "delete"].includes(name))
+  if (/^(get|set|has|delete)$/.test(name))
     for (const shape of shapes) world.grow(shape.keys!, key.type);
+  if (
+    /^(get|set|has|delete|add)$/.test(name) &&
+    key.type.shapes.some((shape) => shape.standsFor === "closure")
+  )
+    site.refuse(
+      "a closure cannot be the key of a `Map` or an item of a `Set`",
+      "Keep closures in an array.",
+    );
   switch (name) {
     case "get":
       return builder.load(
@@ -34,48 +77,20 @@ export function callMapMethod(site: Site, map: Operand, name: string, args: Argu
       for (const shape of shapes) world.write(shape, undefined, value.type);
       builder.store(map, key, value);
       return map;
+    case "add":
+      return (callPrelude(site, "addItem", [map, key]), map);
     case "has":
-    case "delete": {
-      const passage = {
-        label: `\`.${name}()\``,
-        parts: ["", `.${name}(`, ")"],
-        tight: true,
-        untyped: true,
-        type: BOOLEAN,
-      };
-      return foreign(site, { ...passage, effect: name === "has" ? "inspects" : "reshapes" }, [
-        map,
-        key,
-      ]);
-    }
+      return native("inspects", BOOLEAN, key);
+    case "delete":
+      return native("reshapes", BOOLEAN, key);
     case "clear":
-      return foreign(
-        site,
-        {
-          label: "`.clear()`",
-          parts: ["", ".clear()"],
-          effect: "reshapes",
-          tight: true,
-          untyped: true,
-          type: UNDEFINED,
-        },
-        [map],
-      );
-    case "keys": {
-      const list = site.shape("keys", { kind: "array" });
-      const keys = joinAll(shapes.map((shape) => shape.keys!.type));
-      world.write(list, undefined, keys);
-      const passage = {
-        label: "the keys of a Map",
-        parts: ["Array.from(", ".keys())"],
-        tight: true,
-        untyped: true,
-        type: typeOfShape(list),
-      };
-      return foreign(site, { ...passage, effect: "listsKeys" }, [map]);
-    }
+      return native("reshapes", UNDEFINED);
+    case "keys":
+    case "values":
+    case "entries":
+      return viewOfMap(site, map, name);
+    case "forEach":
+      return callPrelude(site, "mapForEach", [map, ...args.values]);
   }
-  if (preludeFunction(site, `map${capitalise(name)}`))
-    return callPrelude(site, `map${capitalise(name)}`, [map, ...args.values]);
   return callMethodAsItIs(site, map, constant(name), args, "mutates");
 }

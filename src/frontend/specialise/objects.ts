@@ -1,19 +1,13 @@
 // Making arrays, records and closures.
 import { constant } from "../../ir/ir.js";
 import type { Code, Operand } from "../../ir/ir.js";
-import {
-  isNothing,
-  mayBe,
-  NOTHING,
-  NULLISH,
-  Primitive,
-  STRING,
-  typeOfShape,
-  without,
-} from "../../ir/types.js";
+import { isNothing, isOnly, joinAll, mayBeNumber, NOTHING, NULLISH } from "../../ir/types.js";
+import { Primitive, STRING, typeOfShape } from "../../ir/types.js";
 import type { Shape } from "../../ir/types.js";
-import { foreign } from "./foreign.js";
-import { castTo } from "./operators.js";
+import { accessorKey, isAccessorKey } from "../syntax.js";
+import { callValue, plain } from "./calls.js";
+import { canBeReal, makeRealClosure } from "./excerpts.js";
+import { RecordMaker } from "./spread.js";
 import type { Site } from "./world.js";
 
 /** A literal this short may be a tuple, whose entries keep their own types. */
@@ -24,6 +18,12 @@ export const TAG = "$kind";
 
 export function makeArray(site: Site, items: Operand[], key = "array"): Operand {
   const shape = site.shape(key, { kind: "array" });
+  const isNumeric = items.every(({ type }) => isOnly(type, Primitive.number | NULLISH));
+  const hasGaps =
+    isNumeric &&
+    items.some(({ type }) => !isNothing(type) && isOnly(type, NULLISH)) &&
+    items.some(({ type }) => mayBeNumber(type));
+  if (hasGaps) site.world.write(shape, undefined, joinAll(items.map(({ type }) => type)));
   items.forEach((item, k) => {
     if (items.length <= TUPLE_LENGTH && !shape.slots.has(String(k)))
       shape.slots.set(String(k), { type: NOTHING });
@@ -32,7 +32,7 @@ export function makeArray(site: Site, items: Operand[], key = "array"): Operand 
   return site.builder.value({ op: "array" }, items, typeOfShape(shape));
 }
 
-function makeRecord(
+export function makeRecord(
   site: Site,
   shape: Shape,
   fields: Map<string, Operand>,
@@ -53,6 +53,20 @@ function makeRecord(
 }
 
 export function makeClosure(site: Site, code: Code, captured: Operand[]): Operand {
+  const { world } = site;
+  const { catalogue } = world;
+  const because = catalogue.refused.get(code) ?? catalogue.opaque.get(code.syntax);
+  if (canBeReal(world, code) && (because || world.real.has(site.syntax)))
+    return makeRealClosure(site, code, captured, because);
+  for (const diagnostic of because ?? [])
+    world.refusals.push({ instance: site.instance, diagnostic });
+  const closure = makeStandIn(site, code, captured);
+  if (canBeReal(world, code)) world.makers.set(closure.type.shapes[0], site.syntax);
+  return closure;
+}
+
+/** The record that stands for a closure. */
+export function makeStandIn(site: Site, code: Code, captured: Operand[]): Operand {
   const shape = site.shape("closure", { kind: "record", standsFor: "closure" });
   site.world.known.set(shape, { kind: "closure", code });
   return makeRecord(site, shape, new Map(captureKeys(code).map((key, k) => [key, captured[k]])));
@@ -71,78 +85,54 @@ export function makeInstance(site: Site, shape: Shape): Operand {
   return instance;
 }
 
+export const accessorsOf = (shape: Shape, name: string): string[] =>
+  (["get", "set"] as const)
+    .map((kind) => accessorKey(kind, name))
+    .filter((key) => shape.slots.has(key));
+
+/** A read or, with `value`, a write that goes through an accessor of an object literal. */
+export function accessLiteral(
+  site: Site,
+  object: Operand,
+  name: string | undefined,
+  value: Operand | undefined,
+): Operand | undefined {
+  const { shapes } = object.type;
+  if (
+    !shapes.some(
+      (shape) =>
+        shape.standsFor === "literal" &&
+        (name === undefined || accessorsOf(shape, name).length > 0),
+    )
+  )
+    return undefined;
+  const key = accessorKey(value ? "set" : "get", name ?? "");
+  if (name === undefined || !shapes.every((shape) => shape.slots.has(key)))
+    site.refuse(
+      "it cannot be told whether this goes through an accessor of an object literal",
+      "Use a class, or a method.",
+    );
+  return callValue(site, site.builder.load(object, key), object, plain(value ? [value] : []));
+}
+
 /** An object literal; an `undefined` key spreads its operand. */
 export function makeObject(
   site: Site,
   keys: readonly (string | undefined)[],
   args: Operand[],
 ): Operand {
-  const fields = new Map<string, Operand>();
+  const standsFor = keys.some((key) => key !== undefined && isAccessorKey(key))
+    ? "literal"
+    : undefined;
+  const record = new RecordMaker(site, site.shape("object", { kind: "record", standsFor }));
   keys.forEach((key, k) =>
-    key === undefined ? spreadInto(site, fields, args[k]) : fields.set(key, args[k]),
+    key === undefined ? record.spread(args[k], [], k) : record.set(key, args[k]),
   );
-  // An object from outside may have more fields than its type lists, and in another order.
-  const keepsRest =
-    keys.length > 0 &&
-    keys[0] === undefined &&
-    args[0].type.shapes.some((shape) => shape.origin !== "local");
-  return makeRecord(
-    site,
-    site.shape("object", { kind: "record" }),
-    fields,
-    keepsRest ? args[0] : undefined,
-  );
+  return record.finish();
 }
 
 export function omitKeys(site: Site, keys: readonly string[], source: Operand): Operand {
-  const fields = new Map<string, Operand>();
-  spreadInto(site, fields, source);
-  for (const key of keys) fields.delete(key);
-  return makeRecord(site, site.shape("object", { kind: "record" }), fields);
-}
-
-/** The keys that a record of this type may have, provided that they are all known. */
-export function knownKeys(site: Site, source: Operand): string[] {
-  const { shapes } = source.type;
-  if (shapes.some((shape) => shape.kind !== "record" || !isNothing(shape.rest.type)))
-    site.refuse("only an object with known fields can be spread", "Copy the entries in a loop.");
-  return [...new Set(shapes.flatMap((shape) => [...shape.slots.keys()]))].filter(
-    (key) => key !== TAG && !key.startsWith("#"),
-  );
-}
-
-function spreadInto(site: Site, fields: Map<string, Operand>, source: Operand): void {
-  const { builder } = site;
-  const { shapes } = source.type;
-  const mayBeEmpty = mayBe(source.type, ~Primitive.missing);
-  for (const key of knownKeys(site, source)) {
-    const earlier = fields.get(key);
-    const isOptional = shapes.some((shape) => shape.slots.get(key)?.optional ?? true);
-    const read = (): Operand[] => [
-      builder.load(castTo(site, source, without(source.type, ~0)), key),
-    ];
-    const keep = (): Operand[] => [earlier ?? constant(undefined)];
-    const ifListed = (): Operand[] => {
-      if (!isOptional || !earlier) return read();
-      const object = castTo(site, source, without(source.type, NULLISH));
-      const has = foreign(
-        site,
-        {
-          label: "`in`",
-          parts: ["", " in ", ""],
-          effect: "inspects",
-          type: constant(true).type,
-          untyped: true,
-        },
-        [constant(key), object],
-      );
-      return builder.branch(has, read, keep);
-    };
-    fields.set(
-      key,
-      (mayBeEmpty
-        ? builder.branch(builder.compute("truthy", source), ifListed, keep)
-        : ifListed())[0],
-    );
-  }
+  const record = new RecordMaker(site, site.shape("object", { kind: "record" }));
+  record.spread(source, keys, -1);
+  return record.finish();
 }

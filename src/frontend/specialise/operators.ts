@@ -1,20 +1,14 @@
 // Operators on typed operands. A test whose answer follows from the types becomes a constant.
-import { constant, UNSET } from "../../ir/ir.js";
+import { constant, numberOf, UNSET } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { EQUALITIES, isOneOf } from "../../ir/operators.js";
 import type { Operator } from "../../ir/operators.js";
-import {
-  isContainer,
-  isNothing,
-  mayBe,
-  NULLISH,
-  Primitive,
-  primitive,
-  without,
-} from "../../ir/types.js";
+import { isContainer, isNothing, isOnly, mayBe, NULLISH, primitive } from "../../ir/types.js";
+import { Primitive, STRING, without } from "../../ir/types.js";
 import type { Type } from "../../ir/types.js";
 import { foreign } from "./foreign.js";
-import type { Site } from "./world.js";
+import { liveValueOf } from "./world.js";
+import type { Known, Site } from "./world.js";
 
 const TYPE_NAMES: readonly (readonly [number, string])[] = [
   [Primitive.number, "number"],
@@ -25,8 +19,12 @@ const TYPE_NAMES: readonly (readonly [number, string])[] = [
   [Primitive.null, "object"],
 ];
 
-/** What each `typeof` that is left for run time can answer. */
-const possibleNames = new WeakMap<Operand, string[]>();
+const ORDERS: Record<string, (a: number, b: number) => boolean> = {
+  "<": (a, b) => a < b,
+  "<=": (a, b) => a <= b,
+  ">": (a, b) => a > b,
+  ">=": (a, b) => a >= b,
+};
 
 const mayBeAnything = (type: Type): boolean => type.shapes.some((shape) => shape.kind === "opaque");
 const isClosure = (type: Type): boolean =>
@@ -46,6 +44,23 @@ export function compute(site: Site, operator: Operator, args: Operand[]): Operan
     return first;
   const answer = decide(site, operator, args);
   if (answer !== undefined) return constant(answer);
+  // Text that is joined with an object is passed through, so that the object's own `toString` runs.
+  if (
+    operator === "+" &&
+    args.some(({ type }) => type.shapes.some(isContainer)) &&
+    args.some(({ type }) => mayBe(type, Primitive.string) && isOnly(type, Primitive.string))
+  )
+    return foreign(
+      site,
+      {
+        label: "this text",
+        parts: ["`${", "}${", "}`"],
+        effect: "pure",
+        type: STRING,
+        untyped: true,
+      },
+      args,
+    );
   const looksAtIdentity = isOneOf(operator, [...EQUALITIES, "truthy", "nullish"]);
   if (
     !looksAtIdentity &&
@@ -73,6 +88,8 @@ function decide(site: Site, operator: Operator, [a, b]: Operand[]): boolean | un
         ? true
         : undefined;
   }
+  const [x, y] = [numberOf(a), numberOf(b)];
+  if (x !== undefined && y !== undefined && operator in ORDERS) return ORDERS[operator](x, y);
   if (!isOneOf(operator, EQUALITIES)) return undefined;
   if (
     (isClosure(a.type) && b.type.shapes.length > 0) ||
@@ -83,15 +100,25 @@ function decide(site: Site, operator: Operator, [a, b]: Operand[]): boolean | un
       "Compare a name or a flag instead.",
     );
   const strict = operator.length === 3;
-  const equal = areEqual(a, b, strict) ?? areEqual(b, a, strict);
+  const equal = areSame(site, a, b) ?? areEqual(site, a, b, strict) ?? areEqual(site, b, a, strict);
   return equal === undefined ? undefined : equal === operator.startsWith("=");
 }
 
-function areEqual(a: Operand, b: Operand, strict: boolean): boolean | undefined {
+function areSame({ world }: Site, a: Operand, b: Operand): boolean | undefined {
+  const [x, y] = [a, b].map(({ type }) =>
+    type.primitives === 0 && type.shapes.length === 1 ? world.known.get(type.shapes[0]) : undefined,
+  );
+  const isUnique = (known: Known | undefined): boolean =>
+    liveValueOf(known) !== undefined ||
+    (known?.kind === "builtIn" && !known.spelling.includes("."));
+  return isUnique(x) && isUnique(y) ? x === y : undefined;
+}
+
+function areEqual({ world }: Site, a: Operand, b: Operand, strict: boolean): boolean | undefined {
   if (b.kind !== "constant") return undefined;
   if (a.kind === "constant" && (strict || typeof a.value === typeof b.value))
     return a.value === b.value;
-  if (possibleNames.get(a)?.includes(b.value as string) === false) return false;
+  if (world.possibleNames.get(a)?.includes(b.value as string) === false) return false;
   if (mayBeAnything(a.type)) return undefined;
   if (!isAbsent(b.type))
     return isAbsent(a.type) || (strict && !mayBe(a.type, b.type.primitives)) ? false : undefined;
@@ -109,6 +136,7 @@ function typeOf(site: Site, operand: Operand): Operand {
     const known = world.known.get(shape);
     return known &&
       known.kind !== "namespace" &&
+      known.kind !== "object" &&
       !("spelling" in known && /^(Math|JSON|console)$/.test(known.spelling))
       ? "function"
       : "object";
@@ -135,7 +163,7 @@ function typeOf(site: Site, operand: Operand): Operand {
       result,
     );
   }
-  possibleNames.set(result, names);
+  world.possibleNames.set(result, names);
   return result;
 }
 

@@ -1,22 +1,26 @@
 // Names from outside the function: other functions, constants, namespaces and built-ins.
 import { ts } from "ts-morph";
 import { Refusal, refuse } from "../../diagnostics.js";
-import { constant, VOID } from "../../ir/ir.js";
-import type { Operand } from "../../ir/ir.js";
+import { constant, VOID, ZERO } from "../../ir/ir.js";
+import type { InstructionOf, Operand } from "../../ir/ir.js";
 import { memberText } from "../../ir/spelling.js";
-import { reachableShapes } from "../../ir/types.js";
-import type { Type } from "../../ir/types.js";
+import { isList, isNothing, mayBe, NULLISH, reachableShapes, slotsOf } from "../../ir/types.js";
+import type { Shape, Slot, Type } from "../../ir/types.js";
 import { isVariableNode } from "../link/linker.js";
 import type { VariableNode } from "../link/linker.js";
 import { isKnownGlobal } from "../link/purity.js";
+import { valueAt } from "../packages/packages.js";
 import { declaredFunction, isFunctionWithBody, resolveAlias, symbolOf, unwrap } from "../syntax.js";
-import { getMember } from "./access.js";
-import { staticMember } from "./classes.js";
+import { wrappedFunction } from "../syntax.js";
+import { getMember, putMember } from "./access.js";
+import { baseOf, hasPrivateNames, isShared } from "./classes.js";
 import { typeFromDeclaration } from "./declared.js";
 import { callCode } from "./instances.js";
-import type { Known, Site } from "./world.js";
-
-export type Spelled = Exclude<Known, { kind: "closure" }>;
+import { readLive, readLiveMember, readLiveName } from "./live.js";
+import { staticMember } from "./members.js";
+import { cellOfVariable, objectionToScratch } from "./private-state.js";
+import { liveValueOf } from "./world.js";
+import type { Site, Spelled } from "./world.js";
 
 export function knownValue(site: Site, known: Spelled): Operand {
   const type = site.world.typeOfKnown(known);
@@ -29,6 +33,10 @@ export function resolveReference(
   name = site.syntax.getText(),
 ): Operand {
   const { checker, linker } = site.world;
+  if (site.live && symbol === (site.instruction as InstructionOf<"reference">).symbol)
+    return readLiveName(site, site.live, name);
+  const imported = symbol && importedValue(site, symbol);
+  if (imported) return imported;
   const target = symbol && resolveAlias(checker, symbol);
   const isGlobal = !symbol || (symbol === target && linker.isGlobal(symbol));
   if (isGlobal && (name === "NaN" || name === "Infinity")) return constant(Number(name));
@@ -45,6 +53,13 @@ export function resolveReference(
       at: site.builder.at,
     });
   return valueOfSymbol(site, target, linker.spell(symbol));
+}
+
+function importedValue(site: Site, symbol: ts.Symbol): Operand | undefined {
+  const { catalogue, linker } = site.world;
+  const source = catalogue.once(symbol, () => linker.importedFromPackage(symbol));
+  // A name that only the typings have is left to them, as a `const enum` is.
+  return source && valueAt(source) !== undefined ? readLive(site, source) : undefined;
 }
 
 function valueOfSymbol(site: Site, symbol: ts.Symbol, spelling: string): Operand {
@@ -87,25 +102,44 @@ function valueOfVariable(
   const direct = isFixed && followVariable(site, variable, spelling);
   if (direct) return direct;
   const objection = (): string | undefined =>
-    site.world.once(variable.name, () => linker.objectionToCopy(variable));
+    site.world.catalogue.once(variable.name, () => ({ text: linker.objectionToCopy(variable) }))
+      .text;
   const initializer = ts.isVariableDeclaration(variable) ? variable.initializer : undefined;
   // Functions can only be differentiated where they are made, so the initialiser runs again here.
-  if (initializer && holdsFunctions(typeOfGlobal(site, symbol)) && !objection()) {
+  if (
+    initializer &&
+    isBetterRemade(site, symbol) &&
+    !objection() &&
+    !isComparedOrWritten(site, variable)
+  ) {
     const { code, refusals } = site.world.catalogue.lower(initializer);
-    if (refusals.length === 0 && !site.world.catalogue.opaque.has(initializer))
-      return callCode(site, code, [VOID], initializer);
+    if (refusals.length === 0 && !site.world.catalogue.opaque.has(initializer)) {
+      const remade = callCode(site, code, [VOID], initializer);
+      if (linker.isImportable(symbol))
+        refresh(site, remade, readGlobal(site, symbol, spelling, true));
+      return remade;
+    }
   }
-  if (!linker.isImportable(symbol) && objection())
-    refuse(
-      site.builder.at,
-      `\`${symbol.name}\` is private to its file and ${objection()}, so a copy in the generated file could differ from it`,
-      `Export \`${symbol.name}\`, or pass it as an argument.`,
-    );
+  const cell = !isFixed && cellOfVariable(site, symbol, variable);
+  if (cell) return site.builder.load(cell, "value");
+  if (!linker.isImportable(symbol) && objection()) {
+    const reason = isFixed
+      ? objectionToScratch(site.world, variable, typeOfGlobal(site, symbol))
+      : (site.world.catalogue.state.get(variable) ?? objection());
+    if (reason)
+      refuse(
+        site.builder.at,
+        `\`${symbol.name}\` is private to its file and ${reason}, so a copy in the generated file could differ from it`,
+        `Export \`${symbol.name}\`, or pass it as an argument.`,
+      );
+  }
   return readGlobal(site, symbol, spelling, isFixed);
 }
 
 /** The value of a variable that only gives a name to a literal or to something else. */
 function followVariable(site: Site, variable: VariableNode, spelling: string): Operand | undefined {
+  const wrapped = wrappedFunction(variable);
+  if (wrapped) return knownValue(site, { kind: "function", node: wrapped, spelling });
   if (ts.isVariableDeclaration(variable))
     return variable.initializer && followAlias(site, variable.initializer, spelling);
   const pattern = variable.parent;
@@ -164,10 +198,61 @@ const isNamespace = (site: Site, { type }: Operand): boolean =>
   type.shapes[0].kind === "function" &&
   site.world.known.has(type.shapes[0]);
 
-const holdsFunctions = (type: Type): boolean =>
-  [...reachableShapes(type)].some(
-    (shape) => shape.kind === "opaque" && shape.declared?.().includes("=>") !== false,
-  ) || [...reachableShapes(type)].some((shape) => shape.kind === "opaque" && !shape.hidesNumbers);
+/** Functions and `#private` fields can only be followed from where they are made. */
+export function isBetterRemade(site: Site, symbol: ts.Symbol): boolean {
+  const { world } = site;
+  const shapes = [...reachableShapes(typeOfGlobal(site, symbol))];
+  const isVirtual = (shape: Shape): boolean =>
+    baseOf(world, world.classes.get(shape)!) !== undefined;
+  return shapes.some(
+    (shape) =>
+      shape.isCallable ||
+      (world.classes.has(shape) &&
+        (hasPrivateNames(world, world.classes.get(shape)!) ||
+          (!isShared(world, world.classes.get(shape)!) && isVirtual(shape)))),
+  );
+}
+
+function isComparedOrWritten({ world: { linker }, syntax }: Site, variable: VariableNode): boolean {
+  const isCompared = ({ parent }: ts.Node): boolean =>
+    ts.isBinaryExpression(parent) && /^[!=]=/.test(parent.operatorToken.getText());
+  const isElsewhere =
+    ts.isIdentifier(syntax) && syntax.getSourceFile() !== variable.getSourceFile();
+  return (
+    linker.mutations.referencesTo(variable.name as ts.Identifier).some(isCompared) ||
+    (isElsewhere && linker.mutations.leadsToWrite(syntax))
+  );
+}
+
+/** Other modules may have changed the data in an exported object, so that is taken from the real one. */
+function refresh(site: Site, remade: Operand, real: Operand, open: readonly Shape[] = []): void {
+  const { builder, world } = site;
+  const holdsCode = (type: Type): boolean =>
+    [...reachableShapes(type)].some((shape) => shape.isCallable || world.classes.has(shape));
+  const holdsData = (type: Type): boolean =>
+    [...reachableShapes(type)].some((shape) =>
+      slotsOf(shape).some((slot) => mayBe(slot.type, ~NULLISH) && !slot.readonly),
+    );
+  const [shape] = real.type.shapes;
+  if (!holdsData(real.type) || open.includes(shape) || remade.type.shapes.length === 0) return;
+  const copy = (key: Operand, { type, readonly }: Slot): void => {
+    const current = (): Operand => builder.load(real, key, type);
+    if (holdsCode(type)) refresh(site, builder.load(remade, key), current(), [...open, shape]);
+    else if (!readonly || type.shapes.length > 0) putMember(site, remade, key, current());
+  };
+  if (
+    real.type.shapes.length > 1 ||
+    remade.type.shapes.some((it) => it.kind !== shape.kind) ||
+    (!isList(shape) && !isNothing(shape.rest.type))
+  )
+    site.refuse(
+      "this exported constant holds both functions and data that other modules could change",
+      "Declare its fields `readonly`, or keep the data apart.",
+    );
+  for (const [key, slot] of shape.slots) copy(constant(key), slot);
+  if (isList(shape) && !isNothing(shape.rest.type))
+    builder.count(ZERO, builder.length(remade), [], (index) => (copy(index, shape.rest), []));
+}
 
 function typeOfGlobal({ world }: Site, symbol: ts.Symbol): Type {
   return world.once(symbol, () =>
@@ -192,21 +277,32 @@ export function readGlobal(
 export function memberOfKnown(site: Site, owner: Spelled, name: string): Operand | undefined {
   const { checker } = site.world;
   const spelling = owner.spelling + memberText(name);
+  const value = liveValueOf(owner);
+  if (value) return readLiveMember(site, value, name);
   if (owner.kind === "class") return staticMember(site, owner, name);
   if (owner.kind === "builtIn") {
     const holder: unknown =
       owner.spelling === "Math" ? Math : owner.spelling === "Number" ? Number : undefined;
     const value = (holder as Record<string, unknown> | undefined)?.[name];
     if (typeof value === "number") return { ...constant(value), spelling };
-    return /^[A-Z_]+$/.test(name) ? undefined : knownValue(site, { kind: "builtIn", spelling });
+    // Packages test for newer functions, to fall back on their own.
+    if (holder && site.live && value === undefined) return VOID;
+    return /^[A-Z_]+$/.test(name) ||
+      owner.spelling === "Symbol" ||
+      name === "length" ||
+      name === "name"
+      ? undefined
+      : knownValue(site, { kind: "builtIn", spelling });
   }
   if (owner.kind !== "namespace") return undefined;
   const member = checker.getTypeOfSymbol(owner.symbol).getProperty(name);
   if (!member) return undefined;
+  const imported = importedValue(site, member);
+  if (imported) return imported;
   const declaration = member.valueDeclaration;
-  const value =
+  const literal =
     declaration && ts.isEnumMember(declaration) ? checker.getConstantValue(declaration) : undefined;
-  return value === undefined
+  return literal === undefined
     ? valueOfSymbol(site, resolveAlias(checker, member), spelling)
-    : { ...constant(value), spelling };
+    : { ...constant(literal), spelling };
 }

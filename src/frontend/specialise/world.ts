@@ -1,25 +1,57 @@
 // What one attempt at specialising a program knows. It all only grows, and the program is
 // specialised again and again until nothing does.
-import type { ts } from "ts-morph";
+import { ts } from "ts-morph";
 import { refuse } from "../../diagnostics.js";
 import type { Diagnostic } from "../../diagnostics.js";
 import type { Builder } from "../../ir/builder.js";
-import type { Code, Fn, Instruction, Origin } from "../../ir/ir.js";
-import { isNothing, join, newShape, NOTHING, slotsOf, typeOfShape } from "../../ir/types.js";
+import type { Code, Fn, Instruction, Operand, Origin } from "../../ir/ir.js";
+import { isNothing, join, MISSING, newShape, NOTHING, slotsOf } from "../../ir/types.js";
+import { typeOfShape } from "../../ir/types.js";
 import type { Shape, Slot, Type } from "../../ir/types.js";
 import type { Linker } from "../link/linker.js";
-import type { Lowered } from "../lower/functions.js";
+import type { Excerpt } from "../lower/excerpts.js";
 import { lower } from "../lower/functions.js";
+import type { Lowered } from "../lower/functions.js";
+import type { Live } from "../packages/realm.js";
 import type { FunctionLike } from "../syntax.js";
+import type { Original } from "./as-it-is.js";
+import type { Class, ClassNode } from "./classes.js";
+import type { Cursor } from "./iteration.js";
+import type { PrivateCopy } from "./private-state.js";
 
 /** Something that is known when compiling: a function, a class or a namespace. */
 export type Known =
   | { readonly kind: "closure"; readonly code: Code }
-  | { readonly kind: "function"; readonly node: FunctionLike; readonly spelling: string }
-  | { readonly kind: "class"; readonly node: ts.ClassLikeDeclaration; readonly spelling: string }
+  /** A model is the prelude's version of a package's function. */
+  | ({
+      readonly kind: "function";
+      readonly spelling: string;
+      readonly isModel?: boolean;
+    } & Callable)
+  | {
+      readonly kind: "class";
+      readonly node: ClassNode;
+      readonly live?: Live;
+      readonly spelling: string;
+    }
   | { readonly kind: "namespace"; readonly symbol: ts.Symbol; readonly spelling: string }
+  /** An object of a package that holds functions. */
+  | { readonly kind: "object"; readonly value: object; readonly spelling: string }
   | { readonly kind: "bodiless"; readonly symbol: ts.Symbol; readonly spelling: string }
-  | { readonly kind: "builtIn"; readonly spelling: string };
+  | {
+      readonly kind: "builtIn";
+      readonly spelling: string;
+      /** It is `Math.random`, or what the user has put in its place in a package. */
+      readonly draws?: boolean;
+    };
+
+export type Spelled = Exclude<Known, { kind: "closure" }>;
+
+export interface Callable {
+  readonly node: FunctionLike;
+  /** Where `node` lies in a package, which is no part of the TypeScript program. */
+  readonly live?: Live;
+}
 
 /** One function, specialised for one place that calls it. */
 export interface Instance {
@@ -44,13 +76,44 @@ export interface Instance {
 export class Catalogue {
   /** Functions and classes that can only be called as they are, with the reasons. */
   readonly opaque = new Map<ts.Node, readonly Diagnostic[]>();
-  private readonly lowered = new Map<ts.Node, Lowered>();
+  /** Private objects that a copy cannot stand in for, by their variable or by themselves. */
+  readonly state = new Map<object, string>();
+  /** The package's function that each piece of code is, or is nested in. */
+  readonly lives = new Map<Code, Live>();
+  /** Closures that lowering refused. */
+  readonly refused = new Map<Code, readonly Diagnostic[]>();
+  readonly excerpts = new Map<Code, Excerpt>();
+  private readonly lowered = new Map<unknown, Map<ts.Node, Lowered>>();
+  private readonly memory = new Map<unknown, unknown>();
+  private readonly tags = new Map<object, string>();
 
   constructor(readonly linker: Linker) {}
 
-  lower(node: ts.Node): Lowered {
-    if (!this.lowered.has(node)) this.lowered.set(node, lower(this.linker.source.checker, node));
-    return this.lowered.get(node)!;
+  lower(node: ts.Node, live?: Live): Lowered {
+    const known = this.lowered.get(live) ?? new Map<ts.Node, Lowered>();
+    this.lowered.set(live, known);
+    if (!known.has(node)) {
+      const { checker, packages } = this.linker.source;
+      const lowered = lower(live ? packages.checkerOf(node.getSourceFile()) : checker, node);
+      for (const { code, refusals, excerpt } of lowered.nested) {
+        if (live) this.lives.set(code, live);
+        if (refusals.length > 0) this.refused.set(code, refusals);
+        if (code !== lowered.code && !ts.isAccessor(code.syntax)) this.excerpts.set(code, excerpt);
+      }
+      known.set(node, lowered);
+    }
+    return known.get(node)!;
+  }
+
+  once<T>(key: unknown, make: () => T): T {
+    if (!this.memory.has(key)) this.memory.set(key, make());
+    return this.memory.get(key) as T;
+  }
+
+  /** What tells the closures of a function, or the instances of a class, from others at run time. */
+  tagOf(owner: { readonly name: string }): string {
+    if (!this.tags.has(owner)) this.tags.set(owner, `${owner.name}#${this.tags.size + 1}`);
+    return this.tags.get(owner)!;
   }
 }
 
@@ -58,7 +121,22 @@ export class World {
   readonly linker: Linker;
   readonly checker: ts.TypeChecker;
   readonly known = new Map<Shape, Known>();
-  readonly classes = new Map<Shape, ts.ClassLikeDeclaration>();
+  readonly classes = new Map<Shape, Class>();
+  /** The syntax that makes each stand-in which could be the real thing instead. */
+  readonly makers = new Map<Shape, ts.Node>();
+  /** Why a function had to be left as it is. */
+  readonly causes = new Map<Shape, readonly Diagnostic[]>();
+  readonly copies = new Map<Shape, PrivateCopy>();
+  /** The copies that the program writes to. */
+  readonly scratch = new Set<Shape>();
+  /** The records whose keys are listed, by the program or by whoever gets its outputs. */
+  readonly listed = new Set<Shape>();
+  readonly originals = new Map<Fn, Original>();
+  /** The lengths of those lists of arguments that nothing writes to. */
+  readonly lengths = new Map<Shape, number | undefined>();
+  /** What each `typeof` that is left for run time can answer. */
+  readonly possibleNames = new WeakMap<Operand, string[]>();
+  readonly cursors = new WeakMap<Operand, Cursor>();
   /** Closures and instances that need a tag to be told from others at run time. */
   readonly tags = new Map<Shape, string>();
   readonly instances = new Map<Code, Instance[]>();
@@ -68,7 +146,11 @@ export class World {
   refusals: { readonly instance: Instance; readonly diagnostic: Diagnostic }[] = [];
   private readonly memory = new Map<unknown, unknown>();
 
-  constructor(readonly catalogue: Catalogue) {
+  /** `real` holds the makers whose objects other code gets to see. */
+  constructor(
+    readonly catalogue: Catalogue,
+    readonly real: Set<ts.Node>,
+  ) {
     this.linker = catalogue.linker;
     this.checker = catalogue.linker.source.checker;
   }
@@ -88,8 +170,10 @@ export class World {
   write(shape: Shape, key: string | undefined, type: Type): void {
     if (shape.kind === "typed") return;
     const isLocal = shape.origin === "local";
+    // A field of an instance or closure can be read before it is first written.
+    if (shape.standsFor === "instance") type = join(type, MISSING);
     if (key !== undefined && !shape.slots.has(key) && shape.kind === "record" && isLocal) {
-      shape.slots.set(key, { type: NOTHING, optional: shape.standsFor === undefined });
+      shape.slots.set(key, { type: NOTHING, optional: shape.standsFor !== "instance" });
       this.changed = true;
     }
     const named = key === undefined ? undefined : shape.slots.get(key);
@@ -107,14 +191,59 @@ export class World {
     }
   }
 
-  typeOfKnown(known: Exclude<Known, { kind: "closure" }>): Type {
+  /** Notes that `key`, or any key, may be deleted. */
+  remove(shape: Shape, key: string | undefined): void {
+    if (shape.kind === "array") this.shrink(shape);
+    for (const [name, slot] of shape.kind === "record" ? shape.slots : [])
+      if ((key ?? name) === name) {
+        this.grow(slot, MISSING);
+        this.changed ||= !slot.optional;
+        slot.optional = true;
+      }
+  }
+
+  list(shapes: Iterable<Shape>): void {
+    const count = this.listed.size;
+    for (const shape of shapes)
+      if (shape.kind === "record" && shape.origin === "local") this.listed.add(shape);
+    this.changed ||= this.listed.size > count;
+  }
+
+  shrink(shape: Shape): void {
+    this.changed ||= !shape.holey;
+    shape.holey = true;
+  }
+
+  /** Notes that the length of a list may change. */
+  loosen(shape: Shape): void {
+    if (this.lengths.get(shape) === undefined) return;
+    this.lengths.set(shape, undefined);
+    this.changed = true;
+  }
+
+  typeOfKnown(known: Spelled): Type {
     return this.once(`known ${known.spelling}`, () => {
-      const shape = newShape({ kind: "function", declared: () => `typeof ${known.spelling}` });
+      const value = liveValueOf(known);
+      const isPrivate = value ? !this.linker.source.packages.pathTo(value) : "isModel" in known;
+      const shape = newShape({
+        kind: "function",
+        standsFor: isPrivate ? "private" : undefined,
+        declared: () =>
+          "draws" in known
+            ? "() => number"
+            : value || isPrivate
+              ? this.linker.untyped
+              : `typeof ${known.spelling}`,
+      });
       this.known.set(shape, known);
       return typeOfShape(shape);
     });
   }
 }
+
+/** The object of a package that `known` is. */
+export const liveValueOf = (known: Known | undefined): object | undefined =>
+  known?.kind === "object" ? known.value : known && "live" in known ? known.live?.value : undefined;
 
 /** One instruction of one instance, while it is specialised. */
 export class Site {
@@ -127,18 +256,23 @@ export class Site {
   ) {}
 
   /** The same instruction, with shapes and callees of its own. */
-  part(turn: number): Site {
+  part(turn: unknown): Site {
     return new Site(
       this.world,
       this.instance,
       this.builder,
       this.instruction,
-      this.once(turn, () => ({})),
+      this.once("parts", () => new Parts()).of(turn),
     );
   }
 
   get syntax(): ts.Node {
     return "syntax" in this.instruction ? this.instruction.syntax : this.instance.code.syntax;
+  }
+
+  /** Set in a package's code, of which the type checker knows nothing. */
+  get live(): Live | undefined {
+    return this.world.catalogue.lives.get(this.instance.code);
   }
 
   once<T>(key: unknown, make: () => T): T {
@@ -156,5 +290,14 @@ export class Site {
 
   refuse(message: string, hint: string): never {
     return refuse(this.builder.at, message, hint);
+  }
+}
+
+class Parts {
+  private readonly identities = new Map<unknown, object>();
+
+  of(turn: unknown): object {
+    if (!this.identities.has(turn)) this.identities.set(turn, {});
+    return this.identities.get(turn)!;
   }
 }

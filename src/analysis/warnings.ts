@@ -1,0 +1,99 @@
+// Derivatives that are right by the rules and still unlikely to be what the user wants.
+import type { Diagnostic, Span } from "../diagnostics.js";
+import { numberOf } from "../ir/ir.js";
+import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
+import { EQUALITIES, isOneOf } from "../ir/operators.js";
+import { isOnly, Primitive } from "../ir/types.js";
+import { contains, functionsFrom } from "../ir/walk.js";
+import type { Activity } from "./activity.js";
+import { numberPlaces, WRITES } from "./flow.js";
+
+/** `// adgen-ignore equality` and `// adgen-ignore constant`; without a word it silences both. */
+function isSilenced(kind: string, places: readonly Span[]): boolean {
+  return places.some(({ file: { text }, start }) => {
+    const lineStart = text.lastIndexOf("\n", start) + 1;
+    const lineEnd = text.indexOf("\n", start);
+    const [comments] = /(?:^[^\S\n]*(?:\/\/|\/?\*).*\n)*$(?![^])/m.exec(
+      text.slice(Math.max(0, lineStart - 2000), lineStart),
+    )!;
+    const near = comments + text.slice(lineStart, lineEnd < 0 ? undefined : lineEnd);
+    return [...near.matchAll(/(?:\/\/|\*).*\badgen-ignore\b(?: (equality|constant)\b)?/g)].some(
+      ([, word]) => (word ?? kind) === kind,
+    );
+  });
+}
+
+/** `at` is the name of the differentiated function. */
+export function findWarnings(activity: Activity, name: string, at: Span): Diagnostic[] {
+  const found = functionsFrom(activity.root).flatMap((fn) =>
+    shortcutsIn(fn, activity)
+      .filter(
+        (it) => !isSilenced("equality", [it.at!, at, ...(fn.calls ?? []).map((call) => call.at)]),
+      )
+      .map((it): Diagnostic => ({
+        category: "warning",
+        message:
+          "this test selects a different formula at one exact value, where the derivative is that of the formula and may not be that of the function",
+        hint: "Use one formula on both sides, or a series around the value. If this is meant, write `// adgen-ignore equality` on or above this line, a call that leads here, or the function.",
+        at: it.at,
+        calls: fn.calls,
+      })),
+  );
+  if (!isConstantFunction(activity) || isSilenced("constant", [at])) return found;
+  const message = `the result of \`${name}\` does not depend on any independent parameter, so its derivatives are all zero`;
+  const hint =
+    "Check `@wrt`, and look for rounding, comparisons or `stopGradient` on the way. If this is meant, write `// adgen-ignore constant` above the function.";
+  return [...found, { category: "warning", message, hint, at }];
+}
+
+function isConstantFunction({ root, varied, written, flow }: Activity): boolean {
+  const isVaried = (it: Operand): boolean =>
+    varied.has(it) || numberPlaces(it.type).some((place) => varied.has(place));
+  const receives = (k: number): boolean =>
+    numberPlaces(root.params[k].type, (shape) => flow.written.has(shape)).some((place) =>
+      varied.has(place),
+    );
+  return !root.block.yields.some(isVaried) && !written.some(receives);
+}
+
+/** The comparisons of an active number with a constant that decide which numbers are computed. */
+function shortcutsIn(fn: Fn, activity: Activity): Instruction[] {
+  const tests = new Map<Operand, Instruction[]>();
+  const found = new Set<Instruction>();
+  const isShortcut = (it: Instruction): boolean =>
+    it.op === "compute" &&
+    isOneOf(it.operator, EQUALITIES) &&
+    it.args.some((arg, k) => activity.isActive(arg) && Number.isFinite(numberOf(it.args[1 - k]))) &&
+    // What a built-in's model compares is attributed to the user's call.
+    it.at !== undefined &&
+    /^case\b|^[^(]*(\([^]*\)[^(]*)?[!=]=/.test(it.at.file.text.slice(it.at.start, it.at.end));
+  const throws = (arm: Block): boolean =>
+    arm.body.some((it) => it.op === "throw" || (it.op === "if" && it.blocks.every(throws)));
+  const matters = (it: Instruction): boolean =>
+    (WRITES.has(it.op) && activity.carries(it.args[0])) ||
+    (it.op === "call" &&
+      activity.isActiveFunction(it.callee) &&
+      contains(it.callee.block, (inner) => WRITES.has(inner.op)));
+  const visit = (block: Block): void => {
+    for (const it of block.body) {
+      it.blocks.forEach(visit);
+      const decidedBy = (operands: Operand[]): Instruction[] =>
+        operands.flatMap((operand) => tests.get(operand) ?? []);
+      if (isShortcut(it)) tests.set(it.results[0], [it]);
+      else if (it.op === "compute" && isOnly(it.results[0].type, Primitive.boolean))
+        tests.set(it.results[0], decidedBy(it.args));
+      if (it.op !== "if" || it.blocks.some(throws)) continue;
+      it.results.forEach((result, k) => {
+        if (isOnly(result.type, Primitive.boolean))
+          tests.set(result, decidedBy([it.args[0], ...it.blocks.map((arm) => arm.yields[k])]));
+      });
+      if (
+        it.results.some((result) => activity.carries(result)) ||
+        it.blocks.some((arm) => contains(arm, matters))
+      )
+        for (const test of decidedBy(it.args)) found.add(test);
+    }
+  };
+  visit(fn.block);
+  return [...found];
+}

@@ -1,0 +1,207 @@
+// Calls that generated code makes just as the source does.
+import { ts } from "ts-morph";
+import type { Diagnostic } from "../../diagnostics.js";
+import { keyOf } from "../../ir/ir.js";
+import type { ForeignEffect, Operand } from "../../ir/ir.js";
+import { readable } from "../../ir/symbols.js";
+import { BOOLEAN, NUMBER, reachableShapes, STRING } from "../../ir/types.js";
+import type { Shape, Type } from "../../ir/types.js";
+import { typeText } from "../link/type-text.js";
+import { nameOf, ownParameters, usesThis } from "../syntax.js";
+import { memberParts } from "./access.js";
+import type { Arguments } from "./calls.js";
+import { foreign } from "./foreign.js";
+import { SUPPLY_DERIVATIVE } from "./live.js";
+import { liveValueOf } from "./world.js";
+import type { Callable, Known, Site, Spelled } from "./world.js";
+
+interface Callee {
+  readonly label: string;
+  readonly parts: readonly string[];
+  readonly operands: readonly Operand[];
+  /** It is a package's, reached in a way that its typings do not describe. */
+  readonly isUntyped?: boolean;
+}
+
+/** The results of built-ins in a package's code, where there is no type checker to ask. */
+const RESULTS: readonly (readonly [RegExp, Type])[] = [
+  [
+    /^`(\.(includes|startsWith|endsWith)\(|(Number\.)?is[A-Z]|Object\.(is|hasOwn)|ArrayBuffer\.is)/,
+    BOOLEAN,
+  ],
+  [
+    /^`(\.((last)?[iI]ndexOf|charCodeAt)\(|(Number|parseInt|parseFloat|Date\.now|Math\.\w+)`)/,
+    NUMBER,
+  ],
+  [/^`(\.(join|to(String|Fixed|Precision|LowerCase|UpperCase)|trim|charAt)\(|String`)/, STRING],
+];
+
+export const spelledCallee = (
+  spelling: string,
+  label = `\`${readable(spelling)}\``,
+  isUntyped = false,
+): Callee => ({ label, parts: [spelling], operands: [], isUntyped });
+
+export function callSpelled(
+  site: Site,
+  known: Spelled,
+  self: Operand,
+  args: Arguments,
+  effect: ForeignEffect,
+  because?: readonly Diagnostic[],
+): Operand {
+  const node = known.kind === "function" ? known.node : undefined;
+  const label = node && `\`${nameOf(node) ?? "function"}\``;
+  const isUntyped = liveValueOf(known) !== undefined;
+  if (!node || !usesThis(node) || self.type.shapes.length === 0)
+    return callAsItIs(site, spelledCallee(known.spelling, label, isUntyped), args, effect, because);
+  const all = { values: [self, ...args.values], spreads: [false, ...args.spreads] };
+  return callAsItIs(
+    site,
+    spelledCallee(`${known.spelling}.call`, label, isUntyped),
+    all,
+    effect,
+    because,
+  );
+}
+
+/** Why the source of a package's function is not at hand, where loading it failed. */
+export function unreadable({ world, builder }: Site, symbol: ts.Symbol): Diagnostic[] | undefined {
+  const from = world.linker.specifierOfPackage(symbol);
+  const failure = from && world.linker.source.packages.failures.get(from);
+  const message = `a derivative would flow into \`${symbol.name}\`, and the JavaScript of "${from}" cannot be read: ${failure}`;
+  return failure
+    ? [{ category: "unsupported", message, hint: SUPPLY_DERIVATIVE, at: builder.at }]
+    : undefined;
+}
+
+export function callMethodAsItIs(
+  site: Site,
+  object: Operand,
+  key: Operand,
+  args: Arguments,
+  effect: ForeignEffect,
+  because?: readonly Diagnostic[],
+): Operand {
+  const { parts, keys } = memberParts(key);
+  const label = keyOf(key) === undefined ? "this call" : `\`.${keyOf(key)}()\``;
+  return callAsItIs(
+    site,
+    { label, parts: ["", ...parts], operands: [object, ...keys] },
+    args,
+    effect,
+    because,
+  );
+}
+
+export function callAsItIs(
+  site: Site,
+  callee: Callee,
+  args: Arguments,
+  effect: ForeignEffect,
+  because?: readonly Diagnostic[],
+): Operand {
+  const parts = [...callee.parts];
+  parts[parts.length - 1] += "(";
+  args.values.forEach((_, k) => {
+    parts[parts.length - 1] += (k > 0 ? ", " : "") + (args.spreads[k] ? "..." : "");
+    parts.push("");
+  });
+  parts[parts.length - 1] += ")";
+  const isCallable = (shape: Shape): boolean =>
+    shape.kind === "function" ||
+    shape.standsFor === "closure" ||
+    (shape.isCallable === true && !shape.hidesNumbers);
+  const takesCallback = args.values.some(({ type }) => [...reachableShapes(type)].some(isCallable));
+  const readOnly = [
+    ...callee.operands.map(() => isPlainCallback(site)),
+    ...readOnlyArguments(site, args),
+  ];
+  const { label } = callee;
+  const type =
+    site.live && effect !== "unknown"
+      ? RESULTS.find(([names]) => names.test(label))?.[1]
+      : undefined;
+  const passage = {
+    label,
+    parts,
+    because,
+    readOnly,
+    type,
+    casts: callee.isUntyped || undefined,
+    tight: callee.operands.length > 0,
+  };
+  return foreign(site, { ...passage, effect: takesCallback ? "unknown" : effect }, [
+    ...callee.operands,
+    ...args.values,
+  ]);
+}
+
+/** Why the function or object `value` was left as it is, if that was adgen's doing. */
+export function causesOf({ world }: Site, value: Operand): readonly Diagnostic[] | undefined {
+  return value.type.shapes.map((shape) => world.causes.get(shape)).find(Boolean);
+}
+
+/** The declaration that the call at `site` resolves to. */
+export function signatureAt({ syntax, world, live }: Site): ts.Declaration | undefined {
+  return !live && ts.isCallExpression(syntax)
+    ? world.checker.getResolvedSignature(syntax)?.declaration
+    : undefined;
+}
+
+/** A function held in a field, unlike a method, has no business changing the object around it. */
+function isPlainCallback(site: Site): boolean {
+  const declaration = signatureAt(site);
+  return declaration !== undefined && ts.isFunctionTypeNode(declaration);
+}
+
+function readOnlyArguments({ syntax, world, instance, live }: Site, args: Arguments): boolean[] {
+  const written = ts.isCallExpression(syntax) && !instance.origin && !live ? syntax.arguments : [];
+  return args.values.map(
+    (_, k) =>
+      written.length === args.values.length && world.linker.mutations.isPassedReadOnly(written[k]),
+  );
+}
+
+/** How to call the source's own function in place of a specialisation. */
+export interface Original {
+  readonly spelling: string;
+  readonly hasRest: boolean;
+  /** How many arguments the type checker insists on. */
+  readonly required: number;
+  /** The declared types, unless it is a package's function. */
+  readonly parameters?: readonly (() => string)[];
+  readonly result?: () => string;
+}
+
+/** Notes that the call which gave `result` could also go to `known` itself. */
+export function noteOriginal(
+  { world, builder }: Site,
+  known: Known & Callable & Spelled,
+  result: Operand,
+): void {
+  const { checker, linker } = world;
+  const { node, live, spelling } = known;
+  const call = builder.body.at(-1);
+  if (call?.op !== "call" || call.results[0] !== result || world.originals.has(call.callee)) return;
+  const { hasRest } = world.catalogue.lower(node, live).code;
+  if (usesThis(node)) return;
+  if (live) {
+    const { from } = linker.source.packages.pathTo(live.value)!;
+    if (linker.declaredExports(from))
+      world.originals.set(call.callee, { spelling, hasRest, required: 0 });
+    return;
+  }
+  const name = ts.getNameOfDeclaration(node);
+  const symbol = name && checker.getSymbolAtLocation(name);
+  // The signature of an overloaded function's body cannot be called.
+  if (!symbol || symbol.declarations?.length !== 1 || !linker.isImportable(symbol)) return;
+  const declared = (type: () => ts.Type) => (): string => typeText(linker, type());
+  world.originals.set(call.callee, {
+    spelling,
+    hasRest,
+    required: ownParameters(node).filter((it) => !checker.isOptionalParameter(it)).length,
+    parameters: ownParameters(node).map((it) => declared(() => checker.getTypeAtLocation(it))),
+    result: declared(() => checker.getSignatureFromDeclaration(node)!.getReturnType()),
+  });
+}
