@@ -7,7 +7,6 @@ import type { Extra } from "./program.js";
 import { kindOf, shrink } from "./shrink.js";
 
 const BATCH = 50;
-const DEFAULT_EXTRAS: readonly Extra[] = [];
 
 export interface Settings {
   readonly seed: number;
@@ -18,12 +17,12 @@ export interface Settings {
 }
 
 export function settingsFrom(env: NodeJS.ProcessEnv): Settings {
-  const extras = env.RANDOM_EXTRAS?.split(",").filter(Boolean) ?? DEFAULT_EXTRAS;
+  const extras = env.RANDOM_EXTRAS?.split(",").filter(Boolean) ?? EXTRAS;
   const unknown = extras.find((it) => !EXTRAS.includes(it as Extra));
   if (unknown) throw new Error(`RANDOM_EXTRAS takes ${EXTRAS.join(", ")}, not ${unknown}.`);
   return {
     seed: Number(env.RANDOM_SEED ?? 1),
-    count: Number(env.RANDOM_COUNT ?? 150),
+    count: Number(env.RANDOM_COUNT ?? 100),
     extras: extras as Extra[],
     shrinks: Number(env.RANDOM_SHRINKS ?? 1),
   };
