@@ -1,13 +1,16 @@
 #!/usr/bin/env node
 // The `adgen` command: its arguments and its exit status.
+import path from "node:path";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import type { Options } from "../src/files/header.js";
-import { isFile, readManifest, tsconfigAt } from "../src/files/paths.js";
+import { readText } from "../src/files/decode.js";
+import type { Job, Options } from "../src/files/header.js";
+import { isFile, isScript, readManifest, tsconfigAt } from "../src/files/paths.js";
 import { explainMode, isMode } from "../src/frontend/modes.js";
 import { type Mode, MODES } from "../src/frontend/source.js";
+import { messageOf } from "../src/report/problem.js";
 import { suggestion } from "../src/report/suggest.js";
 import { findInputs } from "./inputs.js";
-import { printJson, printText } from "./report.js";
+import { printJson, printProblems, printText } from "./report.js";
 import { exitCodeFor, printOne, runOnce } from "./run.js";
 
 interface Flags {
@@ -18,11 +21,16 @@ interface Flags {
   readonly outDir?: string;
   readonly standalone?: boolean;
   readonly sourceMap?: boolean;
+  readonly checked?: boolean;
   readonly stdout?: boolean;
   readonly check?: boolean;
   readonly watch?: boolean;
   readonly json?: boolean;
   readonly after?: string;
+  readonly at?: unknown;
+  readonly tolerance?: number;
+  readonly format?: "dot" | "svg";
+  readonly output?: string;
 }
 
 const WRONG_USAGE = 2;
@@ -63,7 +71,26 @@ function parseProject(project: string): string {
   return tsconfig;
 }
 
-function withSelection(command: Command): Command {
+/** JSON, or the name of a file that holds it. */
+function parsePoint(given: string): unknown {
+  const text = isFile(given) ? readText(given) : given;
+  try {
+    return JSON.parse(text ?? "");
+  } catch (error) {
+    const what = isFile(given) ? "The file is not JSON" : "It is neither a file nor JSON";
+    throw new InvalidArgumentError(`${what}: ${messageOf(error)}.`);
+  }
+}
+
+function parseTolerance(text: string): number {
+  const tolerance = Number(text);
+  if (tolerance > 0 && tolerance < 1) return tolerance;
+  throw new InvalidArgumentError("It must be a number between 0 and 1.");
+}
+
+function withSelection(command: Command, hasModes = true): Command {
+  const modes = new Option("--mode <modes...>", `with --function: any of ${MODES.join(", ")}`);
+  if (hasModes) command.addOption(modes.argParser(addModes));
   return command
     .option(
       "--function <names>",
@@ -71,7 +98,6 @@ function withSelection(command: Command): Command {
       addNames,
     )
     .option("--wrt <names>", "with --function: the independent parameters, as a,b", addNames)
-    .option("--mode <modes...>", `with --function: any of ${MODES.join(", ")}`, addModes)
     .option(
       "-p, --project <tsconfig>",
       "the tsconfig to honour; its files are the default inputs",
@@ -85,8 +111,16 @@ function optionsOf(flags: Flags, command: Command): Options {
       "error: --wrt and --mode need --function; for a tagged function, put them in its tags",
     );
   }
-  const { wrt, project, standalone, sourceMap } = flags;
-  return { functions: flags.function, wrt, modes: flags.mode, project, standalone, sourceMap };
+  const { wrt, project, standalone, sourceMap, checked } = flags;
+  return {
+    functions: flags.function,
+    wrt,
+    modes: flags.mode,
+    project,
+    standalone,
+    sourceMap,
+    checked,
+  };
 }
 
 async function generateAction(patterns: string[], flags: Flags, command: Command): Promise<void> {
@@ -122,6 +156,35 @@ async function irAction(file: string, flags: Flags, command: Command): Promise<v
   process.exitCode = await printOne(inputs, "code list", flags.after);
 }
 
+/** The job for the one file that a command looks at; nothing once it has said why there is none. */
+function singleJob(file: string, flags: Flags, command: Command): Job | undefined {
+  const { jobs, problems } = findInputs([file], optionsOf(flags, command));
+  if (jobs.length !== 1 && problems.length === 0)
+    command.error(`error: ${command.name()} takes one input file`);
+  printProblems(problems);
+  process.exitCode = exitCodeFor(problems);
+  return jobs[0];
+}
+
+async function verifyAction(file: string, flags: Flags, command: Command): Promise<void> {
+  const job = singleJob(file, flags, command);
+  if (!job) return;
+  const { verify } = await import("./inspect/commands.js");
+  process.exitCode = await verify(job, flags.at, flags.tolerance);
+}
+
+async function graphAction(file: string, flags: Flags, command: Command): Promise<void> {
+  const { at, output } = flags;
+  const format = flags.format ?? /\.(dot|svg)$/i.exec(output ?? "")?.[1].toLowerCase();
+  if (at !== undefined && format === "dot") command.error("error: the picture of --at is SVG only");
+  if (output !== undefined && isScript(output))
+    command.error("error: --output must not be the name of a source file");
+  const job = singleJob(file, flags, command);
+  if (!job) return;
+  const { graph } = await import("./inspect/commands.js");
+  process.exitCode = await graph(job, format === "svg", at, output && path.resolve(output));
+}
+
 function createCommand(): Command {
   const { version, description } = readManifest();
   const command = new Command("adgen")
@@ -135,6 +198,7 @@ function createCommand(): Command {
     .option("--out-dir <folder>", "write there instead of beside each source")
     .option("--standalone", "inline the runtime, so that the output does not import adgen")
     .option("--source-map", "append a source map, so that stack traces lead to the source")
+    .option("--checked", "report kinks and non-finite derivatives when the code runs")
     .addOption(
       new Option("--stdout", "print the module instead of writing it").conflicts([
         "check",
@@ -156,6 +220,22 @@ function createCommand(): Command {
     .argument("<file>", "a source file")
     .option("--after <pass>", "print it as this pass leaves it")
     .action(irAction);
+  const point = "the arguments as JSON, in order or by name, or a file that holds them";
+  withSelection(command.command("verify"), false)
+    .description("check a function's derivatives at a point")
+    .argument("<file>", "a source file, which is run")
+    .requiredOption("--at <arguments>", point, parsePoint)
+    .option("--tolerance <error>", "the relative error to accept", parseTolerance)
+    .action(verifyAction);
+  withSelection(command.command("graph"), false)
+    .description("draw a function's computational graph, or with --at its Jacobian's sparsity")
+    .argument("<file>", "a source file")
+    .option("--at <arguments>", point, parsePoint)
+    .addOption(
+      new Option("--format <format>", "default: by --output, else dot").choices(["dot", "svg"]),
+    )
+    .option("-o, --output <file>", "write there instead of to standard output")
+    .action(graphAction);
   return command;
 }
 

@@ -1,4 +1,5 @@
 // The compiler from end to end: the list of passes, and the module that their results go into.
+import { dirname } from "node:path";
 import { Refusal } from "../src/diagnostics.js";
 import type { Diagnostic } from "../src/diagnostics.js";
 import type { Line } from "../src/emit/line.js";
@@ -21,6 +22,7 @@ function run(
   source: SourceProgram,
   requests: readonly Request[],
   observe?: Observer,
+  checkedIn?: string,
 ): { lines: Line[]; diagnostics: Diagnostic[] } {
   const linker = new Linker(source);
   const catalogue = new Catalogue(linker);
@@ -37,7 +39,7 @@ function run(
   for (const request of requests) {
     try {
       const prepared = prepare(catalogue, request, diagnostics, after);
-      if (prepared) addExports(module, prepared, after);
+      if (prepared) addExports(module, prepared, after, checkedIn);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       diagnostics.push(error.diagnostic);
@@ -62,8 +64,9 @@ function inOrder(diagnostics: Diagnostic[]): Diagnostic[] {
 export function differentiate(
   source: SourceProgram,
   requests: readonly Request[],
+  checked = false,
 ): { lines: GeneratedLine[]; diagnostics: Diagnostic[] } {
-  return run(source, requests);
+  return run(source, requests, undefined, checked ? dirname(source.entry.fileName) : undefined);
 }
 
 export function printCodeList(

@@ -21,8 +21,8 @@ export class Session {
   private readonly toRescan = new Set<string>();
   private lastRun: Promise<unknown> = Promise.resolve();
 
-  constructor({ project, standalone, sourceMap }: BuildOptions = {}) {
-    const given = { project: project && tsconfigAt(project), standalone, sourceMap };
+  constructor({ project, standalone, sourceMap, checked }: BuildOptions = {}) {
+    const given = { project: project && tsconfigAt(project), standalone, sourceMap, checked };
     this.overrides = Object.fromEntries(
       Object.entries(given).filter(([, value]) => value !== undefined),
     );

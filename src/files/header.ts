@@ -20,6 +20,8 @@ export interface BuildOptions {
   readonly standalone?: boolean;
   /** Append a source map that leads back to the source. */
   readonly sourceMap?: boolean;
+  /** Report non-differentiable points and non-finite derivatives at run time. */
+  readonly checked?: boolean;
 }
 
 export interface Options extends Selection, BuildOptions {}
@@ -46,6 +48,7 @@ export function headerFor({ source, output, options }: Job): string {
     project: options.project && relativePath(folder, options.project),
     standalone: options.standalone || undefined,
     sourceMap: options.sourceMap || undefined,
+    checked: options.checked || undefined,
   });
   const origin = commentSafeJson(relativePath(folder, source));
   const first = `// Code generated from ${origin} by adgen. Do not edit.\n`;

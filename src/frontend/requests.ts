@@ -4,8 +4,8 @@ import type { Diagnostic, Span } from "../diagnostics.js";
 import type { Selection } from "../files/header.js";
 import { capitalise } from "../ir/spelling.js";
 import { suggestion } from "../report/suggest.js";
-import { explainMode, isMode, MODE_NAMES } from "./modes.js";
-import { type FunctionNode, type Mode, type Request, spanOf } from "./source.js";
+import { explainMode, isMode } from "./modes.js";
+import { type FunctionNode, type Mode, type Request, MODES, spanOf } from "./source.js";
 import { argumentsOf, type Tag, tagsOf } from "./tags.js";
 import { hasModifier } from "./syntax.js";
 import { SELF } from "./tag-names.js";
@@ -106,7 +106,7 @@ function misplaced({ name, at }: Tag): Diagnostic {
 function modesOf({ tags }: Candidate, selection: Selection, diagnostics: Diagnostic[]): Mode[] {
   const words: readonly { text: string; at?: Span }[] =
     selection.modes?.map((text) => ({ text })) ??
-    tags.flatMap((tag) => (tag.name === "differentiable" ? argumentsOf(tag, MODE_NAMES) : []));
+    tags.flatMap((tag) => (tag.name === "differentiable" ? argumentsOf(tag, MODES) : []));
   const modes = new Set<Mode>();
   for (const { text, at } of words) {
     if (isMode(text)) modes.add(text);

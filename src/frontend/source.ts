@@ -25,6 +25,9 @@ export const MODES = [
   "tangents",
   "hvp",
   "hessian",
+  "sparse-jacobian",
+  "sparse-hessian",
+  "rounding",
 ] as const;
 export type Mode = (typeof MODES)[number];
 

@@ -1,4 +1,5 @@
 // Dense Jacobians, by columns from tangents or by rows from reverse sweeps over one recording.
+import { Journal } from "./journal.js";
 import { Numbers } from "./numbers.js";
 import { Runs, zeroShadows } from "./passes.js";
 import type { Pass, Roles, Shadows } from "./passes.js";
@@ -6,7 +7,7 @@ import { shadowsOf, zerosLike } from "./shadow.js";
 import { copyShadow } from "./transfer.js";
 
 /** Runs the function once, then sweeps back for as long as `next` puts new weights into `d`. */
-export type Sweeps<D, R> = (d: D, next: (value: unknown) => boolean) => R;
+export type Sweeps<D, R> = (d: D, next: (value: unknown) => boolean, journal: Journal) => R;
 
 export interface Derivatives<D, R> extends Roles {
   /** Absent where the function cannot be run twice. */
@@ -61,20 +62,31 @@ export function jacobianOf<D, R>(
   }
 }
 
-function byRows<D, R>(
+/** Sweeps back for as long as `weigh` sets some of the outputs' weights, and hands each row to `take`. */
+export function sweepEach<D, R>(
   { args, inputs, outputs }: Roles,
   sweeps: Sweeps<D, R>,
-): { value: R; jacobian: number[][] } {
+  journal: Journal,
+  weigh: (sweep: number, weights: Numbers) => boolean,
+  take: (row: ArrayLike<number>) => void,
+): R {
   const d: Shadows = shadowsOf(args, []);
-  const jacobian: number[][] = [];
-  let row = -1;
-  const value = sweeps(d as D, (result) => {
-    if (row++ >= 0) jacobian.push(Array.from(new Numbers(d, inputs).values()));
+  let done = 0;
+  const next = (result: unknown): boolean => {
+    if (done > 0) take(new Numbers(d, inputs).values());
     Object.assign(d, shadowsOf(args, []), { return: zerosLike(result) });
-    const weights = new Numbers(d, outputs);
-    if (row < weights.length) weights.set(row, 1);
-    return row < weights.length;
-  });
+    return weigh(done++, new Numbers(d, outputs));
+  };
+  return sweeps(d as D, next, journal);
+}
+
+function byRows<D, R>(roles: Roles, sweeps: Sweeps<D, R>): { value: R; jacobian: number[][] } {
+  const jacobian: number[][] = [];
+  const weigh = (row: number, weights: Numbers): boolean =>
+    row < weights.length && (weights.set(row, 1), true);
+  const value = sweepEach(roles, sweeps, new Journal(), weigh, (row) =>
+    jacobian.push(Array.from(row)),
+  );
   return { value, jacobian };
 }
 

@@ -69,8 +69,10 @@ export class MovingShadows<D extends object> {
   finish(): void {
     for (const [shadow, length] of this.lengths) if (shadow.length > length) shadow.length = length;
     for (const [shadow, twin] of this.pairs)
-      for (const key of keysOf(shadow))
-        if (typeof read(shadow, key) === "number") write(shadow, key, read(twin, key));
+      if (isNumberList(shadow)) copyShadow(shadow, twin, shadow);
+      else
+        for (const key of keysOf(shadow))
+          if (typeof read(shadow, key) === "number") write(shadow, key, read(twin, key));
     for (const twin of this.pairs.values()) clearOwnNumbers(twin);
     if (this.twins === this.d) return;
     const { initial, written, d } = this;

@@ -53,6 +53,7 @@ function copyNumbers(value: ArrayLike<number>, twin: unknown, target: unknown): 
     Array.isArray(target) || (target instanceof Float64Array && target.length === length);
   const shadow = fits ? (target as number[]) : isFloatArray(value) ? new Float64Array(length) : [];
   if (shadow.length > length) (shadow as number[]).length = length;
+  if (shadow === twin && shadow instanceof Float64Array) return shadow;
   const source = (twin ?? []) as ArrayLike<number>;
   for (let k = 0; k < length; k++) shadow[k] = source[k] ?? 0;
   return shadow;
@@ -87,9 +88,13 @@ function copy(
   // The keys must come in the value's order, which is the order in which numbers are counted.
   if (Array.isArray(shadow)) shadow.length = Math.min(shadow.length, parts.size);
   else if (shadow instanceof Map) shadow.clear();
-  else
+  else {
+    const wanted = [...parts.keys()].filter((key) => parts.get(key) !== undefined);
+    let inOrder = 0;
     for (const key of Object.keys(shadow))
-      if (parts.get(key) === undefined) Reflect.deleteProperty(shadow, key);
+      if (key === wanted[inOrder]) inOrder++;
+      else Reflect.deleteProperty(shadow, key);
+  }
   for (const [key, part] of parts)
     if (part !== undefined || Array.isArray(shadow)) write(shadow, key, part);
   return shadow;

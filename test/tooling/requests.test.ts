@@ -1,7 +1,6 @@
 import { ts } from "ts-morph";
 import { describe, expect, test } from "vitest";
 import type { Selection } from "../../src/files/header.js";
-import { MODE_NAMES } from "../../src/frontend/modes.js";
 import { findRequests } from "../../src/frontend/requests.js";
 import { MODES } from "../../src/frontend/source.js";
 
@@ -104,12 +103,11 @@ test.each([
   ]);
 });
 
-test("a mode is either accepted or said to be missing from this release", () => {
-  for (const mode of MODE_NAMES) {
-    const { diagnostics } = read(`/** @differentiable ${mode} */\n${F}`);
-    const expected = (MODES as readonly string[]).includes(mode) ? [] : ["unsupported"];
-    expect(diagnostics.map(({ category }) => category)).toEqual(expected);
-  }
+test("every mode is accepted", () => {
+  for (const mode of MODES)
+    expect(read(`/** @differentiable ${mode} */\n${F}`).requests).toEqual([
+      { name: "f", modes: [mode] },
+    ]);
 });
 
 test("named functions replace the tagged ones, and their own tags are the defaults", () => {

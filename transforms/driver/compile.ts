@@ -85,7 +85,7 @@ export class Compiler {
 
   compile(job: Job): Promise<Compilation> {
     return this.run(job, (source, requests, diagnostics, observations) => {
-      const result = differentiate(source, requests);
+      const result = differentiate(source, requests, job.options.checked);
       diagnostics.push(...result.diagnostics);
       if (diagnostics.some(isError)) return undefined;
       const body = job.options.standalone
@@ -105,7 +105,8 @@ export class Compiler {
     });
   }
 
-  private async run(job: Job, backend: Backend): Promise<Compilation> {
+  /** Runs `backend` on the functions that `job` asks for. */
+  async run(job: Job, backend: Backend): Promise<Compilation> {
     const diagnostics: Diagnostic[] = [];
     let observations: Observations = new Map();
     let code: string | undefined;

@@ -10,11 +10,15 @@ import type { Tangents } from "../tangent/tangent.js";
 import { Entry } from "./entry.js";
 import type { Argument, Interface } from "./interface.js";
 
-/** `extra` parameters come between the records and the function's own. */
+/**
+ * `extra` parameters come between the records and the function's own. With `givesTwin`, the result's
+ * twin is new in each call, and is handed out instead of a copy.
+ */
 export function makeTangentEntry(
   described: Interface,
   shadows: Tangents,
   extra: readonly Value[] = [],
+  givesTwin = false,
 ): void {
   const {
     builder,
@@ -45,10 +49,17 @@ export function makeTangentEntry(
     forEachRecord((entry) => {
       if (described.result === "number")
         builder.store(entry.d, "return", shadows.of(result, NUMBER));
-      if (described.result === "object")
+      const twin = shadows.find(result) ?? VOID;
+      if (givesTwin)
+        entry.withMember(builder, `@ = ${runtimeValue("copyShadow")}(#, #, # as never)`, "return", [
+          result,
+          twin,
+          twin,
+        ]);
+      else if (described.result === "object")
         entry.withMember(builder, `@ = ${runtimeValue("copyShadow")}(#, #, @)`, "return", [
           result,
-          shadows.find(result) ?? VOID,
+          twin,
         ]);
     }),
   );

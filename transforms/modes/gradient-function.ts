@@ -95,6 +95,7 @@ export function makeGradientFunction(described: Interface, activity: Activity): 
   addAdjoints(activity, {
     isRepeatable: false,
     enter: (shadows) => void (twins = defineZeroTwins(described, shadows)),
+    weigh: () => ONE,
     leave,
   });
 }

@@ -20,18 +20,23 @@ export function jacobianDoc({ described }: Workers, form = ""): Line[] {
   );
 }
 
+export function sweepsField(workers: Workers, wrapper: Wrapper, hasJournal: boolean): string {
+  const names = ["d", "next", ...(hasJournal ? ["noted"] : [])].map((it) => wrapper.local(it));
+  return `sweeps: (${names.join(", ")}) => ${wrapper.call(workers.sweeps(hasJournal), ...names)}`;
+}
+
 export function jacobianUnit(workers: Workers, name: string): Unit | undefined {
   const { described, resultType, shadowRecord } = workers;
   const result = `{ value: ${resultType}; jacobian: number[][] }`;
-  const small = smallJacobian(workers.prepared);
+  // Checks follow derivatives from their seeds, which are constants in the small form.
+  const small = !workers.addChecks && smallJacobian(workers.prepared);
   if (small) return void workers.emit(small, "Jacobian", true, jacobianDoc(workers), result);
 
   const wrapper = new Wrapper(described);
-  const [d, next] = [wrapper.local("d"), wrapper.local("next")];
   const fields = [
     ...wrapper.roles,
     ...(described.isRepeatable ? [`tangents: ${wrapper.pass(workers.tangents(WIDTH))}`] : []),
-    `sweeps: (${d}, ${next}) => ${wrapper.call(workers.sweeps(), d, next)}`,
+    sweepsField(workers, wrapper, false),
   ];
   return wrapper.unit(
     jacobianDoc(workers),

@@ -1,13 +1,20 @@
 // What each mode adds to the module.
+import type { Span } from "../../src/diagnostics.js";
 import type { Unit } from "../../src/emit/line.js";
 import type { ModuleWriter } from "../../src/emit/module.js";
+import { relativePath } from "../../src/files/paths.js";
 import { MODES } from "../../src/frontend/source.js";
 import type { Mode } from "../../src/frontend/source.js";
 import { capitalise } from "../../src/ir/spelling.js";
+import { positionOf } from "../../src/report/locate.js";
+import { reportKinks } from "../checked/kinks.js";
+import { reportNonFinite } from "../checked/non-finite.js";
 import type { Observer, Prepared } from "../prepare.js";
 import { gradUnit } from "./grad.js";
 import { hessianUnit, hvpUnit } from "./hessian.js";
 import { jacobianUnit, tangentsUnit } from "./jacobian.js";
+import { roundingUnit } from "./rounding.js";
+import { sparseHessianUnit, sparseJacobianUnit } from "./sparse.js";
 import { Workers } from "./workers.js";
 
 /** Each returns its export, unless that is one of the workers. */
@@ -19,10 +26,28 @@ const EXPORTS: Record<Mode, (workers: Workers, name: string) => Unit | undefined
   tangents: tangentsUnit,
   hvp: hvpUnit,
   hessian: hessianUnit,
+  "sparse-jacobian": sparseJacobianUnit,
+  "sparse-hessian": sparseHessianUnit,
+  rounding: roundingUnit,
 };
 
-export function addExports(module: ModuleWriter, prepared: Prepared, after: Observer): void {
-  const workers = new Workers(module, prepared, after);
+/** With `checkedIn`, the code reports events, at positions that start from that folder. */
+export function addExports(
+  module: ModuleWriter,
+  prepared: Prepared,
+  after: Observer,
+  checkedIn?: string,
+): void {
+  const positionText = (at: Span): string => {
+    const { file, line, column } = positionOf(at);
+    return `${relativePath(checkedIn!, file)}:${line}:${column}`;
+  };
+  const workers =
+    checkedIn === undefined
+      ? new Workers(module, prepared, after)
+      : new Workers(module, reportKinks(prepared, positionText), after, (root) =>
+          reportNonFinite(root, positionText),
+        );
   for (const mode of MODES.filter((it) => prepared.modes.includes(it))) {
     const name = module.declare(
       prepared.described.name + mode.split("-").map(capitalise).join(""),

@@ -5,8 +5,9 @@ import { Refusal } from "../../src/diagnostics.js";
 import { docComment } from "../../src/emit/line.js";
 import type { Line } from "../../src/emit/line.js";
 import type { ModuleWriter } from "../../src/emit/module.js";
+import type { Directive } from "../../src/ir/directed.js";
 import { derivedName, newValue } from "../../src/ir/ir.js";
-import type { Fn, Instruction } from "../../src/ir/ir.js";
+import type { Fn, Instruction, Value } from "../../src/ir/ir.js";
 import { opaqueType } from "../../src/ir/runtime-calls.js";
 import { runtimeType } from "../../src/ir/symbols.js";
 import { cloneProgram, contains, functionsFrom } from "../../src/ir/walk.js";
@@ -44,6 +45,8 @@ export class Workers {
     readonly module: ModuleWriter,
     readonly prepared: Prepared,
     private readonly after: Observer,
+    /** Adds the checks of `--checked` to a finished program. */
+    readonly addChecks?: (root: Fn) => void,
   ) {
     this.described = prepared.described;
     this.resultType =
@@ -52,6 +55,11 @@ export class Workers {
 
   get shadowRecord(): string {
     return shadowRecordType(this.described, this.resultType);
+  }
+
+  /** The workers of a variant of the program. */
+  forProgram(root: Fn): Workers {
+    return new Workers(this.module, { ...this.prepared, root }, this.after);
   }
 
   private once<T>(key: string, make: () => T): T {
@@ -77,6 +85,7 @@ export class Workers {
   ): string {
     const { module, described } = this;
     finish(root, (fn) => module.nameOfFunction(fn));
+    this.addChecks?.(root);
     const spelling = module.declare(described.name + suffix, isExported);
     const unit = module.emit(
       root,
@@ -122,10 +131,12 @@ export class Workers {
   }
 
   /** The adjoint that sweeps back over one recording for as long as a callback gives it weights. */
-  sweeps(): string {
-    return this.once("sweeps", () => {
-      const activity = this.ready("adjoint");
+  sweeps(hasJournal: boolean): string {
+    return this.once(`sweeps ${hasJournal}`, () => {
+      const ready = this.ready("adjoint");
+      const { activity, journal } = hasJournal ? withJournal(ready) : { activity: ready };
       makeAdjointEntry(this.described, activity, true);
+      if (journal) activity.root.params.splice(2, 0, journal);
       const doc = docComment(
         `Records ${this.described.link} once, and sweeps back for each set of weights that \`next\` puts into \`d\`.`,
       );
@@ -137,6 +148,7 @@ export class Workers {
         this.resultType,
         this.shadowRecord,
         "(value: unknown) => boolean",
+        ...(journal ? [runtimeType("Journal")] : []),
       );
     });
   }
@@ -212,24 +224,12 @@ export class Workers {
     doc: Line[],
     transform: (activity: Activity) => Tangents,
   ): TangentWorker {
-    let activity = ready();
-    const { root, shadowed } = activity;
     const hasJournal = needsJournal(this.prepared.root);
-    const journal = newValue(opaqueType(runtimeType("Journal")), derivedName("journal"));
-    if (hasJournal) {
-      const why = "this mode runs the function more than once";
-      journalEffects(root, {
-        journal,
-        why,
-        isUnsteady: anySideEffect(root),
-        also: isLinearisation,
-        restoresAll: true,
-      });
-      threadFromRoot(root, journal);
-      activity = new Activity(root, shadowed);
-    }
+    const { activity, journal } = hasJournal ? withJournal(ready()) : { activity: ready() };
+    const { root } = activity;
     const shadows = transform(activity);
-    makeTangentEntry(described, shadows, hasJournal ? [journal] : []);
+    const isOfGradient = described.result !== this.described.result;
+    makeTangentEntry(described, shadows, journal ? [journal] : [], isOfGradient);
     const records = shadows.eachLane(() => shadowRecordType(described, resultType));
     const spelling = this.emit(
       root,
@@ -244,8 +244,28 @@ export class Workers {
   }
 }
 
+/** The program with its side effects noted in `journal`, which the caller makes a parameter. */
+function withJournal({ root, shadowed }: Activity): { activity: Activity; journal?: Value } {
+  const journal = newValue(opaqueType(runtimeType("Journal")), derivedName("journal"));
+  journalEffects(root, {
+    journal,
+    why: "this mode runs the function more than once",
+    isUnsteady: anySideEffect(root),
+    also: isLinearisation,
+    restoresAll: true,
+  });
+  threadFromRoot(root, journal);
+  return { activity: new Activity(root, shadowed), journal };
+}
+
+export function hasDirective(root: Fn, test: (kind: Directive["kind"]) => boolean): boolean {
+  return functionsFrom(root).some((fn) =>
+    contains(fn.block, (it) => it.op === "loop" && !!it.directive && test(it.directive.kind)),
+  );
+}
+
 /** A factorisation is noted like a side effect, so that one serves all directions. */
-function needsJournal(root: Fn): boolean {
+export function needsJournal(root: Fn): boolean {
   return (
     anySideEffect(root) || functionsFrom(root).some((fn) => contains(fn.block, isLinearisation))
   );
