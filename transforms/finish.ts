@@ -11,6 +11,7 @@ import { expandDerivatives, flatDerivative, repeatable } from "./directives/flat
 import { removeDirectives, removeRules } from "./directives/plain.js";
 import { cleanUp } from "./optimise/clean-up.js";
 import { inlineCalls } from "./optimise/inline.js";
+import { removeDeadCode } from "./optimise/remove-dead-code.js";
 
 /** `nameOf` adds a function to the module. */
 export function finish(root: Fn, nameOf: (fn: Fn) => string): Fn {
@@ -22,9 +23,22 @@ export function finish(root: Fn, nameOf: (fn: Fn) => string): Fn {
   cleanUp(root);
   for (const fn of functionsFrom(root))
     walk(fn.block, (it) => it.op === "linearise" && callLinearise(it, nameOf));
+  dropUnspoken(root);
   reserveTape(root);
   verifyProgram(root, "finish");
   return root;
+}
+
+/** Such operands only kept the passes from moving code, and what defines them may now be unused. */
+function dropUnspoken(root: Fn): void {
+  let found = false;
+  for (const fn of functionsFrom(root))
+    walk(fn.block, (it) => {
+      if (it.op !== "foreign" || !it.holes.some((hole) => hole.isUnspoken)) return;
+      it.args = it.args.filter((_, k) => !it.holes[k].isUnspoken);
+      found = true;
+    });
+  if (found) removeDeadCode(root);
 }
 
 const systems = new WeakMap<Fn, string>();

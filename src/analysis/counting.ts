@@ -2,7 +2,7 @@
 import { isConstant, numberOf } from "../ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
 import { ARITHMETIC, BITWISE, isOneOf } from "../ir/operators.js";
-import { isIntegerArray, isList } from "../ir/types.js";
+import { isIntegerArray, isList, mayBe, Primitive, UNDEFINED } from "../ir/types.js";
 import { definitions, walk } from "../ir/walk.js";
 
 /** A carried value that changes by the same amount on every pass. */
@@ -158,7 +158,9 @@ export class Counting {
     const fixed = numberOf(index);
     if (fixed !== undefined) {
       const isDeclared = list.type.shapes.every(
-        (shape) => shape.origin !== "local" && shape.slots.has(String(fixed)),
+        (shape) =>
+          shape.origin !== "local" &&
+          !mayBe(shape.slots.get(String(fixed))?.type ?? UNDEFINED, Primitive.undefined),
       );
       return isDeclared || (made?.op === "array" && fixed in made.args);
     }

@@ -84,7 +84,9 @@ export class Twins {
     if (known) return known;
     const { kind, origin, keys, unusual } = shape;
     const typed = kind === "typed" ? { typedArray: "Float64Array" } : {};
-    const twin = newShape({ kind, origin, keys, unusual, twinOf: shape, ...typed });
+    // The shadow of a shadow has the same declared type.
+    const twinOf = shape.twinOf?.declared ? shape.twinOf : shape;
+    const twin = newShape({ kind, origin, keys, unusual, twinOf, ...typed });
     this.shapes.set(shape, twin);
     const own = { primitives: 0, shapes: [shape] };
     for (const [key, { type, optional, hidden }] of shape.slots)

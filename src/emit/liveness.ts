@@ -3,70 +3,87 @@ import type { Block, Fn, Instruction, Value } from "../ir/ir.js";
 import { capturedValues } from "../ir/walk.js";
 import type { Plan } from "./plan.js";
 
+/** Beyond this many live relatives a value shares with none, which keeps the work linear. */
+const CROWD = 24;
+
+export interface Clashes {
+  readonly pairs: Map<Value, Value[]>;
+  readonly crowded: Set<Value>;
+}
+
 /** Only clashes within a group are looked for; a value without a group shares with nothing. */
 export function findClashes(
   fn: Fn,
   plan: Plan,
-  groupOf: (value: Value) => readonly Value[] | undefined,
-): Map<Value, Set<Value>> {
-  const clashes = new Map<Value, Set<Value>>();
-  const note = (a: Value, b: Value): void =>
-    void clashes.set(a, (clashes.get(a) ?? new Set()).add(b));
+  groupOf: (value: Value) => object | undefined,
+): Clashes {
+  const clashes: Clashes = { pairs: new Map(), crowded: new Set() };
+  const live = new Map<object, Set<Value>>();
+  /** The values in the order in which they came alive, so that a branch can be taken back. */
+  const revived: Value[] = [];
 
-  /** `values` are assigned together while `live` are still needed. */
-  const define = (values: readonly Value[], live: Set<Value>): void => {
-    use(values, live);
+  const relativesOf = (value: Value): Set<Value> | undefined => {
+    const group = groupOf(value);
+    return group && (live.get(group) ?? live.set(group, new Set()).get(group));
+  };
+  const note = (...pair: Value[]): void =>
+    pair.forEach(
+      (value, k) =>
+        clashes.pairs.get(value)?.push(pair[1 - k]) ?? clashes.pairs.set(value, [pair[1 - k]]),
+    );
+  const use = (values: Iterable<Value>): void => {
+    for (const value of values)
+      if (relativesOf(value)?.has(value) === false) {
+        relativesOf(value)!.add(value);
+        revived.push(value);
+      }
+  };
+  const define = (values: readonly Value[]): void => {
+    use(values);
     for (const value of values) {
-      const group = groupOf(value);
-      if (!group) continue;
-      const others =
-        group.length < live.size
-          ? group.filter((it) => live.has(it))
-          : [...live].filter((it) => groupOf(it) === group);
-      for (const other of others)
-        if (other !== value) {
-          note(value, other);
-          note(other, value);
-        }
+      const relatives = relativesOf(value) ?? new Set();
+      if (relatives.size > CROWD) clashes.crowded.add(value);
+      else for (const other of relatives) if (other !== value) note(value, other);
     }
-    for (const value of values) live.delete(value);
-  };
-  const use = (values: Iterable<Value>, live: Set<Value>): Set<Value> => {
-    for (const value of values) if (groupOf(value)) live.add(value);
-    return live;
+    for (const value of values) relativesOf(value)?.delete(value);
   };
 
-  const scan = (block: Block, live: Set<Value>): Set<Value> => {
-    for (const it of plan.statements(block).reverse()) {
-      define(it.results, live);
-      if (it.op === "loop") scanLoop(it, live);
-      else
-        for (const inArm of it.blocks.map((arm) =>
-          scan(arm, use(plan.leaves(arm.yields), new Set(live))),
-        ))
-          use(inArm, live);
-      use(plan.leaves(it.args), live);
-    }
-    return live;
+  const scanArm = (arm: Block): Value[] => {
+    const start = revived.length;
+    use(plan.leaves(arm.yields));
+    scan(arm);
+    return revived.splice(start).filter((value) => relativesOf(value)!.delete(value));
   };
 
-  const scanLoop = (loop: Instruction, live: Set<Value>): void => {
+  const scanLoop = (loop: Instruction): void => {
     const [test, body] = loop.blocks;
     const { positions, stop } = plan.endOf(loop);
-    use(plan.leaves([...capturedValues(loop)]), live);
-    const atEnd = use(
-      plan.leaves([...(stop ? [stop] : []), ...(plan.loops.get(loop)!.counter?.step.args ?? [])]),
-      new Set(live),
+    use(
+      plan.leaves([
+        ...capturedValues(loop),
+        ...(stop ? [stop] : []),
+        ...(plan.loops.get(loop)!.counter?.step.args ?? []),
+      ]),
     );
-    define(
-      positions.map((k) => loop.params[k]),
-      atEnd,
-    );
-    const atStart = scan(body, use(plan.leaves(positions.map((k) => body.yields[k])), atEnd));
-    scan(test, use([...loop.params, ...plan.leaves(test.yields)], atStart));
-    define(loop.params, live);
+    define(positions.map((k) => loop.params[k]));
+    use(plan.leaves(positions.map((k) => body.yields[k])));
+    scan(body);
+    use([...loop.params, ...plan.leaves(test.yields)]);
+    scan(test);
+    define(loop.params);
   };
 
-  define(fn.params, scan(fn.block, use(plan.leaves(fn.block.yields), new Set())));
+  const scan = (block: Block): void => {
+    for (const it of plan.statements(block).reverse()) {
+      define(it.results);
+      if (it.op === "loop") scanLoop(it);
+      else use(it.blocks.flatMap(scanArm));
+      use(plan.leaves(it.args));
+    }
+  };
+
+  use(plan.leaves(fn.block.yields));
+  scan(fn.block);
+  define(fn.params);
   return clashes;
 }

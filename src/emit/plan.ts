@@ -30,10 +30,6 @@ export class Plan {
 
   constructor(private readonly fn: Fn) {
     this.definitions = definitions(fn.block);
-    walk(
-      fn.block,
-      (it) => it.op === "foreign" && (it.args = it.args.filter((_, k) => !it.holes[k].isUnspoken)),
-    );
     this.uses = countUses(fn.block);
     walk(
       fn.block,

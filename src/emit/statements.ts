@@ -134,10 +134,22 @@ export class StatementWriter {
         ? !from.spelling
         : it?.op === "compute" && it.operator !== "select" && it.operator !== "cast";
     const isEvident = isConst
-      ? !isLiteral
+      ? !isLiteral && !("op" in from && this.mayBeCircular(from))
       : (isWide && /^(number|boolean|string)$/.test(type)) ||
         (it?.op === "allocate" && type.endsWith("[]") && "op" in from);
     return `${isConst ? "const" : "let"} ${variable.text}${isEvident ? "" : `: ${type}`} = ${text}`;
+  }
+
+  /** TypeScript narrows a variable of union type by what it is assigned, and cannot infer a type from that. */
+  private mayBeCircular(it: Instruction): boolean {
+    const isCarriedUnion = (leaf: Value): boolean =>
+      /\||boolean/.test(this.speller.type(leaf.type)) &&
+      this.variables
+        .of(leaf)
+        .values.some((value) => this.plan.definitions.get(value)?.op === "loop");
+    return this.plan
+      .leaves([...it.args, ...it.blocks.flatMap((arm) => arm.yields)])
+      .some(isCarriedUnion);
   }
 
   private update(variable: Variable, text: string, it: Instruction | undefined): string {

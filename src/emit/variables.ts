@@ -62,10 +62,13 @@ export class Variables {
     );
     const shared = new Partition();
     for (const [a, b] of forced) shared.unite(a, b);
+    const isCrowded = (part: Value[]): boolean =>
+      part.length <= 2 && part.some((value) => clashes.crowded.has(value));
     for (const [a, b] of wished) {
       const [small, large] = [shared.of(a), shared.of(b)].sort((x, y) => x.length - y.length);
+      if (small === large || isCrowded(small) || isCrowded(large)) continue;
       const clash = small.some((value) =>
-        [...(clashes.get(value) ?? [])].some((other) => shared.of(other) === large),
+        clashes.pairs.get(value)?.some((other) => shared.of(other) === large),
       );
       if (!clash && mayShare(a, b)) shared.unite(a, b);
     }

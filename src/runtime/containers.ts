@@ -73,8 +73,11 @@ export function saveObjects(objects: Iterable<object>): () => void {
       const copy = object.slice();
       return () => {
         if (object.length !== copy.length) object.length = copy.length;
-        for (let k = 0; k < copy.length; k++)
-          if (!Object.is(object[k], copy[k])) object[k] = copy[k];
+        for (let k = 0; k < copy.length; k++) {
+          if (Object.is(object[k], copy[k])) continue;
+          if (k in copy) object[k] = copy[k];
+          else Reflect.deleteProperty(object, k);
+        }
       };
     }
     const entries = new Map(keysOf(object).map((key) => [key, read(object, key)]));

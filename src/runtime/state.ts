@@ -79,7 +79,9 @@ function saveLayout(container: Container): () => void {
   return () => {
     if (Array.isArray(container) && container.slice(parts.length).some(isContainer))
       container.length = parts.length;
-    for (const [key, part] of objects) write(container, key, part);
+    // A gap may have gained an adjoint since, which must stay.
+    for (const [key, part] of objects)
+      if (typeof read(container, key) !== "number") write(container, key, part);
   };
 }
 
@@ -100,7 +102,7 @@ function differences(from: Outline, to: Outline): [Container, Container][] {
 }
 
 function numbersOf(container: Container): [unknown[] | undefined, number[]] {
-  if (isNumberList(container)) return [undefined, Array.from(container)];
+  if (isNumberList(container)) return [undefined, Array.from(container, (number) => number ?? 0)];
   const keys = numberKeys(container);
   return [keys, keys.map((key) => read(container, key) as number)];
 }

@@ -81,7 +81,7 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
   root.block.body = [...before.body, ...body, ...after.body];
 
   dissolveRegions(root);
-  removeDeadCode(root);
+  removeDeadCode(root, true);
   recordValues(root, reversal);
   openTape(root, tape, before.body.filter((it) => root.block.body.includes(it)).length);
 }

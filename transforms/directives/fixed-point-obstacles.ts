@@ -70,7 +70,11 @@ class PassChecker {
       if (
         !loop.named.has(k) &&
         activity.isActive(param) &&
-        this.dependsOn(pass.yields[k], (value) => value === param, new Set())
+        this.dependsOn(
+          pass.yields[k],
+          (value) => value === param,
+          new Set([...loop.named.keys()].map((at) => pass.yields[at])),
+        )
       )
         return [
           `${name} builds on its earlier values in this \`@fixedPoint\` loop, so it may depend on the whole history`,

@@ -134,6 +134,7 @@ class Outliner {
     const isWatched = (value: Value): boolean =>
       directive.kind === "settle" && this.activity.twins.exist(value.type);
     const captured = [...capturedValues(loop)];
+    if (directive.kind !== "converge") refuseIterators(loop, [...captured, ...loop.params]);
     const kept = captured.filter(
       (value) => mayBeNumber(value.type) || changes(value.type) || isWatched(value),
     );
@@ -274,6 +275,28 @@ function constantParts(
   return [...shape.slots].flatMap(([key, { type }]) =>
     type.shapes.some(isContainer) && !changes(type) ? [builder.load(value, key)] : [],
   );
+}
+
+/** An iterator's position cannot be saved. */
+function refuseIterators(loop: Loop, outside: readonly Value[]): void {
+  const shapes = reachableShapes({
+    primitives: 0,
+    shapes: outside.flatMap((value) => value.type.shapes),
+  });
+  const advances = (it: Instruction): boolean =>
+    it.op === "foreign" &&
+    it.effect === "reshapes" &&
+    it.args[0].type.shapes.some((shape) => shape.kind === "opaque" && shapes.has(shape));
+  if (
+    functionsFrom({ name: "", params: [], block: { body: [loop], yields: [] } }).some((fn) =>
+      contains(fn.block, advances),
+    )
+  )
+    refuse(
+      loop.at,
+      "the passes of a loop over a Map, a Set or an iterator cannot be run again",
+      "Collect the items into an array first.",
+    );
 }
 
 function needsJournal(step: Fn): boolean {

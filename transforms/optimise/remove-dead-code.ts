@@ -3,12 +3,13 @@
 //   a = x * 2; t = []; t.push(a); return x   →   return x
 import { Effects, isObservable } from "../../src/analysis/effects.js";
 import type { Region } from "../../src/analysis/effects.js";
+import { WRITES } from "../../src/analysis/flow.js";
 import { Graph } from "../../src/analysis/graph.js";
-import type { Block, Fn, Instruction } from "../../src/ir/ir.js";
-import { functionsFrom } from "../../src/ir/walk.js";
+import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
+import { functionsFrom, walk } from "../../src/ir/walk.js";
 
-/** Returns whether it removed anything. */
-export function removeDeadCode(root: Fn): boolean {
+/** Returns whether it removed anything. With `hasLooseReferences`, a function may use the values of another. */
+export function removeDeadCode(root: Fn, hasLooseReferences = false): boolean {
   const functions = functionsFrom(root);
   const effects = new Effects(root);
   const needs = new Graph<Region>();
@@ -20,8 +21,13 @@ export function removeDeadCode(root: Fn): boolean {
   // A callee's result is alive apart from the operand that it yields, which may have other uses.
   const outlets = new Map(functions.map((fn) => [fn, fn.block.yields.map(() => ({}))]));
 
+  const unread = new Set(
+    (hasLooseReferences ? [] : functions).flatMap((fn) => [...writeOnlyObjects(fn)]),
+  );
+
   const connect = (block: Block, parent: Instruction | Fn): void => {
     for (const it of block.body) {
+      if (WRITES.has(it.op) && unread.has(it.args[0])) continue;
       needs.add(it, parent);
       for (const result of it.results) needs.add(result, it);
       for (const nested of it.blocks) connect(nested, it);
@@ -86,4 +92,19 @@ export function removeDeadCode(root: Fn): boolean {
     fn.block.yields = keep(fn.block.yields, outlets.get(fn)!);
   }
   return removed;
+}
+
+/** The new objects that are only written to. Regions miss them where a shape has other objects too. */
+function writeOnlyObjects(fn: Fn): Set<Operand> {
+  const found = new Set<Operand>();
+  walk(fn.block, (it) => {
+    for (const operand of it.args.slice(Number(WRITES.has(it.op)))) found.delete(operand);
+    if (["allocate", "array", "record", "slice", "convert"].includes(it.op))
+      found.add(it.results[0]);
+  });
+  walk(fn.block, (it) =>
+    it.blocks.forEach((block) => block.yields.forEach((operand) => found.delete(operand))),
+  );
+  for (const operand of fn.block.yields) found.delete(operand);
+  return found;
 }
