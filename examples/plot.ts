@@ -35,21 +35,26 @@ export interface Figure {
 }
 
 type PanelSpec = Extract<TopLevelSpec, { concat: unknown }>["concat"][number];
+type LayerSpec = Extract<
+  Extract<TopLevelSpec, { layer: unknown }>["layer"][number],
+  { mark: unknown }
+>;
+type Position = NonNullable<LayerSpec["encoding"]>["x"];
 
-const MARKS = {
+const MARKS: Record<Series["style"], LayerSpec["mark"]> = {
   line: { type: "line", strokeWidth: 1.5 },
   dashed: { type: "line", strokeWidth: 1.5, strokeDash: [4, 3] },
   points: { type: "circle", size: 30, opacity: 1 },
-} as const;
+};
 
-function channel(field: string, { title, log, whole }: Axis) {
+function channel(field: string, { title, log, whole }: Axis): Position {
   return {
     field,
     title,
     type: "quantitative",
-    scale: log ? ({ type: "log" } as const) : { zero: false },
+    scale: log ? { type: "log" } : { zero: false },
     axis: { tickCount: 5, ...(log && { format: ".0e" }), ...(whole && { tickMinStep: 1 }) },
-  } as const;
+  };
 }
 
 function panelSpec(panel: Panel, names: string[], width: number): PanelSpec {
