@@ -56,7 +56,7 @@ export class Progress {
   constructor(private readonly stream: NodeJS.WriteStream = process.stderr) {}
 
   show(job: Job, done: number, total: number): void {
-    if (performance.now() < this.due) return;
+    if (total === 1 || performance.now() < this.due) return;
     const line = `[${done + 1}/${total}] ${shownPath(job.source)}`;
     this.clear();
     this.isShowing = this.stream.isTTY;
