@@ -2,8 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
   closeTape,
-  jacobianByColumns,
-  jacobianByRows,
+  jacobianOf,
   openTape,
   position,
   stopGradient,
@@ -53,25 +52,30 @@ describe("a tape", () => {
   });
 });
 
-test("jacobianByColumns starts each run from the same memory and leaves one run's writes", () => {
-  const x = [2, 3];
-  const roles = { inputs: ["x"], outputs: ["x"], written: ["x"] };
-  const { jacobian } = jacobianByColumns({ x }, roles, [x], (d: { x: number[] }) => {
-    d.x[0] = d.x[0] * x[1] + x[0] * d.x[1];
-    x[0] *= x[1];
-  });
-  expect(jacobian).toEqual([
-    [3, 2],
-    [0, 1],
-  ]);
-  expect(x).toEqual([6, 3]);
-});
+describe("jacobianOf", () => {
+  test.each([1, 3])(
+    "starts each pass of width %i from the same memory and leaves one run's writes",
+    (width) => {
+      const x = [2, 3];
+      const run = (ds: readonly { x: number[] }[]) => {
+        for (const d of ds) d.x[0] = d.x[0] * x[1] + x[0] * d.x[1];
+        x[0] *= x[1];
+      };
+      const roles = { args: { x }, inputs: ["x"], outputs: ["x"], written: ["x"], changing: [x] };
+      expect(jacobianOf({ ...roles, tangents: { width, run } }).jacobian).toEqual([
+        [3, 2],
+        [0, 1],
+      ]);
+      expect(x).toEqual([6, 3]);
+    },
+  );
 
-test("jacobianByRows sweeps once per number of the result", () => {
-  const roles = { inputs: ["x"], outputs: ["return"], written: [] };
-  const result = jacobianByRows({ x: 3 }, roles, (d: { x: number; return: number[] }, next) => {
-    while (next([9, 27])) d.x += 6 * d.return[0] + 27 * d.return[1];
-    return [9, 27];
+  test("without tangents, sweeps once per number of the result", () => {
+    const sweeps = (d: { x: number; return: number[] }, next: (value: unknown) => boolean) => {
+      while (next([9, 27])) d.x += 6 * d.return[0] + 27 * d.return[1];
+      return [9, 27];
+    };
+    const roles = { args: { x: 3 }, inputs: ["x"], outputs: ["return"], written: [], changing: [] };
+    expect(jacobianOf({ ...roles, sweeps })).toEqual({ value: [9, 27], jacobian: [[6], [27]] });
   });
-  expect(result).toEqual({ value: [9, 27], jacobian: [[6], [27]] });
 });
