@@ -4,7 +4,7 @@ import type { Fn, Instruction, Operand } from "../ir/ir.js";
 import { mayBeNumber, reachableShapes } from "../ir/types.js";
 import type { Shape } from "../ir/types.js";
 import { contains, functionsFrom } from "../ir/walk.js";
-import { findFlow, numberPlaces } from "./flow.js";
+import { findFlow, mayHoldNumber, numberPlaces } from "./flow.js";
 import type { Flow, FlowNode } from "./flow.js";
 import { Twins } from "./twins.js";
 
@@ -49,7 +49,7 @@ export class Activity {
     this.shadowed = positions.filter((k) => shadowed.has(k));
 
     const outputs = [...root.block.yields, ...this.written.map((k) => root.params[k])];
-    const numbers = root.block.yields.filter((result) => mayBeNumber(result.type));
+    const numbers = root.block.yields.filter((result) => mayHoldNumber(result.type));
     this.useful = flow.backward.spread([
       ...numbers,
       ...outputs.flatMap((it) => numberPlaces(it.type)),

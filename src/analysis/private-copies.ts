@@ -59,6 +59,9 @@ export function judgeCopies(root: Fn, copies: ReadonlyMap<Shape, Copy>): Verdict
 
 class Tracker {
   private readonly relevant = new Set<Fn>();
+  /** Under one of these tests, a read supplies a default that is unlikely to be needed. */
+  private readonly absenceTests = new Set<Operand>();
+  private fallbackDepth = 0;
   private readonly open = new Set<Fn>();
   /** Shapes for which one key may mean several places. */
   private readonly blurred = new Set<Shape>();
@@ -104,9 +107,12 @@ class Tracker {
     for (const it of block.body) {
       if (it.op === "throw") return false;
       if (it.op === "if") {
+        const testsAbsence = this.absenceTests.has(it.args[0]);
+        this.fallbackDepth += Number(testsAbsence);
         const arms = it.blocks
           .map((arm) => [arm, copyOf(progress)] as const)
           .filter((arm) => this.run(...arm));
+        this.fallbackDepth -= Number(testsAbsence);
         if (arms.length === 0) return false;
         const [a, b] = [arms[0][1], arms.at(-1)![1]];
         const isLenient = (key: string): boolean =>
@@ -135,6 +141,8 @@ class Tracker {
 
   private step(it: Instruction, progress: Progress): void {
     const [object, second] = it.args;
+    if (it.op === "compute" && it.operator === "===" && isConstant(second, undefined))
+      this.absenceTests.add(it.results[0]);
     const write = (key: string | undefined): void => {
       for (const shape of this.tracked(object)) {
         const isExact =
@@ -220,7 +228,9 @@ class Tracker {
         isOnly(content, Primitive.number) &&
         shape.kind !== "map" &&
         /^(Float(32|64)Array|Int32Array|)$/.test(shape.typedArray ?? "");
-      if (mayBeWritten && holdsMark)
+      const isFallback =
+        this.fallbackDepth > 0 && this.verdict.written.has(top) && this.copies.get(top)!.isLenient;
+      if ((mayBeWritten || isFallback) && holdsMark)
         this.verdict.unproven.set(it, [...(this.verdict.unproven.get(it) ?? []), shape]);
       else this.verdict.stale.add(top);
     }

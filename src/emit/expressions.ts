@@ -5,7 +5,8 @@ import type { Constant, Fn, Instruction, InstructionOf, Operand, Value } from ".
 import { COMPARISONS, EQUALITIES, isOneOf } from "../ir/operators.js";
 import { literalText } from "../ir/spelling.js";
 import { runtimeValue } from "../ir/symbols.js";
-import { isOnly, join, mayBe, NULLISH, Primitive, reachableShapes, without } from "../ir/types.js";
+import { isContainer, isOnly, join, mayBe, NULLISH, Primitive } from "../ir/types.js";
+import { reachableShapes, without } from "../ir/types.js";
 import type { Type } from "../ir/types.js";
 import { spellMemory } from "./memory.js";
 import type { Plan } from "./plan.js";
@@ -60,7 +61,7 @@ export class Speller {
     const text = this.operand(operand);
     const own = this.type(operand.type);
     if (
-      operand.kind !== "value" ||
+      (operand.kind !== "value" && declared !== "never") ||
       own === declared ||
       declared === "unknown" ||
       declared === `readonly ${own}` ||
@@ -113,8 +114,12 @@ export class Speller {
         );
       case "call":
         return `${this.setting.nameOfFunction(it.callee)}(${it.args.map((arg, k) => this.as(arg, it.callee.params[k].type)).join(", ")})`;
-      case "global":
-        return it.isUntyped ? `(${it.spelling} as ${this.type(it.results[0].type)})` : it.spelling;
+      case "global": {
+        const [{ type }] = it.results;
+        const isUntyped =
+          it.isUntyped ?? type.shapes.some((shape) => isContainer(shape) && !shape.declared);
+        return isUntyped ? `(${it.spelling} as ${this.type(type)})` : it.spelling;
+      }
       case "foreign":
         return this.foreign(it);
       default:

@@ -3,7 +3,7 @@ import path from "node:path";
 import { Project, ts } from "ts-morph";
 import { decode } from "../files/decode.js";
 import type { Disk, Observations } from "../files/disk.js";
-import { PACKAGE_ROOT } from "../files/paths.js";
+import { OUTPUT_SPECIFIER, PACKAGE_ROOT } from "../files/paths.js";
 import { observingHost } from "./tsconfig.js";
 
 export interface Resolution {
@@ -13,6 +13,8 @@ export interface Resolution {
 
 export interface Import extends Resolution {
   readonly literal: ts.StringLiteralLike;
+  /** For a generated module, its source, from which derivatives of its functions are made. */
+  readonly behind?: string;
 }
 
 /** Where ts-morph keeps the standard declarations, in memory. */
@@ -74,7 +76,14 @@ export class RecordingHost {
       resolveModuleNameLiterals: (literals, from, _reference, _options, file) => {
         const imports = literals.map((literal) => {
           const mode = ts.getModeForUsageLocation(file, literal, this.options);
-          return { literal, ...this.resolve(literal.text, from, mode) };
+          const stem = literal.text.replace(OUTPUT_SPECIFIER, ".$1js");
+          const source = stem === literal.text ? undefined : this.resolve(stem, from, mode);
+          const behind = source?.result.resolvedModule?.resolvedFileName;
+          return {
+            literal,
+            ...this.resolve(literal.text, from, mode),
+            behind: behind && path.resolve(behind),
+          };
         });
         this.imports.set(path.resolve(from), imports);
         return imports.map(({ result }) => result);
@@ -89,7 +98,13 @@ export class RecordingHost {
       getNewLine: () => "\n",
       writeFile: () => undefined,
     };
-    return ts.createProgram({ rootNames, options: this.options, host });
+    const program = ts.createProgram({ rootNames, options: this.options, host });
+    const missing = [...this.imports.values()]
+      .flat()
+      .flatMap(({ behind }) =>
+        behind && !program.getSourceFile(behind) && !rootNames.includes(behind) ? [behind] : [],
+      );
+    return missing.length > 0 ? this.createProgram([...rootNames, ...missing]) : program;
   }
 
   importsOf(file: string): readonly Import[] {

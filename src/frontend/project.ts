@@ -106,6 +106,7 @@ class Group {
         importFormat(config.options, file, observingHost(disk, observations)),
       ),
       noUncheckedIndexedAccess: config.options.noUncheckedIndexedAccess ?? false,
+      strictNullChecks: config.options.strictNullChecks ?? config.options.strict ?? false,
       specifierFor: (file) => relativeSpecifier(job.output, file.fileName, style),
     };
     return { source, diagnostics, ownFiles, observations };
@@ -114,7 +115,8 @@ class Group {
   private reachableFrom(roots: readonly string[]): Set<string> {
     const reached = new Set(roots);
     for (const file of reached) {
-      for (const { result } of this.host.importsOf(file)) {
+      for (const { result, behind } of this.host.importsOf(file)) {
+        if (behind) reached.add(behind);
         if (result.resolvedModule)
           reached.add(path.resolve(result.resolvedModule.resolvedFileName));
       }

@@ -13,6 +13,8 @@ export interface SourceProgram {
   readonly transpiled: ts.SourceFile;
   readonly packages: Packages;
   readonly noUncheckedIndexedAccess: boolean;
+  /** Whether the user's own checks keep `undefined` out of a type that does not list it. */
+  readonly strictNullChecks: boolean;
   /** How the generated module imports `file`, which is one of the user's own files. */
   specifierFor(file: ts.SourceFile): string;
 }

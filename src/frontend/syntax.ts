@@ -124,10 +124,17 @@ export function nameOf(node: ts.Node): string | undefined {
   return name && ts.isMemberName(name) ? name.text.replace("#", "") : undefined;
 }
 
+/** The key that stands for `Symbol.iterator`. */
+export const ITERATOR = "@@Symbol.iterator";
+
 /** The key that a property name spells, unless it is computed. */
 export function propertyKey(name: ts.PropertyName): string | undefined {
   if (ts.isComputedPropertyName(name))
-    return ts.isStringLiteralLike(name.expression) ? name.expression.text : undefined;
+    return ts.isStringLiteralLike(name.expression)
+      ? name.expression.text
+      : name.expression.getText() === "Symbol.iterator"
+        ? ITERATOR
+        : undefined;
   return name.text;
 }
 
@@ -179,7 +186,7 @@ export const usesThis = (node: ts.Node): boolean =>
 
 /** The field in which the record for an object literal keeps an accessor. */
 export const accessorKey = (kind: "get" | "set", name: string): string => `$${kind}_${name}`;
-export const isAccessorKey = (key: string): boolean => /^\$[gs]et_/.test(key);
+export const isAccessorKey = (key: string): boolean => key === ITERATOR || /^\$[gs]et_/.test(key);
 
 /** The methods of arrays, maps and sets that write to them. */
 export const CHANGES_ITSELF =

@@ -18,7 +18,7 @@ export const FIXTURES = path.join(ROOT, "fixtures");
 export const STRICT = path.join(FIXTURES, "tsconfig.json");
 export const UNCHECKED_INDEX = path.join(FIXTURES, "tsconfig.unchecked.json");
 
-export const outputOf = (source: string) => source.replace(/\.ts$/, ".ad.ts");
+export const outputOf = (source: string) => source.replace(/\.[jt]s$/, ".ad.ts");
 
 export const groups = () =>
   fs

@@ -38,6 +38,8 @@ export class Modules {
       (file) => this.texts.has(file) || fs.existsSync(file),
     );
     if (!found) throw new Error(`${from} imports ${specifier}, which does not exist.`);
-    return found.includes("node_modules") ? createRequire(from)(found) : this.load(found);
+    return found.includes("node_modules") || (found.endsWith(".js") && !this.texts.has(found))
+      ? createRequire(from)(found)
+      : this.load(found);
   }
 }

@@ -366,6 +366,23 @@ export function mapForEach<K, V>(
   for (const [key, value] of map.entries()) visit.call(self, value, key, map);
 }
 
+export function iteratorOf<T>(list: T[]): Iterator<T> {
+  let index = 0;
+  return { next: () => ({ done: index >= list.length, value: list[index++] }) };
+}
+
+export function pullStep<T>(items: T[], iterator: Iterator<T>): boolean {
+  const step = iterator.next();
+  if (!step.done) items.push(step.value);
+  return !step.done;
+}
+
+export function allSteps<T>(iterator: Iterator<T>): T[] {
+  const items: T[] = [];
+  while (pullStep(items, iterator));
+  return items;
+}
+
 export function assignAll<V>(target: Record<string, V>, source?: Record<string, V>): void {
   if (source) for (const key of Object.keys(source)) target[key] = source[key];
 }

@@ -41,9 +41,7 @@ export class Linker {
   }
 
   purityOf(node: ts.Node): Purity {
-    const { program, checker } = this.source;
-    if (!this.purities.has(node))
-      this.purities.set(node, purityOf(program, checker, this.mutations, node));
+    if (!this.purities.has(node)) this.purities.set(node, purityOf(this, node));
     return this.purities.get(node)!;
   }
 

@@ -1,9 +1,11 @@
 // What a piece of source touches besides its arguments, read from syntax alone.
 import { ts } from "ts-morph";
+import { valueAt } from "../packages/packages.js";
+import { isPure } from "../packages/purity.js";
 import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax.js";
 import { isReference, isWithin, ownerOf, resolveAlias, symbolOf } from "../syntax.js";
+import type { Linker } from "./linker.js";
 import { isLibraryFile } from "./mutation.js";
-import type { Mutations } from "./mutation.js";
 
 export interface Purity {
   /** It reads or writes variables or objects that change, or calls code that cannot be read. */
@@ -25,25 +27,34 @@ export const isKnownGlobal = (name: string): boolean =>
 export const isObservablePath = (path: string): boolean =>
   path === "Math.random" || OBSERVABLE_GLOBALS.test(path.split(".")[0]);
 
-export function purityOf(
-  program: ts.Program,
-  checker: ts.TypeChecker,
-  mutations: Mutations,
-  root: ts.Node,
-  except?: ts.Node,
-): Purity {
+export function purityOf(linker: Linker, root: ts.Node, except?: ts.Node): Purity {
   const purity = {
     usesState: false,
     usesOuterState: false,
     isObservable: false,
     keepsState: false,
   };
+  const { mutations } = linker;
+  const { program, checker, packages } = linker.source;
   const reached = new Set([root]);
   let usesLocals = false;
-  const visit = (node: ts.Node, within: ts.Node): void => {
+  /** The value of a name that is imported from a package, or of a path that starts with one. */
+  const importedAt = (node: ts.Node): { value: unknown } | undefined => {
     if (ts.isPropertyAccessExpression(node)) {
-      if (node.name.text === "random" && node.expression.getText() === "Math")
-        purity.isObservable = true;
+      const holder = importedAt(node.expression);
+      return holder && { value: valueAt({ holder: holder.value, key: node.name.text }) };
+    }
+    const symbol = isReference(node) ? symbolOf(checker, node) : undefined;
+    const source =
+      symbol && symbol.flags & ts.SymbolFlags.Alias && linker.importedFromPackage(symbol);
+    return source ? { value: valueAt(source) } : undefined;
+  };
+  const visit = (node: ts.Node, within: ts.Node): void => {
+    const imported = importedAt(node);
+    const isWhole = !ts.isPropertyAccessExpression(node.parent);
+    if (imported) return void (purity.usesState ||= isWhole && !isPure(packages, imported.value));
+    if (ts.isPropertyAccessExpression(node)) {
+      if (/^random/.test(node.name.text)) purity.isObservable = true;
       const member = checker.getSymbolAtLocation(node.expression);
       if (member && resolveAlias(checker, member).flags & ts.SymbolFlags.ValueModule)
         follow(node.name, checker.getSymbolAtLocation(node.name), within);

@@ -23,15 +23,8 @@ export function setUpOf({ mutations }: Linker, variable: VariableNode): ts.State
 }
 
 export function objectionToSetUp(linker: Linker, variable: VariableNode): string | undefined {
-  const { program, checker } = linker.source;
   const isRepeatable = (statement: ts.Statement): boolean => {
-    const { usesState, isObservable } = purityOf(
-      program,
-      checker,
-      linker.mutations,
-      statement,
-      variable,
-    );
+    const { usesState, isObservable } = purityOf(linker, statement, variable);
     return (
       (ts.isExpressionStatement(statement) || ts.isIterationStatement(statement, false)) &&
       !usesState &&

@@ -6,7 +6,7 @@ import { isFunctionWithBody, isWrapper, nameOf, unwrap } from "../syntax.js";
 import type { FunctionLike } from "../syntax.js";
 import { allMentions, bindingOf, functionsBetween, mentionsOf, runsLater } from "./names.js";
 import type { Live, Realm } from "./realm.js";
-import { isObject } from "./sandbox.js";
+import { isObject, ownValue } from "./sandbox.js";
 
 const CHANGES_ITS_ARGUMENT = /^(Object|Reflect)\.(assign|define|set|delete)|\.prototype\./;
 const EVERY_KEY = "*";
@@ -31,6 +31,7 @@ function keyAt(node: ts.AccessExpression): string | undefined {
 export class Writes {
   private readonly keys = new Map<object, Set<string>>();
   private readonly followed = new Map<ts.Node, Set<unknown>>();
+  private readonly prototypes = new Set<unknown>();
   private readonly byNode = new Map<ts.Node, Live[]>();
   private readonly byName = new Map<string | undefined, Set<ts.Node>>();
 
@@ -40,6 +41,7 @@ export class Writes {
   ) {
     for (const live of realm.functions.values()) {
       const { node } = live;
+      this.prototypes.add(ownValue(live.value, "prototype"));
       if (!this.byNode.get(node)?.push(live)) this.byNode.set(node, [live]);
       this.byName.set(nameOf(node), (this.byName.get(nameOf(node)) ?? new Set()).add(node));
     }
@@ -55,11 +57,22 @@ export class Writes {
   mayChange(holder: object, key?: string): boolean {
     this.followMethods(holder);
     const keys = this.keys.get(holder);
-    return keys !== undefined && (key === undefined || keys.has(key) || keys.has(EVERY_KEY));
+    if (keys === undefined || key === undefined) return keys !== undefined;
+    // Libraries offer to be extended with further functions, which is not to replace theirs.
+    const isLibrary = typeof holder === "function" || this.prototypes.has(holder);
+    return (
+      keys.has(key) ||
+      (keys.has(EVERY_KEY) && !(isLibrary && typeof ownValue(holder, key) === "function"))
+    );
   }
 
   private followMethods(holder: object): void {
-    if (this.realm.namespaces.has(holder) || ArrayBuffer.isView(holder)) return;
+    if (
+      this.prototypes.has(holder) ||
+      this.realm.namespaces.has(holder) ||
+      ArrayBuffer.isView(holder)
+    )
+      return;
     for (const { value } of Object.values(Object.getOwnPropertyDescriptors(holder))) {
       const node = this.realm.functions.get(value)?.node;
       // A function with a capital name is a constructor, whose `this` is not the holder.
@@ -80,7 +93,7 @@ export class Writes {
     const key = isAccess(node) ? keyAt(node) : undefined;
     if (isAccess(node) && key !== undefined)
       return this.valuesOf(node.expression).map((holder) => memberOf(holder, key));
-    if (!ts.isIdentifier(node)) return [];
+    if (!ts.isIdentifier(node) || node.text === "arguments") return [];
     const [outermost] = functionsBetween(node, bindingOf(node, node.text).scope);
     const owner =
       outermost && ts.isConstructorDeclaration(outermost) ? outermost.parent : outermost;

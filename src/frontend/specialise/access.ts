@@ -5,7 +5,11 @@ import { isIdentifierName, quote } from "../../ir/spelling.js";
 import { isContainer, isList, isNothing, mayBe, MISSING, NULLISH, NUMBER } from "../../ir/types.js";
 import { Primitive, STRING, without } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
-import { memberNames } from "./classes.js";
+import { ownValue } from "../packages/sandbox.js";
+import { ITERATOR } from "../syntax.js";
+import { lineage, memberNames } from "./classes.js";
+import type { Class } from "./classes.js";
+import { UNDECLARED } from "./declared.js";
 import { dispatchOnKnown } from "./dispatch.js";
 import { foreign, inspect, throwTypeError } from "./foreign.js";
 import { chooseLiveMember } from "./live.js";
@@ -62,6 +66,7 @@ export function getMember(site: Site, object: Operand, key: Operand): Operand {
     if (shapes.some(isData)) return builder.load(object, key);
     const isPlain =
       name !== undefined && shapes.every((shape) => isList(shape) && (site.live || !shape.unusual));
+    if (name === ITERATOR && shapes.every(isList)) return builtInMember(site, "Array", "values");
     if (isPlain && !(name in []) && !(name in new Int8Array())) return { ...VOID, type: MISSING };
     if (
       isPlain &&
@@ -122,6 +127,14 @@ function readSpecial(site: Site, object: Operand, key: Operand): Operand | undef
   if (viaClass) return viaClass;
   if (!shapes.every((shape) => shape.kind === "record" && !shape.slots.has(name))) return undefined;
   if (name in Object.prototype) return builtInMember(site, "Object", name);
+  if (shapes.some((shape) => shape.slots.has(UNDECLARED))) {
+    const { parts, keys } = memberParts(key);
+    return foreign(
+      site,
+      { label: `\`.${name}\``, parts: ["", ...parts], effect: "pure", tight: true },
+      [object, ...keys],
+    );
+  }
   return (guardAgainstUndeclared(site, object, name), undefined);
 }
 
@@ -157,12 +170,18 @@ function guardAgainstUndeclared(site: Site, object: Operand, name: string): void
   );
   if (outside.length === 0 || !site.live) return;
   const owner = outside.map((shape) => world.classes.get(shape)).find((it) => it?.prototype);
-  if (owner && /^[_#]/.test(name))
+  const isAssignedIn = ({ live }: Class): boolean =>
+    live !== undefined &&
+    live.node
+      .getText()
+      .split(/\bthis\.([\w$]+)\s*=(?!=)/)
+      .includes(name);
+  if (owner && (/^[_#]/.test(name) || lineage(world, owner).some(isAssignedIn)))
     site.refuse(
       `the typings of \`${owner.name}\` leave out its field \`${name}\``,
       "Pass plain numbers, and construct the instance in the differentiated function.",
     );
-  const parts = ["(", ` as Record<string, unknown>)[${quote(name)}] !== undefined`];
+  const parts = ["(", ` as unknown as Record<string, unknown>)[${quote(name)}] !== undefined`];
   const message = `adgen cannot follow the property "${name}", which the object's declared type leaves out`;
   builder.branch(
     inspect(site, "a test for a field", parts, [object]),
@@ -180,16 +199,35 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
     );
   if (!shapes.every((shape) => isContainer(shape) && shape.kind !== "map")) {
     const known = shapes.length === 1 ? world.known.get(shapes[0]) : undefined;
+    const holder = liveValueOf(known);
+    const isMark = holder !== undefined && name !== undefined && value.kind === "constant";
+    if (
+      isMark &&
+      Object.is(ownValue(holder, name), value.value) &&
+      typeof value.value === "boolean"
+    )
+      return;
     if (known?.kind === "class" && !known.live && name !== undefined)
       staticMember(site, known, name);
     const { parts, keys } = memberParts(key);
     const target = ["", ...parts.slice(0, -1), `${parts.at(-1)} = `, ""];
     return void foreign(
       site,
-      { label: "this assignment", parts: target, effect: "unknown", tight: true, type: VOID.type },
+      {
+        label: "this assignment",
+        parts: target,
+        effect: isMark ? "mutates" : "unknown",
+        tight: true,
+        type: VOID.type,
+      },
       [object, ...keys, value],
     );
   }
+  if (name === ITERATOR)
+    site.refuse(
+      "an iterator method cannot be assigned",
+      "Declare it in a class or an object literal.",
+    );
   for (const shape of shapes) world.loosen(shape);
   if (shapes.some((shape) => shape.standsFor === "closure")) {
     if (

@@ -128,7 +128,7 @@ export function callAsItIs(
     because,
     readOnly,
     type,
-    casts: callee.isUntyped || undefined,
+    casts: callee.isUntyped || losesTypeArguments(site.syntax) || undefined,
     tight: callee.operands.length > 0,
   };
   return foreign(site, { ...passage, effect: takesCallback ? "unknown" : effect }, [
@@ -136,6 +136,11 @@ export function callAsItIs(
     ...args.values,
   ]);
 }
+
+/** The emitted call has neither written type arguments nor a context to infer them from. */
+const losesTypeArguments = (node: ts.Node): boolean =>
+  (ts.isCallExpression(node) || ts.isNewExpression(node)) &&
+  (node.typeArguments !== undefined || /^(Weak)?(Set|Map)$/.test(node.expression.getText()));
 
 /** Why the function or object `value` was left as it is, if that was adgen's doing. */
 export function causesOf({ world }: Site, value: Operand): readonly Diagnostic[] | undefined {

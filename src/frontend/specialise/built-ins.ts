@@ -4,8 +4,8 @@ import { constant, FALSE, TRUE, UNSET, VOID, ZERO } from "../../ir/ir.js";
 import type { ForeignEffect, Operand } from "../../ir/ir.js";
 import { isOneOf, MATH_FUNCTIONS } from "../../ir/operators.js";
 import type { MathOperator } from "../../ir/operators.js";
-import { BOOLEAN, isList, isNothing, isOnly, mayBe, NOTHING, NULLISH } from "../../ir/types.js";
-import { NUMBER, Primitive, typeOfShape } from "../../ir/types.js";
+import { BOOLEAN, isList, isNothing, isOnly, mayBe, mayBeNumber, NOTHING } from "../../ir/types.js";
+import { NULLISH, NUMBER, Primitive, typeOfShape } from "../../ir/types.js";
 import { isObservablePath } from "../link/purity.js";
 import { isWrapper } from "../syntax.js";
 import { getMember, loadAt } from "./access.js";
@@ -36,6 +36,8 @@ export function callBuiltIn(
 ): Operand {
   if (args.values.some((value) => isNothing(value.type))) return UNSET;
   const [, holder, method] = /^(\w+)\.prototype\.(\w+)$/.exec(path) ?? [];
+  if (method === "values" && self.type.shapes.every(isList))
+    return callPrelude(site, "iteratorOf", [self]);
   if (method === "hasOwnProperty") return hasKey(site, self, args.values[0] ?? VOID, true);
   if (
     method &&
@@ -148,7 +150,7 @@ function makeList(
   const items =
     isArrayLike || shapes.every(isList)
       ? source
-      : shapes.every((shape) => shape.kind === "map")
+      : shapes.every((shape) => shape.kind === "map" || shape.standsFor)
         ? callPrelude(site, "transpiledList", [source])
         : undefined;
   if (!items || shapes.length === 0) return undefined;
@@ -232,6 +234,13 @@ function callOther(
       return createFrom(site, values);
     case "structuredClone":
       return values.length === 1 ? cloneTree(site, first) : undefined;
+    case "Number.isInteger":
+    case "Number.isSafeInteger":
+    case "Number.isFinite":
+    case "Number.isNaN":
+      return mayBeNumber(first.type) || first.type.shapes.some((shape) => shape.kind === "opaque")
+        ? undefined
+        : FALSE;
     case "Boolean":
       return compute(site, "truthy", [first]);
     case "Object.keys":

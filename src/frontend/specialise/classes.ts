@@ -4,7 +4,7 @@ import { valueAt } from "../packages/packages.js";
 import type { Live } from "../packages/realm.js";
 import { isObject, ownValue } from "../packages/sandbox.js";
 import { baseClauseOf, forEachNode, hasModifier, isFunctionWithBody } from "../syntax.js";
-import { isSelfContained, nameOf, propertyKey, resolveAlias } from "../syntax.js";
+import { isSelfContained, ITERATOR, nameOf, propertyKey, resolveAlias } from "../syntax.js";
 import { spellLive } from "./live.js";
 import type { Callable, Known, World } from "./world.js";
 
@@ -208,7 +208,10 @@ export function findMember(
 
 export function liveMemberOf({ linker }: World, holder: object, name: string): Member | undefined {
   const { packages } = linker.source;
-  const descriptor = Object.getOwnPropertyDescriptor(holder, name);
+  const descriptor = Object.getOwnPropertyDescriptor(
+    holder,
+    name === ITERATOR ? Symbol.iterator : name,
+  );
   if (!descriptor) return undefined;
   const [method, get, set] = [descriptor.value, descriptor.get, descriptor.set].map((value) => {
     const live = packages.realm.functions.get(value);

@@ -11,6 +11,9 @@ import type { World } from "./world.js";
 const MAX_DEPTH = 24;
 const TYPED_ARRAY = /^(Float(16|32|64)|Int(8|16|32)|Uint(8|16|32)|Uint8Clamped)Array$/;
 
+/** Stands for the fields of a package's instance that its typings leave out. */
+export const UNDECLARED = "#undeclared";
+
 export const isTypedArrayName = (name: string): boolean => TYPED_ARRAY.test(name);
 
 const PRIMITIVES: readonly (readonly [ts.TypeFlags, number])[] = [
@@ -32,10 +35,25 @@ export function typeFromDeclaration(
   const { checker, linker } = world;
   const shapes = new Map<ts.Type, Shape>();
 
+  const isListOfNumbers = (type: ts.Type): boolean =>
+    type.getNumberIndexType() === checker.getNumberType() &&
+    type.getProperty("length") !== undefined &&
+    !/^(Int|Uint)/.test(type.getSymbol()?.name ?? "");
+
   const convert = (type: ts.Type, depth: number): Type => {
     if (type.flags & ts.TypeFlags.Instantiable) {
       const constraint = checker.getBaseConstraintOfType(type);
       if (constraint !== type) return convert(constraint ?? checker.getUnknownType(), depth);
+    }
+    if (type.isUnion() && origin === "global" && type.types.every(isListOfNumbers)) {
+      const shape = newShape({
+        kind: "array",
+        origin,
+        unusual: true,
+        declared: () => typeText(linker, type),
+      });
+      shape.rest.type = join(NUMBER, MISSING);
+      return typeOfShape(shape);
     }
     if (type.isUnion()) return joinAll(type.types.map((part) => convert(part, depth)));
     const parts = type.isIntersection() ? type.types : [type];
@@ -136,6 +154,11 @@ export function typeFromDeclaration(
         }),
       );
     }
+    if (owner?.prototype && origin !== "parameter")
+      shape.slots.set(
+        UNDECLARED,
+        slot(checker.getUnknownType(), depth, { optional: true, hidden: true }),
+      );
     const entries = type.getStringIndexType() ?? items;
     if (entries) Object.assign(shape.rest, slot(entries, depth));
     return shape;

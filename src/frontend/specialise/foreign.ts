@@ -56,17 +56,20 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
     passage.untyped || site.instance.origin || site.live
       ? []
       : sourceOperands(site.syntax, args.length);
+  const isUntyped =
+    (site.live !== undefined && !passage.untyped) ||
+    (passage.tight === true &&
+      written.length > 0 &&
+      (world.checker.getTypeAtLocation(written[0]).flags & ts.TypeFlags.Any) !== 0);
   const holes = args.map((_, k): Foreign["holes"][number] => ({
     tight:
       (k === 0 && passage.tight) ||
       /^ in |^ instanceof /.test(passage.parts[k + 1]) ||
       / (in|instanceof) $/.test(passage.parts[k]),
     readOnly: passage.readOnly?.[k],
-    expected:
-      site.live && !passage.untyped
-        ? () => expectedInPackage(world, passage, k)
-        : (passage.expected?.[k] ??
-          (written[k] && ((): string => expectedType(world, written[k])))),
+    expected: isUntyped
+      ? () => expectedInPackage(world, passage, k)
+      : (passage.expected?.[k] ?? (written[k] && ((): string => expectedType(world, written[k])))),
   }));
   const declared = (): ts.Type => world.checker.getTypeAtLocation(site.syntax);
   const parts = passage.asserts
@@ -84,7 +87,10 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
         }),
       );
     });
-  const castsResult = passage.casts ?? (site.live !== undefined && !passage.untyped);
+  // What is done with the result may be refused too, and for the same reason.
+  for (const shape of because ? type.shapes : [])
+    if (shape.kind === "opaque") world.causes.set(shape, because!);
+  const castsResult = passage.casts ?? isUntyped;
   return builder.value(
     { op: "foreign", label, parts, holes, effect, because, castsResult },
     args,
@@ -168,7 +174,7 @@ const NO_ESCAPE: Record<NonNullable<Shape["standsFor"]>, readonly [string, strin
     "Export its class and declare `#private` members `private`, or hand over a plain record.",
   ],
   literal: [
-    "an object literal with accessors is handed to code that adgen does not transform",
+    "an object literal with accessors or an iterator is handed to code that adgen does not transform",
     "Use a class.",
   ],
   set: ["a `Set` is handed to code that adgen does not transform", "Hand over an array."],

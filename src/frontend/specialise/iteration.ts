@@ -1,19 +1,21 @@
 // `for…of`, spreading and patterns. They all work on a list; for a loop over anything but an array,
 // that list gains one item after each pass, so that the loop sees changes as JavaScript's does.
 import { ts } from "ts-morph";
-import { newValue, UNSET, VOID } from "../../ir/ir.js";
+import { constant, newValue, UNSET, VOID } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { capitalise } from "../../ir/spelling.js";
 import { isContainer, isList, isNothing, joinAll, mayBe, Primitive } from "../../ir/types.js";
 import { typeOfShape, UNDEFINED } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
-import { isWrapper } from "../syntax.js";
+import { isWrapper, ITERATOR } from "../syntax.js";
 import { causesOf } from "./as-it-is.js";
-import { callPrelude } from "./calls.js";
+import { callPrelude, plain } from "./calls.js";
+import { findMember } from "./classes.js";
 import { typeFromDeclaration } from "./declared.js";
 import { foreign, throwTypeError, untypedValue } from "./foreign.js";
 import type { Passage } from "./foreign.js";
 import { isSet } from "./maps.js";
+import { callMethod } from "./methods.js";
 import { makeArray } from "./objects.js";
 import { castTo } from "./operators.js";
 import type { Site } from "./world.js";
@@ -23,6 +25,8 @@ export interface Cursor {
   pull(site: Site): void;
   item(site: Site, fetched: Operand): Operand;
 }
+
+export const ITERATOR_KEY: Operand = { ...constant(ITERATOR), spelling: "Symbol.iterator" };
 
 export type View = "keys" | "values" | "entries";
 
@@ -55,7 +59,21 @@ export function iterate(site: Site, iterable: Operand): Operand {
     });
   if (shapes.length > 0 && shapes.every((shape) => shape.kind === "map"))
     return viewOfMap(site, iterable, isSet(site, iterable) ? "values" : "entries");
-  return iterateAsItIs(site, iterable);
+  const hasMethod = (shape: Shape): boolean => {
+    const method = findMember(site.world, site.world.classes.get(shape), ITERATOR)?.method;
+    return method ? !method.node.asteriskToken : shape.slots.has(ITERATOR);
+  };
+  const isPattern =
+    ts.isArrayBindingPattern(site.syntax) || ts.isArrayLiteralExpression(site.syntax);
+  if (!isFollowed || isPattern || !shapes.every(hasMethod)) return iterateAsItIs(site, iterable);
+  const iterator = callMethod(site, iterable, ITERATOR_KEY, plain([]));
+  if (iterator.type.shapes.every(isList)) return iterator;
+  if (!isLoopedOver(site.syntax)) return callPrelude(site, "allSteps", [iterator]);
+  const list = makeArray(site, []);
+  return open(site, list, {
+    pull: (at) => void callPrelude(at, "pullStep", [list, iterator]),
+    item: (_, fetched) => fetched,
+  });
 }
 
 function iterateAsItIs(site: Site, iterable: Operand): Operand {

@@ -7,6 +7,7 @@ import { capitalise } from "../../ir/spelling.js";
 import { isList, joinAll, NOTHING, NUMBER, Primitive, typeOfShape } from "../../ir/types.js";
 import { without } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
+import { ITERATOR } from "../syntax.js";
 import { knownLength, loadAt } from "./access.js";
 import { callMethodAsItIs } from "./as-it-is.js";
 import { callPrelude, gather, isSpread, plain, preludeFunction } from "./calls.js";
@@ -88,6 +89,7 @@ export function callListMethod(
   const write = (type: Type): void =>
     shapes.forEach((shape) => world.write(shape, undefined, type));
   const [first = VOID, ...others] = args.values;
+  if (name === ITERATOR) return callPrelude(site, "iteratorOf", [list]);
   if (/^(push|pop|shift|unshift|splice)$/.test(name))
     for (const shape of shapes) world.loosen(shape);
   if (/^(pop|shift|splice)$/.test(name)) for (const shape of shapes) world.shrink(shape);

@@ -5,6 +5,7 @@ import type { ForeignEffect, Operand } from "../../ir/ir.js";
 import { BOOLEAN, isList, join, joinAll, mayBe, NOTHING, Primitive } from "../../ir/types.js";
 import { typeOfShape, UNDEFINED } from "../../ir/types.js";
 import type { Type } from "../../ir/types.js";
+import { ITERATOR } from "../syntax.js";
 import { callMethodAsItIs } from "./as-it-is.js";
 import { callPrelude, isSpread } from "./calls.js";
 import type { Arguments } from "./calls.js";
@@ -89,6 +90,10 @@ export function callMapMethod(site: Site, map: Operand, name: string, args: Argu
     case "values":
     case "entries":
       return viewOfMap(site, map, name);
+    case ITERATOR:
+      return callPrelude(site, "iteratorOf", [
+        viewOfMap(site, map, isSet(site, map) ? "values" : "entries"),
+      ]);
     case "forEach":
       return callPrelude(site, "mapForEach", [map, ...args.values]);
   }

@@ -6,7 +6,7 @@ import type { Operand } from "../../ir/ir.js";
 import { memberText, quote } from "../../ir/spelling.js";
 import { isList, join, mayBe, MISSING, NULLISH, Primitive, without } from "../../ir/types.js";
 import type { Shape } from "../../ir/types.js";
-import { hasModifier } from "../syntax.js";
+import { hasModifier, ITERATOR } from "../syntax.js";
 import { getMember, putMember } from "./access.js";
 import { callMethodAsItIs } from "./as-it-is.js";
 import { callLowered, callSource, plain, trust } from "./calls.js";
@@ -19,6 +19,7 @@ import type { Proceed } from "./directed.js";
 import { dispatch, tagTest } from "./dispatch.js";
 import type { Case } from "./dispatch.js";
 import { inspect, throwTypeError } from "./foreign.js";
+import { ITERATOR_KEY } from "./iteration.js";
 import { liveValue, readLiveMember, spellLive } from "./live.js";
 import { callMethod } from "./methods.js";
 import { castTo } from "./operators.js";
@@ -148,7 +149,7 @@ export function callInstanceMethod(
   args: Arguments,
 ): Operand | undefined {
   const { world } = site;
-  const key = constant(name);
+  const key = name === ITERATOR ? ITERATOR_KEY : constant(name);
   const find = (shape: Shape, owner: Class): [object, Callable] | undefined => {
     const method = shape.slots.has(name) ? undefined : findMember(world, owner, name)?.method;
     return method && [identityOf(method), method];
@@ -201,7 +202,7 @@ function guardAgainstOverride(site: Site, self: Operand, name: string, method: C
     : classOfNode(world, method.node.parent as ClassNode);
   const isOpen =
     !hasModifier(method.node, ts.ModifierFlags.Private) &&
-    !name.startsWith("#") &&
+    !/^[#@]/.test(name) &&
     isShared(world, owner);
   if (!isOpen || shapes.some(isPretended) || shapes.every((shape) => shape.origin === "local"))
     return;

@@ -1,10 +1,10 @@
 // Operators on typed operands. A test whose answer follows from the types becomes a constant.
 import { constant, numberOf, UNSET } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
-import { EQUALITIES, isOneOf } from "../../ir/operators.js";
+import { ARITHMETIC, COMPARISONS, EQUALITIES, isOneOf } from "../../ir/operators.js";
 import type { Operator } from "../../ir/operators.js";
-import { isContainer, isNothing, isOnly, mayBe, NULLISH, primitive } from "../../ir/types.js";
-import { Primitive, STRING, without } from "../../ir/types.js";
+import { BOOLEAN, isContainer, isNothing, isOnly, mayBe, NULLISH, NUMBER } from "../../ir/types.js";
+import { primitive, Primitive, STRING, without } from "../../ir/types.js";
 import type { Type } from "../../ir/types.js";
 import { foreign } from "./foreign.js";
 import { liveValueOf } from "./world.js";
@@ -69,11 +69,33 @@ export function compute(site: Site, operator: Operator, args: Operand[]): Operan
         isNothing(primitive(type.primitives & ~NULLISH)) && type.shapes.some(isContainer),
     )
   )
-    site.refuse(
-      "an operator is applied to an object here",
-      "Apply it to one of the object's numbers.",
-    );
+    return applyToObjects(site, operator, args);
   return site.builder.compute(operator, ...args);
+}
+
+/** JavaScript calls the object's `valueOf`, which is left to it. */
+function applyToObjects(site: Site, operator: Operator, args: Operand[]): Operand {
+  const hint = "Apply it to one of the object's numbers.";
+  if (operator === "+" || !isOneOf(operator, [...ARITHMETIC, ...COMPARISONS, "toNumber"]))
+    site.refuse("an operator is applied to an object here", hint);
+  const parts =
+    operator === "toNumber" ? ["Number(", ")"] : ["Number(", `) ${operator} Number(`, ")"];
+  const because = [
+    {
+      category: "unsupported",
+      message: "a derivative would flow through an operator that is applied to an object",
+      hint,
+      at: site.builder.at,
+    } as const,
+  ];
+  const type = isOneOf(operator, COMPARISONS) ? BOOLEAN : NUMBER;
+  if (type === BOOLEAN && !args.some((arg) => isOnly(arg.type, Primitive.number)))
+    site.refuse("objects are compared by size here", hint);
+  return foreign(
+    site,
+    { label: "this operator", parts, effect: "pure", type, because, untyped: true },
+    args,
+  );
 }
 
 function decide(site: Site, operator: Operator, [a, b]: Operand[]): boolean | undefined {

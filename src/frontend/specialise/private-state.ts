@@ -145,6 +145,13 @@ export function settleCopies(world: World, root: Fn): boolean {
   const { catalogue, linker, copies } = world;
   if (copies.size === 0) return true;
   const { stale, written, unproven } = judgeCopies(root, copies);
+  // A residual or a supplied derivative is kept aside, and runs at times of its own.
+  const reached = new Set(functionsFrom(root));
+  for (const { fn, round, caller } of [...world.instances.values()].flat()) {
+    if (round < world.round || reached.has(fn) || !reached.has(caller!.fn)) continue;
+    const aside = judgeCopies(fn, copies);
+    for (const shape of [...aside.stale, ...aside.written]) stale.add(shape);
+  }
   const before = catalogue.state.size;
   for (const [shape, { key, isLenient }] of copies) {
     const variable = isLenient ? undefined : (key as VariableNode);

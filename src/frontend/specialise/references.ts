@@ -16,6 +16,7 @@ import { getMember, putMember } from "./access.js";
 import { baseOf, hasPrivateNames, isShared } from "./classes.js";
 import { typeFromDeclaration } from "./declared.js";
 import { callCode } from "./instances.js";
+import { ITERATOR_KEY } from "./iteration.js";
 import { readLive, readLiveMember, readLiveName } from "./live.js";
 import { staticMember } from "./members.js";
 import { cellOfVariable, objectionToScratch } from "./private-state.js";
@@ -280,6 +281,7 @@ export function memberOfKnown(site: Site, owner: Spelled, name: string): Operand
   const value = liveValueOf(owner);
   if (value) return readLiveMember(site, value, name);
   if (owner.kind === "class") return staticMember(site, owner, name);
+  if (spelling === "Symbol.iterator") return ITERATOR_KEY;
   if (owner.kind === "builtIn") {
     const holder: unknown =
       owner.spelling === "Math" ? Math : owner.spelling === "Number" ? Number : undefined;

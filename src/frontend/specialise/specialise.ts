@@ -6,7 +6,7 @@ import type { Diagnostic } from "../../diagnostics.js";
 import { Builder } from "../../ir/builder.js";
 import { VOID } from "../../ir/ir.js";
 import type { Fn } from "../../ir/ir.js";
-import { reachableShapes } from "../../ir/types.js";
+import { Primitive, reachableShapes, without } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
 import { hasPlainDefault, selfTypeOf } from "../signature.js";
 import type { FunctionNode } from "../source.js";
@@ -107,7 +107,10 @@ function parameterType(world: World, parameter: ts.ParameterDeclaration): Type {
     parameter.initializer && !hasPlainDefault(checker, parameter)
       ? checker.getNullableType(declared, checker.getUndefinedType().flags)
       : declared;
-  return typeFromDeclaration(world, optional, "parameter");
+  const type = typeFromDeclaration(world, optional, "parameter");
+  const isChecked =
+    world.linker.source.strictNullChecks && /tsx?$/.test(parameter.getSourceFile().fileName);
+  return isChecked ? without(type, Primitive.missing) : type;
 }
 
 /** The innermost caller that could be left as it is, and has not been tried. */
