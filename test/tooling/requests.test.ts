@@ -92,10 +92,10 @@ test.each([
   ],
   [`${F}\n/** @differentiable */`, "invalid", "@differentiable", "would be ignored"],
   [
-    "export class A { /** @differentiable */ m() {} }",
-    "unsupported",
+    "export const a = { /** @differentiable */ m() {} };",
+    "invalid",
     "@differentiable",
-    "on a method",
+    "a method of a top-level class",
   ],
 ])("%j gets a message", (text, category, marked, phrase) => {
   expect(read(text).diagnostics).toEqual([
