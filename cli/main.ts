@@ -89,20 +89,20 @@ function parseTolerance(text: string): number {
 }
 
 function withSelection(command: Command, hasModes = true): Command {
-  const modes = new Option("--mode <modes...>", `with --function: any of ${MODES.join(", ")}`);
-  if (hasModes) command.addOption(modes.argParser(addModes));
-  return command
+  command
     .option(
       "--function <names>",
       "differentiate these functions instead of the tagged ones",
       addNames,
     )
-    .option("--wrt <names>", "with --function: the independent parameters, as a,b", addNames)
-    .option(
-      "-p, --project <tsconfig>",
-      "the tsconfig to honour; its files are the default inputs",
-      parseProject,
-    );
+    .option("--wrt <names>", "with --function: the independent parameters, as a,b", addNames);
+  if (hasModes)
+    command.option("--mode <modes...>", `with --function: any of ${MODES.join(", ")}`, addModes);
+  return command.option(
+    "-p, --project <tsconfig>",
+    "the tsconfig to honour; its files are the default inputs",
+    parseProject,
+  );
 }
 
 function optionsOf(flags: Flags, command: Command): Options {

@@ -85,7 +85,8 @@ export function compressJacobian(pattern: Pattern, maySweep: boolean): Compressi
       product[k] = isSwept[row] ? columns.count + rows.colours[row] : columns.colours[column];
       position[k] = isSwept[row] ? column : row;
     }
-  const [inputs, outputs] = [columns, rows].map(({ colours, count }) => groupBy(colours, count));
+  const inputs = groupBy(columns.colours, columns.count);
+  const outputs = groupBy(rows.colours, rows.count);
   const size = Math.max(pattern.rows, pattern.columns);
   const seeds = buildPattern(columns.count + rows.count, size, (k, add) =>
     k < columns.count

@@ -16,15 +16,13 @@ export interface Derivatives<D, R> extends Roles {
 }
 
 /** The tangents of the outputs, after a pass has filled `d`. */
-export function outputsOf({ args, outputs }: Roles, d: Shadows): ArrayLike<number> {
+export function outputsOf({ args, outputs }: Roles, d: Shadows): Numbers {
   // The caller's records may list their keys in another order than their twins do.
-  const ordered =
-    outputs[0] === "return"
-      ? d
-      : Object.fromEntries(
-          outputs.map((name) => [name, copyShadow(args[name], d[name], undefined)]),
-        );
-  return new Numbers(ordered, outputs).values();
+  const inOrder = (name: string): unknown =>
+    name === "return" || d[name] instanceof Float64Array
+      ? d[name]
+      : copyShadow(args[name], d[name], undefined);
+  return new Numbers(Object.fromEntries(outputs.map((name) => [name, inOrder(name)])), outputs);
 }
 
 export function jacobianOf<D, R>(
@@ -46,7 +44,9 @@ export function jacobianOf<D, R>(
     const used = directions.slice(0, columns - first);
     used.forEach((direction, k) => direction.set(first + k, 1));
     const value = tangents.run(ds as D[], runs);
-    const slopes = ds.slice(0, Math.max(used.length, 1)).map((d) => outputsOf(derivatives, d));
+    const slopes = ds
+      .slice(0, Math.max(used.length, 1))
+      .map((d) => outputsOf(derivatives, d).values());
     const rows = (jacobian ??= Array.from({ length: slopes[0].length }, () =>
       new Array<number>(columns).fill(0),
     ));
@@ -68,12 +68,12 @@ export function sweepEach<D, R>(
   sweeps: Sweeps<D, R>,
   journal: Journal,
   weigh: (sweep: number, weights: Numbers) => boolean,
-  take: (row: ArrayLike<number>) => void,
+  take: (row: Numbers) => void,
 ): R {
   const d: Shadows = shadowsOf(args, []);
   let done = 0;
   const next = (result: unknown): boolean => {
-    if (done > 0) take(new Numbers(d, inputs).values());
+    if (done > 0) take(new Numbers(d, inputs));
     Object.assign(d, shadowsOf(args, []), { return: zerosLike(result) });
     return weigh(done++, new Numbers(d, outputs));
   };
@@ -85,7 +85,7 @@ function byRows<D, R>(roles: Roles, sweeps: Sweeps<D, R>): { value: R; jacobian:
   const weigh = (row: number, weights: Numbers): boolean =>
     row < weights.length && (weights.set(row, 1), true);
   const value = sweepEach(roles, sweeps, new Journal(), weigh, (row) =>
-    jacobian.push(Array.from(row)),
+    jacobian.push(Array.from(row.values())),
   );
   return { value, jacobian };
 }

@@ -48,10 +48,15 @@ export class Numbers {
   /** The result may be one of the record's own arrays. */
   values(): ArrayLike<number> {
     if (this.runs.length === 1 && !this.runs[0].keys) return this.runs[0].container as number[];
-    const values = new Float64Array(this.length);
-    for (const { container, keys, start } of this.runs)
-      if (keys) keys.forEach((key, k) => (values[start + k] = read(container, key) as number));
-      else values.set(container as number[], start);
+    return this.copyTo(new Float64Array(this.length));
+  }
+
+  copyTo(values: Float64Array, offset = 0): Float64Array {
+    for (const { container, keys, start } of this.runs) {
+      const at = offset + start;
+      if (keys) keys.forEach((key, k) => (values[at + k] = read(container, key) as number));
+      else values.set(container as number[], at);
+    }
     return values;
   }
 }

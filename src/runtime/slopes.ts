@@ -28,9 +28,9 @@ export function slopesOf(
   for (const size of unit > 0 && unit < 2 ** -4 ? [unit, 1] : [unit || 1])
     for (const step of STEPS) {
       const h = step * size;
-      const samples = [-2, -1, 1, 2].map((k) => evaluate(k * h));
-      if (samples.some((sample) => sample?.length !== centre.length)) continue;
-      const [m2, m1, p1, p2] = samples as ArrayLike<number>[];
+      const [m2, m1, p1, p2] = [-2, -1, 1, 2].map((k) => evaluate(k * h));
+      if (!m2 || !m1 || !p1 || !p2) continue;
+      if ([m2, m1, p1, p2].some(({ length }) => length !== centre.length)) continue;
       slopes.forEach((best, i) => {
         const [near, far] = [(p1[i] - m1[i]) / (2 * h), (p2[i] - m2[i]) / (4 * h)];
         const gap = Math.abs(4 * (p1[i] + m1[i]) - (p2[i] + m2[i]) - 6 * centre[i]) / (2 * h);

@@ -1,8 +1,9 @@
 // Sparse Jacobians and Hessians. Each call fingerprints its dependencies, detects and colours the
 // pattern unless it is a known one, and evaluates one product for each colour.
+import { Assembly } from "./assembly.js";
 import { compressHessian, compressJacobian } from "./compression.js";
 import type { Compression } from "./compression.js";
-import { isNumberList } from "./containers.js";
+import { isContainer, isNumberList, keysOf, read } from "./containers.js";
 import { detectPattern, markOf } from "./dependencies.js";
 import { jacobianOf, outputsOf, sweepEach } from "./jacobian.js";
 import type { Sweeps } from "./jacobian.js";
@@ -29,7 +30,7 @@ interface Known {
   /** The marks as they were read back, which shows inputs that share memory, and what came of them. */
   readonly marks: Float64Array;
   readonly fingerprints: Float64Array;
-  readonly compression: Compression;
+  readonly assembly: Assembly;
 }
 
 /** What one function keeps between calls. */
@@ -45,25 +46,40 @@ const KNOWN_PATTERNS = 4;
 /** Beyond this many products, records are not worth their memory. */
 const KEPT_RECORDS = 16;
 /** Stand in for the number of a product. */
-const [FINGERPRINT, PADDING] = [-1, -2];
+const FINGERPRINT = -1;
+const PADDING = -2;
 
 const keptFor = new WeakMap<object, Kept>();
 
-function areSame(a: ArrayLike<number>, b: Float64Array): boolean {
+function areSame(a: Float64Array, b: Float64Array): boolean {
   if (a.length !== b.length) return false;
   for (let k = 0; k < b.length; k++) if (a[k] !== b[k]) return false;
   return true;
 }
 
-/** Equal for arguments that the same records fit. Only numbers and separate lists of them have one. */
-function layoutOf({ args }: Roles): string | undefined {
-  const lists = Object.values(args).filter((arg) => typeof arg !== "number");
-  if (!lists.every(isNumberList)) return undefined;
-  const memories = new Set(lists.map((list) => (ArrayBuffer.isView(list) ? list.buffer : list)));
-  if (memories.size < lists.length) return undefined;
-  const describe = (arg: unknown): string =>
-    isNumberList(arg) ? `${Array.isArray(arg)} ${arg.length}` : "";
-  return Object.values(args).map(describe).join();
+/** Loops that have seen several kinds of array run many times slower. */
+function asFloats(numbers: Numbers): Float64Array {
+  const values = numbers.values();
+  return values instanceof Float64Array ? values : new Float64Array(values);
+}
+
+/** Equal for values that have the same shadows. There is none with maps, gaps or shared parts. */
+function layoutOf(values: readonly unknown[]): string | undefined {
+  const seen = new Set<object>();
+  const parts: (string | number)[] = [];
+  const describe = (value: unknown): boolean => {
+    if (!isContainer(value)) return (parts.push(typeof value === "number" ? "n" : "-"), true);
+    const memory = ArrayBuffer.isView(value) ? value.buffer : value;
+    if (seen.has(memory) || value instanceof Map) return false;
+    seen.add(memory);
+    if (isNumberList(value)) return (parts.push(memory === value ? "a" : "t", value.length), true);
+    const isArray = Array.isArray(value);
+    const hasShadow = (part: unknown): boolean => typeof part === "number" || isContainer(part);
+    const keys = keysOf(value).filter((key) => isArray || hasShadow(read(value, key)));
+    parts.push(isArray ? keys.length : JSON.stringify(keys));
+    return keys.every((key) => (key as string) in value && describe(read(value, key)));
+  };
+  return values.every(describe) ? parts.join() : undefined;
 }
 
 /** One call of a sparse mode. */
@@ -76,7 +92,7 @@ class Evaluation<D, R> {
     private readonly kept: Kept,
   ) {
     this.runs = new Runs(derivatives.changing);
-    const layout = layoutOf(derivatives);
+    const layout = layoutOf(Object.values(derivatives.args));
     if (layout === undefined || layout !== kept.layout) kept.records.clear();
     kept.layout = layout;
   }
@@ -84,23 +100,25 @@ class Evaluation<D, R> {
   /** A record for the arguments as they are at first, seeded unless it still is. */
   private recordFor(product: number, seed: (inputs: Numbers) => void): Shadows {
     const { args, inputs, written } = this.derivatives;
-    const lengthIn = (record: Shadows, name: string): number => (record[name] as number[]).length;
-    const old = this.kept.records.get(product);
-    const isIntact = (name: string): boolean =>
-      !inputs.includes(name) && lengthIn(old!, name) === lengthIn(args, name);
-    if (old && this.kept.layout !== undefined && written.every(isIntact)) return old;
+    const { records, layout } = this.kept;
+    const old = records.get(product);
+    const isIntact = (d: Shadows): boolean =>
+      written.length === 0 ||
+      (!written.some((name) => inputs.includes(name)) &&
+        layoutOf(Object.keys(args).map((name) => d[name])) === layout);
+    if (old && isIntact(old)) return old;
     const d = zeroShadows(this.derivatives);
     seed(new Numbers(d, inputs));
-    if (product < KEPT_RECORDS && this.kept.layout !== undefined) this.kept.records.set(product, d);
+    if (product < KEPT_RECORDS && layout !== undefined) records.set(product, d);
     return d;
   }
 
-  private run(pass: Pass<D, R>, ds: readonly Shadows[]): ArrayLike<number>[] {
+  private run(pass: Pass<D, R>, ds: readonly Shadows[]): Numbers[] {
     this.value = pass.run(ds as D[], this.runs);
     return ds.map((d) => outputsOf(this.derivatives, d));
   }
 
-  compression(plan: (found: Pattern) => Compression): Compression {
+  assembly(plan: (found: Pattern) => Compression): Assembly {
     const { derivatives, kept, runs } = this;
     const { inputs, written, tracing } = derivatives;
     const label = (labelOf: (input: number) => number) => (numbers: Numbers) => {
@@ -108,9 +126,9 @@ class Evaluation<D, R> {
     };
     runs.begin();
     const marked = this.recordFor(FINGERPRINT, label(markOf));
-    const given = new Numbers(marked, inputs).values();
-    const marks = inputs.some((name) => written.includes(name)) ? Float64Array.from(given) : given;
-    const [fingerprints] = this.run(tracing!.fingerprint, [marked]);
+    const given = asFloats(new Numbers(marked, inputs));
+    const marks = inputs.some((name) => written.includes(name)) ? given.slice() : given;
+    const fingerprints = asFloats(this.run(tracing!.fingerprint, [marked])[0]);
     let known = kept.known.find(
       (it) => areSame(fingerprints, it.fingerprints) && areSame(marks, it.marks),
     );
@@ -119,27 +137,28 @@ class Evaluation<D, R> {
       const d = zeroShadows(derivatives);
       const nodes = new Numbers(d, inputs);
       label((input) => input + 1)(nodes);
-      known = {
-        marks: Float64Array.from(marks),
-        fingerprints: Float64Array.from(fingerprints),
-        compression: plan(detectPattern(nodes.values(), () => this.run(tracing!.pattern, [d])[0])),
-      };
+      const found = detectPattern(nodes.values(), () =>
+        this.run(tracing!.pattern, [d])[0].values(),
+      );
+      const assembly = new Assembly(plan(found));
+      known = { marks: marks.slice(), fingerprints: fingerprints.slice(), assembly };
     }
     if (known !== kept.known[0]) {
       kept.known = [known, ...kept.known.filter((it) => it !== known)].slice(0, KNOWN_PATTERNS);
       kept.records = new Map(kept.layout === undefined ? [] : [[FINGERPRINT, marked]]);
     }
-    return known.compression;
+    return known.assembly;
   }
 
-  products({ tangents: count, sweeps, seeds }: Compression): ArrayLike<number>[] {
+  multiply(
+    { tangents: count, sweeps, seeds }: Compression,
+    take: (product: Numbers) => void,
+  ): void {
     const { derivatives, runs } = this;
     const { tangents } = derivatives;
     const seed = (product: number, numbers: Numbers): void =>
       forEachInRow(seeds, product, (k) => numbers.set(k, 1));
-    const products: ArrayLike<number>[] = [];
-    while (products.length < count) {
-      const first = products.length;
+    for (let first = 0; first < count;) {
       const pass = tangents[count - first > 1 ? 0 : tangents.length - 1];
       runs.begin();
       const ds = Array.from({ length: pass.width }, (_, lane) =>
@@ -147,26 +166,14 @@ class Evaluation<D, R> {
           ? this.recordFor(first + lane, (numbers) => seed(first + lane, numbers))
           : this.recordFor(PADDING - lane, () => {}),
       );
-      products.push(...this.run(pass, ds).slice(0, count - first));
+      for (const product of this.run(pass, ds).slice(0, count - first)) take(product);
+      first += pass.width;
     }
-    if (sweeps === 0) return products;
-    runs.begin();
+    if (sweeps === 0) return;
     const weigh = (sweep: number, weights: Numbers): boolean =>
       sweep < sweeps && (seed(count + sweep, weights), true);
-    this.value = sweepEach(derivatives, derivatives.sweeps!, runs, weigh, (row) =>
-      products.push(row),
-    );
-    return products;
+    this.value = sweepEach(derivatives, derivatives.sweeps!, runs.begin(), weigh, take);
   }
-}
-
-function gather(compression: Compression, products: readonly ArrayLike<number>[]): SparseMatrix {
-  const { pattern, product, position } = compression;
-  const values = new Float64Array(product.length);
-  for (let k = 0; k < values.length; k++) values[k] = products[product[k]][position[k]];
-  // The caller may change what it gets.
-  const [rowStart, columnIndex] = [pattern.rowStart.slice(), pattern.columnIndex.slice()];
-  return { ...pattern, rowStart, columnIndex, values };
 }
 
 function evaluate<D, R>(
@@ -184,8 +191,8 @@ function evaluate<D, R>(
   const kept = keptFor.get(tracing.key) ?? { known: [], records: new Map() };
   keptFor.delete(tracing.key);
   const evaluation = new Evaluation(derivatives, kept);
-  const compression = evaluation.compression(plan);
-  const matrix = gather(compression, evaluation.products(compression));
+  const assembly = evaluation.assembly(plan);
+  const matrix = assembly.matrix((take) => evaluation.multiply(assembly.compression, take));
   keptFor.set(tracing.key, kept);
   return [evaluation.value, matrix];
 }

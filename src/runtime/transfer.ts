@@ -53,7 +53,10 @@ function copyNumbers(value: ArrayLike<number>, twin: unknown, target: unknown): 
     Array.isArray(target) || (target instanceof Float64Array && target.length === length);
   const shadow = fits ? (target as number[]) : isFloatArray(value) ? new Float64Array(length) : [];
   if (shadow.length > length) (shadow as number[]).length = length;
-  if (shadow === twin && shadow instanceof Float64Array) return shadow;
+  if (shadow instanceof Float64Array && twin instanceof Float64Array && twin.length === length) {
+    if (shadow !== twin) shadow.set(twin);
+    return shadow;
+  }
   const source = (twin ?? []) as ArrayLike<number>;
   for (let k = 0; k < length; k++) shadow[k] = source[k] ?? 0;
   return shadow;

@@ -40,6 +40,17 @@ export function noisySum(x: number[], draw: () => number): number {
   return x.reduce((sum, item) => sum + k * item * x[0], 0);
 }
 
+/** @differentiable jacobian sparse-jacobian @wrt rows */
+export function lending(rows: number[][], out: { held: number[]; sum: number }): void {
+  out.sum = rows[0][0] * rows[1][0];
+  out.held = rows[1];
+}
+
+/** @differentiable jacobian sparse-jacobian */
+export function banded(x: number[]): number[] {
+  return x.map((item, i) => x.slice(i, i + 37).reduce((sum, other) => sum + item * other, 0));
+}
+
 /** @differentiable sparse-jacobian */
 export function picky(x: number[]): number[] {
   if (x[0] < 0) throw new RangeError("negative");
@@ -122,6 +133,25 @@ test("an output may start empty or full", () => {
     ]);
     expect(out).toEqual([4, 9]);
   }
+});
+
+test("an output may come to hold a part of an input", () => {
+  const args = () => [
+    [
+      [2, 3],
+      [4, 5],
+    ],
+    { held: [0, 0], sum: 0 },
+  ];
+  const { jacobian } = m.lendingJacobian(...args());
+  for (let call = 0; call < 3; call++)
+    expect(expand(m.lendingSparseJacobian(...args()).jacobian)).toEqual(jacobian);
+});
+
+test("a wide band takes many passes", () => {
+  const x = Array.from({ length: 60 }, (_, k) => k + 1);
+  for (const at of [x, x.toReversed()])
+    expect(expand(m.bandedSparseJacobian(at).jacobian)).toEqual(m.bandedJacobian(at).jacobian);
 });
 
 test("neither a throw nor a change to a result spoils later calls", () => {

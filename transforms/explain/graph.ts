@@ -156,7 +156,7 @@ export function graphOf(prepared: Prepared): string {
   drawing.draw();
   const lines = [
     'graph [fontname=Helvetica, fontsize=10, labeljust=l, color="#999999", fontcolor="#555555"];',
-    "node [fontname=Helvetica, fontsize=11, shape=box, height=0.3];",
+    'node [fontname=Helvetica, fontsize=11, shape=box, height=0.3, margin="0.2,0.06"];',
     'edge [fontname=Helvetica, fontsize=10, color="#555555", fontcolor="#a8321e", arrowsize=0.7];',
     ...drawing.lines,
   ];
