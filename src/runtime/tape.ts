@@ -1,6 +1,10 @@
 const BYTES_PER_ENTRY = 8;
 const INITIAL_SIZE = 256;
 
+/** How many numbers and objects lie below. */
+type Position = readonly [number, number];
+const START: Position = [0, 0];
+
 let limit = 2 ** 32;
 let peak = 0;
 // A call takes a tape for itself, so generated functions can be re-entered. One that throws never
@@ -13,6 +17,8 @@ export class Tape {
   top = 0;
   private readonly objects: unknown[] = [];
   private objectTop = 0;
+  private kept = START;
+  private readonly detours: { kept: Position; from: Position }[] = [];
 
   /** Returns `numbers`, now with room for at least `size`. */
   grow(size: number): Float64Array {
@@ -35,18 +41,33 @@ export class Tape {
   }
 
   /** The present end of the recording, for sweeping over it more than once. */
-  mark(): readonly [number, number] {
+  mark(): Position {
+    const [numbers, objects] = this.kept;
+    this.kept = [Math.max(numbers, this.top), Math.max(objects, this.objectTop)];
     return [this.top, this.objectTop];
   }
 
-  rewind(mark: readonly [number, number]): void {
+  rewind(mark: Position): void {
     [this.top, this.objectTop] = mark;
+  }
+
+  /** Moves past all that will be swept again, so that a sweep can record. */
+  startDetour(): void {
+    this.detours.push({ kept: this.kept, from: this.mark() });
+    this.rewind(this.kept);
+  }
+
+  endDetour(): void {
+    const { kept, from } = this.detours.pop()!;
+    this.kept = kept;
+    this.rewind(from);
   }
 
   /** Lets go of the user's objects. */
   clear(): void {
     peak = Math.max(peak, (this.numbers.length + this.objects.length) * BYTES_PER_ENTRY);
     this.top = this.objectTop = 0;
+    this.kept = START;
     if (this.objects.length > 0) this.objects.length = 0;
   }
 }

@@ -65,7 +65,7 @@ export function startRegion(shadows: Shadows, it: Region): void {
 
 export function undoRegion(sweep: ReverseSweep, it: Region): void {
   const { builder } = sweep;
-  const { forward, tape } = sweep.reversal;
+  const { forward, tape, isRepeatable } = sweep.reversal;
   const [, recorded, plain] = it.blocks;
   const ask = (method: string): Operand =>
     runtimeCode(builder, `#.${method}()`, [it.args[0]], {
@@ -81,6 +81,8 @@ export function undoRegion(sweep: ReverseSweep, it: Region): void {
       () => (rewindTape(builder, tape, mark), undoPass()),
     );
   }
+  // A pass that is recorded during a sweep must not overwrite what the next sweep reads.
+  if (isRepeatable) runtimeCode(builder, "#.startDetour()", [tape], { writes: [tape] });
   builder.repeat(
     () => ask("rewind"),
     () => {
@@ -93,6 +95,7 @@ export function undoRegion(sweep: ReverseSweep, it: Region): void {
       undoPass();
     },
   );
+  if (isRepeatable) runtimeCode(builder, "#.endDetour()", [tape], { writes: [tape] });
 }
 
 export function markTape(builder: Builder, tape: Operand): Operand {
