@@ -40,9 +40,11 @@ export function callOriginals(
       [...reachableShapes(type)].some((shape) => written.has(shape));
     const has = (...effects: ForeignEffect[]): boolean =>
       inside.some((it) => it.op === "foreign" && effects.includes(it.effect));
-    const writesOuter = inside.some((it) => it.op === "global" && isWritten(it.results[0]));
-    // The passes follow such writes by the instructions that make them.
-    if (writesOuter || args.some(isWritten)) return call;
+    const isShared = ({ type }: Operand): boolean =>
+      [...reachableShapes(type)].some((shape) => activity.flow.written.has(shape));
+    // The passes follow memory that changes by the instructions that read and write it.
+    if (inside.some((it) => it.op === "global" && isShared(it.results[0])) || args.some(isWritten))
+      return call;
     const effect = has("unknown")
       ? "unknown"
       : has("observable", "mutates")

@@ -5,10 +5,12 @@ import type { Selection } from "../files/header.js";
 import { capitalise } from "../ir/spelling.js";
 import { suggestion } from "../report/suggest.js";
 import { explainMode, isMode } from "./modes.js";
-import { type FunctionNode, type Mode, type Request, MODES, spanOf } from "./source.js";
-import { argumentsOf, type Tag, tagsOf } from "./tags.js";
+import { MODES, spanOf } from "./source.js";
+import type { FunctionNode, Mode, Request } from "./source.js";
 import { hasModifier } from "./syntax.js";
 import { SELF } from "./tag-names.js";
+import { argumentsOf, tagsOf } from "./tags.js";
+import type { Tag } from "./tags.js";
 
 /** A function that is declared at the top level of a file, or a method of a class that is. */
 interface Candidate {
@@ -60,6 +62,13 @@ function exportedNames(file: ts.SourceFile, candidates: Iterable<Candidate>): Se
       const clause = statement.exportClause;
       const elements = clause && ts.isNamedExports(clause) ? clause.elements : [];
       for (const element of elements) names.add((element.propertyName ?? element.name).text);
+    } else if (ts.isExpressionStatement(statement) && ts.isBinaryExpression(statement.expression)) {
+      const { left, right } = statement.expression;
+      const values = ts.isObjectLiteralExpression(right)
+        ? right.properties.map((it) => (ts.isPropertyAssignment(it) ? it.initializer : it))
+        : [right];
+      if (/^(module\.)?exports\b/.test(left.getText()))
+        for (const value of values) names.add(value.getText());
     }
   }
   for (const { name, declaration } of candidates) {

@@ -23,6 +23,9 @@ const SINGLE_PRECISION = /^quat\.(rotationTo|sqlerp|setAxes)$|\.forEach$/;
 
 /** Those whose types say too little. */
 const WRITTEN_OUT: Record<string, string> = {
+  rotationTo: "#([0, 0, 0, 1], a.slice(0, 3), a.slice(3, 6))",
+  setAxes: "#([0, 0, 0, 1], a.slice(0, 3), a.slice(3, 6), a.slice(6, 9))",
+  sqlerp: "#([0, 0, 0, 1], a.slice(0, 4), a.slice(4, 8), a.slice(8, 12), a.slice(12), 0.3)",
   LDU: "#([1, 0, 0, 1], [1, 0, 0, 1], [1, 0, 0, 1], a)",
   forEach: "#(a.slice(), 0, 0, 0, @.scale, a[0])",
   perspectiveFromFieldOfView:

@@ -31,7 +31,7 @@ const typeOf = (value: unknown): string =>
 function sourceOf(opening: string, calls: readonly Call[]) {
   const functions = calls.map(({ code, points }, k) => {
     const parameters = Object.entries(points[0]).map(([name, it]) => `${name}: ${typeOf(it)}`);
-    return `/** @differentiable */ export function f${k}(${parameters.join(", ")}) { return ${code}; }`;
+    return `/** @differentiable tangent adjoint */ export function f${k}(${parameters.join(", ")}) { return ${code}; }`;
   });
   return [opening, ...functions].join("\n");
 }
@@ -67,6 +67,8 @@ export async function sweep(opening: string, calls: readonly Call[]): Promise<Sw
       const own = Object.entries(derived).filter(([key]) => new RegExp(`^f${k}\\D`).test(key));
       const renamed = Object.fromEntries(own.map(([key, it]) => [key.replace(/\d+/, ""), it]));
       try {
+        const value = (original[`f${k}`] as Callable)(...Object.values(structuredClone(points[0])));
+        if (/null/.test(JSON.stringify(value))) throw new Error("The value is not finite.");
         check({ f: original[`f${k}`] as Callable, derived: renamed, tolerance }, points);
         found.right.push(name);
       } catch (error) {

@@ -125,7 +125,7 @@ const POINTS = "{ x: x[0], y: y[0] }, { x: x[1], y: y[3] }, { x: x[4], y: y[2] }
 export const bezier = {
   opening: 'import { Bezier } from "bezier-js";',
   leftOut:
-    "constructor getUtils valueOf toString toSVG verify coordDigest update computedirection overlaps on intersects selfintersects curveintersects",
+    "constructor getUtils valueOf toString toSVG verify coordDigest update computedirection simple overlaps on intersects selfintersects curveintersects",
   calls: callsFrom(
     {
       ...each("get compute derivative dderivative normal curvature hull", `${CURVE}.#(t)`),

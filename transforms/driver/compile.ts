@@ -91,7 +91,7 @@ export class Compiler {
       const body = job.options.standalone
         ? inlineRuntime(result.lines, source.noUncheckedIndexedAccess)
         : result.lines;
-      const credits = source.packages.credits().map((line) => `// ${line}\n`);
+      const credits = source.packages.credits(job.source).map((line) => `// ${line}\n`);
       return this.finish(job, [{ text: headerFor(job) + credits.join("") }, ...body], observations);
     });
   }

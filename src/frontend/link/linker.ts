@@ -8,6 +8,7 @@ import type { SourceProgram } from "../source.js";
 import { declaredFunction, hasModifier, isFunctionWithBody, isSelfContained } from "../syntax.js";
 import { ownerOf, resolveAlias } from "../syntax.js";
 import { copyDeclaration, copyText } from "./copy.js";
+import { identifierFrom, importOf } from "./imports.js";
 import { isLibraryFile, Mutations } from "./mutation.js";
 import { purityOf } from "./purity.js";
 import type { Purity } from "./purity.js";
@@ -349,24 +350,4 @@ export class Linker {
   private isScriptOfPackage(file: ts.SourceFile): boolean {
     return /\.[cm]?js$/.test(file.fileName) && !this.isUsersFile(file);
   }
-}
-
-const identifierFrom = (text: string): string =>
-  text.replace(/[^\w$]+(.?)/g, (_, next: string) => next.toUpperCase()).replace(/^(?=\d|$)/, "_");
-
-/** The module and the name that an `import` or `export … from` binds. */
-function importOf(binding: ts.Node): { literal: ts.StringLiteral; exported: string } | undefined {
-  const statement = ts.findAncestor(binding, ts.isStatement);
-  const literal = !statement
-    ? undefined
-    : ts.isImportDeclaration(statement) || ts.isExportDeclaration(statement)
-      ? statement.moduleSpecifier
-      : ts.isImportEqualsDeclaration(statement) &&
-          ts.isExternalModuleReference(statement.moduleReference)
-        ? statement.moduleReference.expression
-        : undefined;
-  if (!literal || !ts.isStringLiteral(literal)) return undefined;
-  if (ts.isImportSpecifier(binding) || ts.isExportSpecifier(binding))
-    return { literal, exported: (binding.propertyName ?? binding.name).text };
-  return { literal, exported: ts.isImportClause(binding) ? "default" : "*" };
 }

@@ -133,13 +133,14 @@ export class Packages {
     if (this.loaded?.modules.has(file)) this.credited.add(file);
   }
 
-  /** A line for each package that was credited. */
-  credits(): string[] {
+  /** A line for each package that was credited, but for the one that `source` belongs to. */
+  credits(source: string): string[] {
+    const own = this.credited.size > 0 ? manifestOf(this.host, source)?.name : undefined;
     const lines = [...this.credited].flatMap((file) => {
       const { name, version, license } = manifestOf(this.host, file) ?? {};
       const terms = typeof license === "object" ? license?.type : license;
       const line = `Contains code derived from ${[name, version].join(" ").trim()} (${terms ? `licence: ${terms}` : "no licence stated"}).`;
-      return name ? [line.replace(/[\p{Cc}\u2028\u2029]/gu, " ")] : [];
+      return name && name !== own ? [line.replace(/[\p{Cc}\u2028\u2029]/gu, " ")] : [];
     });
     return [...new Set(lines)].sort();
   }

@@ -10,6 +10,8 @@ import { isObject, ownValue } from "./sandbox.js";
 
 const CHANGES_ITS_ARGUMENT = /^(Object|Reflect)\.(assign|define|set|delete)|\.prototype\./;
 const EVERY_KEY = "*";
+/** Unknown code gets hold of the object. It may set options there, but is trusted to replace no function or table. */
+const HANDED_OUT = "**";
 
 /** Reading can run a getter, which may fail. */
 export function attempt(read: () => unknown): unknown {
@@ -58,6 +60,7 @@ export class Writes {
     this.followMethods(holder);
     const keys = this.keys.get(holder);
     if (keys === undefined || key === undefined) return keys !== undefined;
+    if (keys.has(HANDED_OUT) && !isObject(ownValue(holder, key))) return true;
     // Libraries offer to be extended with further functions, which is not to replace theirs.
     const isLibrary = typeof holder === "function" || this.prototypes.has(holder);
     return (
@@ -128,7 +131,8 @@ export class Writes {
   private returned(node: ts.Node, value: object): void {
     const owner = ts.findAncestor(node.parent, isFunctionWithBody)!;
     if (node.kind === ts.SyntaxKind.ThisKeyword) return;
-    if (this.byNode.get(owner)?.some((live) => this.isPublic(live.value))) this.mark(value);
+    if (this.byNode.get(owner)?.some((live) => this.isPublic(live.value)))
+      this.mark(value, HANDED_OUT);
     const name = nameOf(owner);
     for (const mention of name ? mentionsOf(bindingOf(owner, name)) : [])
       if (ts.isCallExpression(mention.parent)) this.follow(mention.parent, value);
@@ -179,7 +183,7 @@ export class Writes {
     const resolved = values.flatMap((it) => this.realm.functions.get(it)?.node ?? []);
     // A method of an unknown object is any of the package's functions by that name, or a built-in.
     if (resolved.length === 0 && (name === undefined || /^(call|apply)$/.test(name)))
-      return this.mark(value);
+      return this.mark(value, HANDED_OUT);
     for (const node of resolved.length > 0 ? resolved : (this.byName.get(name) ?? [])) {
       const fn = ts.isClassLike(node) ? node.members.find(ts.isConstructorDeclaration) : node;
       const parameter = (fn as FunctionLike | undefined)?.parameters[position];

@@ -1,7 +1,7 @@
 // Specialises one instance's instructions in order, leaving out the branches that types rule out.
 import { Refusal } from "../../diagnostics.js";
 import { Builder } from "../../ir/builder.js";
-import { newValue, UNSET, VOID } from "../../ir/ir.js";
+import { newValue, sameOperand, UNSET, VOID } from "../../ir/ir.js";
 import type { Block, Instruction, InstructionOf, Operand, Value } from "../../ir/ir.js";
 import { isNothing, NOTHING } from "../../ir/types.js";
 import type { Slot } from "../../ir/types.js";
@@ -66,11 +66,14 @@ export function specialiseBody(world: World, instance: Instance): void {
   const specialiseIf = ({ blocks }: Instruction, condition: Operand): Operand[] => {
     if (condition.kind === "constant") return fill(blocks[condition.value ? 0 : 1]);
     if (isNothing(condition.type)) return [];
-    return builder.branch(
-      condition,
-      () => fill(blocks[0]),
-      () => fill(blocks[1]),
-    );
+    const [then, otherwise] = blocks.map((block) => builder.block(() => fill(block)));
+    // A test such as `x && x.length` can be decided by types even where its first half cannot.
+    return builder.choose(condition, then, otherwise).map((result, k) => {
+      const [a, b] = [then.yields[k], otherwise.yields[k]];
+      return a.kind === "constant" && typeof a.value === "boolean" && sameOperand(a, b)
+        ? a
+        : result;
+    });
   };
 
   const specialiseLoop = (site: Site, given: Operand[]): Value[] => {

@@ -52,6 +52,8 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
       const refusal = letEscape(world, arg.type, builder.at);
       if (refusal) throw new Refusal(refusal);
     }
+  if (effect === "mutates" || effect === "unknown")
+    for (const { type } of args) for (const shape of reachableShapes(type)) world.loosen(shape);
   const written =
     passage.untyped || site.instance.origin || site.live
       ? []
@@ -309,6 +311,7 @@ export function hasKey(site: Site, object: Operand, key: Operand, isOwn: boolean
     return shape.origin === "local" &&
       !shape.prototypeOf &&
       isNothing(shape.rest.type) &&
+      !world.extended.has(shape) &&
       !world.classes.get(shape)?.node
       ? false
       : undefined;

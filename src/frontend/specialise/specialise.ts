@@ -35,6 +35,8 @@ export interface Specialised {
 
 export function specialise(catalogue: Catalogue, entry: FunctionNode, name: string): Specialised {
   const { code, refusals } = catalogue.lower(entry);
+  // What one function cannot follow, with its arguments, another may.
+  catalogue.opaque.clear();
   const real = new Set<ts.Node>();
   for (;;) {
     const world = new World(catalogue, real);

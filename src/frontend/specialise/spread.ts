@@ -62,6 +62,7 @@ export class RecordMaker {
     // An object from outside may have more fields than its type lists, and in another order.
     if (source.type.shapes.some((shape) => shape.origin !== "local")) {
       if (position === 0) this.base = source;
+      site.world.extended.add(this.shape);
       const isLost =
         position !== 0 || source.type.shapes.some((shape) => shape.origin === "parameter");
       if (isLost && site.world.listed.has(this.shape))

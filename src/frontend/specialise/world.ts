@@ -131,6 +131,8 @@ export class World {
   readonly scratch = new Set<Shape>();
   /** The records whose keys are listed, by the program or by whoever gets its outputs. */
   readonly listed = new Set<Shape>();
+  /** The records that are spread from outside objects, and so have fields that no type lists. */
+  readonly extended = new Set<Shape>();
   readonly originals = new Map<Fn, Original>();
   /** The lengths of those lists of arguments that nothing writes to. */
   readonly lengths = new Map<Shape, number | undefined>();
