@@ -1,5 +1,5 @@
 // Second derivatives, as the tangent of a function that returns `{ value, grad }`.
-import { read } from "./containers.js";
+import { read, write } from "./containers.js";
 import { jacobianOf } from "./jacobian.js";
 import { MovingShadows } from "./moving.js";
 import { Runs, zeroShadows } from "./passes.js";
@@ -47,11 +47,23 @@ export function hvpOf<D, V, G>(
   return { value, grad, hvp: read(d.return, "grad") as G };
 }
 
+/** A gradient has an entry for a number that was left out, but a Hessian has no row for it. */
+export function withoutAbsent<D, R>({ args, inputs }: Roles, pass: Pass<D, R>): Pass<D, R> {
+  const absent = inputs.filter((name) => args[name] === undefined || args[name] === null);
+  const run: Pass<D, R>["run"] = (ds, journal) => {
+    const result = pass.run(ds, journal);
+    for (const d of ds)
+      for (const name of absent) write(read(read(d, "return"), "grad") as object, name, undefined);
+    return result;
+  };
+  return { width: pass.width, run };
+}
+
 export function hessianOf<D, V, G>(
   roles: Roles,
   tangents: Pass<D, { value: V; grad: G }>,
 ): { value: V; grad: G; hessian: number[][] } {
-  const { value, jacobian } = jacobianOf({ ...roles, tangents });
+  const { value, jacobian } = jacobianOf({ ...roles, tangents: withoutAbsent(roles, tangents) });
   // The first row belongs to the value.
   return { ...value, hessian: jacobian.slice(1) };
 }

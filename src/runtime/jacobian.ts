@@ -71,9 +71,11 @@ export function sweepEach<D, R>(
   take: (row: Numbers) => void,
 ): R {
   const d: Shadows = shadowsOf(args, []);
+  // A sweep adds to the shadow of a number even if that was left out.
+  const given = inputs.filter((name) => d[name] !== undefined);
   let done = 0;
   const next = (result: unknown): boolean => {
-    if (done > 0) take(new Numbers(d, inputs));
+    if (done > 0) take(new Numbers(d, given));
     Object.assign(d, shadowsOf(args, []), { return: zerosLike(result) });
     return weigh(done++, new Numbers(d, outputs));
   };

@@ -5,6 +5,7 @@ import { compressHessian, compressJacobian } from "./compression.js";
 import type { Compression } from "./compression.js";
 import { isContainer, isNumberList, keysOf, read } from "./containers.js";
 import { detectPattern, markOf } from "./dependencies.js";
+import { withoutAbsent } from "./hessian.js";
 import { jacobianOf, outputsOf, sweepEach } from "./jacobian.js";
 import type { Sweeps } from "./jacobian.js";
 import { Numbers } from "./numbers.js";
@@ -209,6 +210,16 @@ export function sparseJacobianOf<D, R>(
 export function sparseHessianOf<D, V, G>(
   derivatives: SparseDerivatives<D, { value: V; grad: G }>,
 ): { value: V; grad: G; hessian: SparseMatrix } {
-  const [{ value, grad }, hessian] = evaluate(derivatives, compressHessian, 1);
+  const { tangents, tracing } = derivatives;
+  const trimmed = {
+    ...derivatives,
+    tangents: tangents.map((pass) => withoutAbsent(derivatives, pass)),
+    tracing: tracing && {
+      key: tracing.key,
+      fingerprint: withoutAbsent(derivatives, tracing.fingerprint),
+      pattern: withoutAbsent(derivatives, tracing.pattern),
+    },
+  };
+  const [{ value, grad }, hessian] = evaluate(trimmed, compressHessian, 1);
   return { value, grad, hessian };
 }

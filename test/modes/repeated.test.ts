@@ -51,6 +51,11 @@ export function banded(x: number[]): number[] {
   return x.map((item, i) => x.slice(i, i + 37).reduce((sum, other) => sum + item * other, 0));
 }
 
+/** @differentiable sparse-jacobian hessian sparse-hessian */
+export function optional(scale: number | undefined, x: number[]): number {
+  return (scale ?? 2) * x[0] * x[1];
+}
+
 /** @differentiable sparse-jacobian */
 export function picky(x: number[]): number[] {
   if (x[0] < 0) throw new RangeError("negative");
@@ -152,6 +157,32 @@ test("a wide band takes many passes", () => {
   const x = Array.from({ length: 60 }, (_, k) => k + 1);
   for (const at of [x, x.toReversed()])
     expect(expand(m.bandedSparseJacobian(at).jacobian)).toEqual(m.bandedJacobian(at).jacobian);
+});
+
+test("a number that is left out has no row and no column", () => {
+  const x = [3, 5];
+  const hessians = new Map([
+    [
+      undefined,
+      [
+        [0, 2],
+        [2, 0],
+      ],
+    ],
+    [
+      7,
+      [
+        [0, 5, 3],
+        [5, 0, 7],
+        [3, 7, 0],
+      ],
+    ],
+  ]);
+  for (const [scale, hessian] of hessians) {
+    expect(m.optionalHessian(scale, x).hessian).toEqual(hessian);
+    expect(expand(m.optionalSparseHessian(scale, x).hessian)).toEqual(hessian);
+  }
+  expect(expand(m.optionalSparseJacobian(undefined, x).jacobian)).toEqual([[10, 6]]);
 });
 
 test("neither a throw nor a change to a result spoils later calls", () => {
