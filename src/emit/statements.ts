@@ -244,8 +244,12 @@ export class StatementWriter {
       );
       return this.append(second);
     }
-    if (first.length === 1 && second.length === 0 && /^(?!if|const|let)/.test(first[0].text))
-      return this.write(`${head} ${first[0].text}`);
+    if (first.length === 1 && second.length === 0 && /^(?!if|const|let)/.test(first[0].text)) {
+      if (!first[0].text.startsWith("throw ")) return this.write(`${head} ${first[0].text}`);
+      // Two lines, which the formatter joins, so that a stack trace leads to the `throw` itself.
+      this.write(head);
+      return this.append(first);
+    }
     if (first.length === 1 && leaves(first)) this.write(`${head} break;`);
     else {
       this.write(`${head} {`);

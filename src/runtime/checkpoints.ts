@@ -1,3 +1,4 @@
+import { Saved } from "./saved.js";
 import { binomialStride, defaultSnapshots, onlineVictim } from "./schedules.js";
 import { LoopState, moveAdjoints } from "./state.js";
 import type { Outline } from "./state.js";
@@ -7,6 +8,7 @@ interface Snapshot {
   readonly step: number;
   readonly level: number;
   readonly position: number;
+  readonly saved: Saved;
   readonly restore: () => void;
 }
 
@@ -23,6 +25,9 @@ interface Snapshot {
  */
 export class Checkpoints extends LoopState {
   private readonly held: Snapshot[] = [];
+  private readonly unused: Saved[] = [];
+  /** That of the first snapshot. */
+  private size = 0;
   private steps = 0;
   /** The step that the state stands before, and the one before which the next snapshot is due. */
   private current = 0;
@@ -46,11 +51,14 @@ export class Checkpoints extends LoopState {
   }
 
   private budget(steps: number): number {
-    return this.snapshots ?? defaultSnapshots(steps);
+    return this.snapshots ?? defaultSnapshots(steps, this.size);
   }
 
   private take(level = 0): void {
-    this.held.push({ step: this.current, level, position: this.position, restore: this.save() });
+    const saved = this.unused.pop() ?? new Saved();
+    const { current: step, position } = this;
+    this.held.push({ step, level, position, saved, restore: this.save(saved) });
+    if (step === 0) this.size = saved.size;
   }
 
   /** Plans the next snapshot on the way to the last of `steps`. */
@@ -71,7 +79,7 @@ export class Checkpoints extends LoopState {
     // One more than the budget: the newest stands in for the working state, which the loop goes on to change.
     if (this.held.length <= this.budget(this.steps)) return this.take();
     const { victim, level } = onlineVictim(this.held);
-    this.held.splice(victim, 1);
+    this.unused.push(this.held.splice(victim, 1)[0].saved);
     this.take(level);
   }
 
@@ -84,7 +92,7 @@ export class Checkpoints extends LoopState {
   rewind(): boolean {
     if (this.remaining < 0) {
       this.remaining = this.steps;
-      this.restoreVisible = this.save(this.visible);
+      this.restoreVisible = this.save(new Saved(), this.visible);
       this.ahead = this.atEnd;
     } else {
       this.remaining--;
@@ -101,7 +109,7 @@ export class Checkpoints extends LoopState {
     this.repeatFrom(position);
     this.current = step;
     this.plan(this.remaining);
-    if (step === this.remaining - 1 && step > 0) this.held.pop();
+    if (step === this.remaining - 1 && step > 0) this.unused.push(this.held.pop()!.saved);
     return true;
   }
 

@@ -53,41 +53,13 @@ export function objectsIn(
     const next = pending.pop();
     if (typeof next !== "object" || next === null || found.has(next) || skips?.(next)) continue;
     found.add(next);
-    if (!ArrayBuffer.isView(next) && !isNumberList(next))
-      for (const key of keysOf(next)) pending.push(read(next, key));
+    if (ArrayBuffer.isView(next) || isNumberList(next)) continue;
+    const parts = Array.isArray(next)
+      ? next
+      : next instanceof Map
+        ? [...next.values()]
+        : Object.values(next);
+    for (const part of parts) if (typeof part === "object") pending.push(part);
   }
   return found;
-}
-
-/** Notes the present contents of all that `value` reaches, and returns what puts them back. */
-export const snapshot = (value: unknown): (() => void) => saveObjects(objectsIn(value));
-
-export function saveObjects(objects: Iterable<object>): () => void {
-  const restorers = [...objects].map((object): (() => void) => {
-    if (ArrayBuffer.isView(object)) {
-      const list = object as Float64Array;
-      const copy = list.slice();
-      return () => list.set(copy);
-    }
-    if (Array.isArray(object)) {
-      const copy = object.slice();
-      return () => {
-        if (object.length !== copy.length) object.length = copy.length;
-        for (let k = 0; k < copy.length; k++) {
-          if (Object.is(object[k], copy[k])) continue;
-          if (k in copy) object[k] = copy[k];
-          else Reflect.deleteProperty(object, k);
-        }
-      };
-    }
-    const entries = new Map(keysOf(object).map((key) => [key, read(object, key)]));
-    return () => {
-      if (object instanceof Map) object.clear();
-      for (const key of keysOf(object))
-        if (!entries.has(key)) Reflect.deleteProperty(object, key as string);
-      for (const [key, old] of entries)
-        if (object instanceof Map || !Object.is(read(object, key), old)) write(object, key, old);
-    };
-  });
-  return () => restorers.forEach((restore) => restore());
 }

@@ -1,5 +1,5 @@
 // Running a function several times so that it seems to run once.
-import { snapshot } from "./containers.js";
+import { snapshot } from "./saved.js";
 import { Journal } from "./journal.js";
 import { shadowsOf } from "./shadow.js";
 

@@ -22,8 +22,13 @@ export function binomialStride(steps: number, snapshots: number): number {
   );
 }
 
-/** With this many, no step is run more than about a dozen times even in a billion. */
-export const defaultSnapshots = (steps: number): number => 2 * Math.ceil(Math.log2(steps + 1));
+/**
+ * Two for each doubling of the steps keep any step from running more than about a dozen times even in
+ * a billion. A state of few numbers gets up to ten, which saves time and costs little memory.
+ */
+export const defaultSnapshots = (steps: number, size: number): number =>
+  Math.max(2, Math.min(10, Math.floor(100_000 / size))) *
+  (32 - Math.clz32(Math.min(steps, 2 ** 31)));
 
 /**
  * The online schedule of Wang, Moin and Iaccarino, for when the number of steps is not known. Given

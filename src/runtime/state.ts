@@ -1,18 +1,12 @@
 // The memory of a loop that is run again: its values, and the twins that hold their derivatives.
-import {
-  isContainer,
-  isNumberList,
-  keysOf,
-  objectsIn,
-  read,
-  saveObjects,
-  write,
-} from "./containers.js";
+import { isContainer, isNumberList, keysOf, objectsIn, read, write } from "./containers.js";
 import type { Container } from "./containers.js";
 import { Journal } from "./journal.js";
+import { Saved } from "./saved.js";
 
 /** Twins by their path from the roots. A pass that makes new objects leaves other twins on the same paths. */
-export type Outline = Map<string, Container>;
+export type Outline = ReadonlyMap<string, Container>;
+const NO_TWINS: Outline = new Map();
 
 export class LoopState extends Journal {
   protected readonly values: unknown[] = [];
@@ -35,28 +29,28 @@ export class LoopState extends Journal {
   }
 
   protected heldObjects(): Set<object> {
-    const allowance = new Map(this.spared);
     const found = new Set<object>();
-    const isSpared = (object: object): boolean => {
-      const left = allowance.get(object) ?? 0;
-      if (left > 0) allowance.set(object, left - 1);
-      return left > 0;
-    };
+    const isSpared = this.spared.size > 0 ? allowing(new Map(this.spared)) : undefined;
     for (const state of this.values) objectsIn(state, found, isSpared);
     return found;
   }
 
-  /** Returns what restores the present state. */
-  protected save(objects = this.heldObjects()): () => void {
-    const restorers = [saveObjects(objects)];
+  /** Returns what restores the present state. The copies go `into` memory that may be used again. */
+  protected save(into = new Saved(), objects = this.heldObjects()): () => void {
+    into.save(objects);
+    const layouts: (() => void)[] = [];
     for (const twin of this.twins)
       for (const container of objectsIn(twin))
-        if (!isNumberList(container)) restorers.push(saveLayout(container));
-    return () => restorers.forEach((restore) => restore());
+        if (!isNumberList(container)) layouts.push(saveLayout(container));
+    return () => {
+      into.restore();
+      for (const restore of layouts) restore();
+    };
   }
 
   protected outline(): Outline {
-    const outline: Outline = new Map();
+    if (this.twins.length === 0) return NO_TWINS;
+    const outline = new Map<string, Container>();
     const visit = (part: unknown, path: string, within: readonly unknown[]): void => {
       if (!isContainer(part) || within.includes(part)) return;
       outline.set(path, part);
@@ -72,6 +66,15 @@ export class LoopState extends Journal {
     return outline;
   }
 }
+
+/** A test that holds for each object as many times as it is allowed. */
+const allowing =
+  (allowance: Map<object, number>) =>
+  (object: object): boolean => {
+    const left = allowance.get(object) ?? 0;
+    if (left > 0) allowance.set(object, left - 1);
+    return left > 0;
+  };
 
 function saveLayout(container: Container): () => void {
   const parts = keysOf(container).map((key) => [key, read(container, key)] as const);
@@ -109,6 +112,7 @@ function numbersOf(container: Container): [unknown[] | undefined, number[]] {
 
 /** Takes the adjoints out of the twins of `from` and adds them to those of `to`, all at once. */
 export function moveAdjoints(from: Outline, to: Outline): void {
+  if (from === to) return;
   const taken = differences(from, to).map(([source, target]) => {
     const [keys, numbers] = numbersOf(source);
     numbers.forEach((_, k) => write(source, keys?.[k] ?? k, 0));

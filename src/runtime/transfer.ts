@@ -8,10 +8,10 @@ import {
   keysOf,
   objectsIn,
   read,
-  snapshot,
   write,
 } from "./containers.js";
 import type { Container } from "./containers.js";
+import { snapshot } from "./saved.js";
 import { emptyLike, zerosLike } from "./shadow.js";
 import type { Made } from "./shadow.js";
 

@@ -1,5 +1,6 @@
 // Checks a tangent against differences, and an adjoint against the tangent, at one point.
-import { isContainer, isNumberList, keysOf, objectsIn, read, snapshot } from "./containers.js";
+import { isContainer, isNumberList, keysOf, objectsIn, read } from "./containers.js";
+import { snapshot } from "./saved.js";
 import { markOf } from "./dependencies.js";
 import { Numbers } from "./numbers.js";
 import type { Shadows } from "./passes.js";

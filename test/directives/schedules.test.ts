@@ -19,8 +19,8 @@ function optimum(steps: number, snapshots: number): number {
 }
 
 /** Drives the controller as generated code does, on a loop whose state is the number of its step. */
-function reverse(steps: number, snapshots?: number, expected?: number, times = 1) {
-  const state = { step: 0 };
+function reverse(steps: number, snapshots?: number, expected?: number, times = 1, size = 0) {
+  const state = { step: 0, numbers: new Uint8Array(size) };
   const checkpoints = new Checkpoints(snapshots, expected);
   const held = () => Reflect.get(checkpoints, "held").length as number;
   checkpoints.hold(state);
@@ -76,11 +76,17 @@ test("a wrong expectation and a second reversal still visit every step", () => {
     expect(reverse(12, 3, expected, 2).order).toEqual([...backwards(12), ...backwards(12)]);
 });
 
-test("the default number of snapshots grows with the logarithm of the steps", () => {
-  for (const steps of [100, 10_000])
-    for (const expected of [steps, undefined]) {
-      const { most, recomputed } = reverse(steps, undefined, expected);
-      expect(most).toBeLessThanOrEqual(2 * Math.log2(steps) + 3);
-      expect(recomputed).toBeLessThan(4 * steps);
-    }
-});
+test.each([
+  [100, 10],
+  [50_000, 2],
+])(
+  "a state of %i numbers gets %i snapshots for each doubling of the steps",
+  (size, perDoubling) => {
+    for (const steps of [127, 8191])
+      for (const expected of [steps, undefined]) {
+        const { most, recomputed } = reverse(steps, undefined, expected, 1, size);
+        expect([0, 1]).toContain(most - perDoubling * Math.log2(steps + 1));
+        expect(recomputed).toBeLessThan(4 * steps);
+      }
+  },
+);

@@ -3,21 +3,29 @@
 import { alwaysTrue } from "../../src/ir/builder.js";
 import type { Builder } from "../../src/ir/builder.js";
 import { derivedName } from "../../src/ir/ir.js";
-import type { Block, Fn, InstructionOf, Operand } from "../../src/ir/ir.js";
+import type { Block, Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { opaqueType, runtimeCode } from "../../src/ir/runtime-calls.js";
 import { BOOLEAN, reachableShapes, slotsOf } from "../../src/ir/types.js";
-import { Cloner, functionsFrom } from "../../src/ir/walk.js";
+import { Cloner, contains, functionsFrom } from "../../src/ir/walk.js";
 import type { Shadows } from "../derive/shadows.js";
 import type { ReverseSweep } from "./reverse.js";
 
 type Region = InstructionOf<"region">;
 
 /** Whether the program can put other twins in the places below `state`. */
-function twinsMove({ activity }: Shadows, state: Operand): boolean {
-  return [...reachableShapes(state.type)].some(
-    (shape) =>
-      activity.flow.written.has(shape) &&
-      slotsOf(shape).some((slot) => activity.twins.exist(slot.type)),
+function twinsMove({ activity }: Shadows, { args: [, state], blocks: [pass] }: Region): boolean {
+  const [own] = state.type.shapes;
+  const replacesObject = (it: Instruction): boolean =>
+    it.op === "store" &&
+    it.args[0].type.shapes.includes(own) &&
+    activity.twins.exist(it.args[2].type);
+  return [...reachableShapes(state.type)].some((shape) =>
+    shape === own
+      ? functionsFrom({ name: "", params: [], block: pass }).some((fn) =>
+          contains(fn.block, replacesObject),
+        )
+      : activity.flow.written.has(shape) &&
+        slotsOf(shape).some((slot) => activity.twins.exist(slot.type)),
   );
 }
 
@@ -43,7 +51,7 @@ export function startRegion(shadows: Shadows, it: Region): void {
   const [pass] = it.blocks;
   const tell = (method: string): void =>
     void runtimeCode(builder, `#.${method}()`, [controller], { sees: stateOf(shadows, it) });
-  const follows = shadows.find(state) && (kind === "settle" || twinsMove(shadows, state));
+  const follows = shadows.find(state) && (kind === "settle" || twinsMove(shadows, it));
   const code = builder.block(() => {
     if (follows)
       runtimeCode(builder, "#.follow(#)", [controller, shadows.of(state)], { isMirrored: true });
