@@ -148,7 +148,14 @@ export function callListMethod(
       values: [list, ...args.values],
       spreads: [false, ...args.spreads],
     });
-  const effect = /^(includes|indexOf|lastIndexOf)$/.test(name)
+  const isSearch = /^(includes|indexOf|lastIndexOf)$/.test(name);
+  // A closure's record has no identity, since each mention of a local function makes a new one.
+  if (isSearch && first.type.shapes.some((shape) => shape.standsFor === "closure"))
+    site.refuse(
+      "a closure cannot be searched for in an array",
+      "Search for a name or an index instead.",
+    );
+  const effect = isSearch
     ? "inspects"
     : /^(join|to(Locale)?String)$/.test(name)
       ? "pure"
