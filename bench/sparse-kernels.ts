@@ -25,6 +25,15 @@ export function cubic(u: Float64Array, side: number, out: Float64Array): void {
     }
 }
 
+/** @differentiable sparse-jacobian @wrt u */
+export function interior(u: Float64Array, side: number): Float64Array {
+  const out = new Float64Array(u.length);
+  for (let i = 1; i < side - 1; i++)
+    for (let k = i * side + 1; k < (i + 1) * side - 1; k++)
+      out[k] = 4 * u[k] - u[k - 1] - u[k + 1] - u[k - side] - u[k + side] + u[k] * u[k];
+  return out;
+}
+
 /** @differentiable sparse-jacobian */
 export function arrow(x: Float64Array): Float64Array {
   const out = new Float64Array(x.length);

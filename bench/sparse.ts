@@ -39,6 +39,7 @@ console.log("|---|---|---|---|---|---|");
 const JACOBIANS = [
   ["Five-point stencil, Bratu's equation", "bratu", [u, SIDE]],
   ["Five-point stencil, cubic, into an argument", "cubic", [u, SIDE, out]],
+  ["Five-point stencil, quadratic, without a boundary", "interior", [u, SIDE]],
   ["Diagonal with a dense row and column", "arrow", [u]],
 ] as const;
 for (const [title, name, args] of JACOBIANS) {
