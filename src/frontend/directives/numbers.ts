@@ -15,6 +15,7 @@ import {
 import { Primitive, typeOfShape } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
 import type { Site } from "../specialise/world.js";
+import { hidesResults } from "./untyped-values.js";
 
 const MAX_DEPTH = 10;
 
@@ -196,6 +197,11 @@ export function flatten(
   values: readonly Operand[],
   name = "numbers",
 ): Value {
+  if (values.some(({ type }) => hidesResults(type)))
+    site.refuse(
+      "a value of unknown type is passed or returned here, so its numbers cannot be found",
+      "Give it a type with `as`.",
+    );
   const list = newNumberList(site, key, name);
   for (const value of values)
     mapNumbers(

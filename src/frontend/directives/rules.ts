@@ -20,12 +20,14 @@ import { declaredValue } from "./functions.js";
 import { copyOf, flatten, mapNumbers, newRecord, numberListType, reader } from "./numbers.js";
 import { zerosOf } from "./numbers.js";
 import { detach } from "./passive.js";
+import { asDeclared, hidesResults } from "./untyped-values.js";
 
 type Proceed = (args: Operand[], effect?: ForeignEffect) => Operand;
 
 function callRule(site: Site, turn: number, rule: FunctionLike, args: Operand[]): Operand {
   const part = site.part(turn);
-  return callValue(part, declaredValue(part, rule), VOID, plain(args));
+  const result = callValue(part, declaredValue(part, rule), VOID, plain(args));
+  return asDeclared(part, result, site.world.checker.getSignatureFromDeclaration(rule));
 }
 
 /** Lets activity analysis refuse a derivative that enters by a parameter the rule does not cover. */
@@ -36,7 +38,7 @@ function uncovered(
   isCovered: (k: number) => boolean,
 ): Operand[] {
   return args.flatMap((arg, k) => {
-    if (isCovered(k) || !holdsNumbers(arg.type)) return [];
+    if (isCovered(k) || !(holdsNumbers(arg.type) || hidesResults(arg.type))) return [];
     const name = rules.signature.parameters[k]?.name ?? String(k + 1);
     const label = `the parameter \`${name}\` of \`${rules.name}\` (its rule leaves that out)`;
     return [

@@ -17,6 +17,7 @@ import { flatten } from "../directives/numbers.js";
 import { detach, detachResult } from "../directives/passive.js";
 import { callWithPartials, callWithShadowRules } from "../directives/rules.js";
 import { tagOn } from "../directives/tags.js";
+import { asDeclared } from "../directives/untyped-values.js";
 import { nameOf } from "../syntax.js";
 import type { Arguments } from "./calls.js";
 import { foreign } from "./foreign.js";
@@ -95,7 +96,7 @@ export function callDirected(
       site,
       rules,
       values,
-      call,
+      (given, effect) => asDeclared(site, call(given, effect), rules.signature),
     );
   const solved = call(values, "observable");
   const unread =
@@ -103,7 +104,8 @@ export function callDirected(
       ? values.filter(({ type }) => type.shapes.length > 0)
       : [];
   if (unread.length > 0) checkUnchanged(site, nameOf(node!)!, unread);
-  return callImplicit(site, implicit!, node!, values, solved);
+  const [signature] = world.checker.getTypeAtLocation(node!).getCallSignatures();
+  return callImplicit(site, implicit!, node!, values, asDeclared(site, solved, signature));
 }
 
 /** Surrounds the call that was just emitted with a check that it leaves `args` alone. */
