@@ -11,6 +11,8 @@ import {
 } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
 import type { Site } from "../specialise/world.js";
+import { ownParameters } from "../syntax.js";
+import type { FunctionLike } from "../syntax.js";
 
 /** The same value without a derivative. An object is copied, so that it can have other twins. */
 export function detach(site: Site, value: Operand, key = "detached"): Operand {
@@ -55,6 +57,24 @@ export function detach(site: Site, value: Operand, key = "detached"): Operand {
     effect: "inspects",
     casts: true,
   });
+}
+
+export const detachNumbers = (site: Site, args: readonly Operand[]): Operand[] =>
+  args.map((arg) => (arg.type.shapes.length > 0 ? arg : detach(site, arg)));
+
+/** The numbers that a `@passive` function is given need derivatives only if it writes to an argument. */
+export function passiveArguments(
+  site: Site,
+  fn: FunctionLike | undefined,
+  args: readonly Operand[],
+): Operand[] {
+  const writes =
+    fn &&
+    ownParameters(fn).some(
+      ({ name }, k) =>
+        args[k]?.type.shapes.some(isContainer) && site.world.linker.mutations.mayChange(name),
+    );
+  return writes ? [...args] : detachNumbers(site, args);
 }
 
 /** The result of a call whose body is not differentiated. Being copied, it must be the caller's alone. */

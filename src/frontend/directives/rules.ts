@@ -6,7 +6,8 @@ import type { Fn, ForeignEffect, Operand } from "../../ir/ir.js";
 import { capturedBy, outline } from "../../ir/outline.js";
 import { callRuntime } from "../../ir/runtime-calls.js";
 import { holdsNumbers, isNothing, mayBeNumber, newShape, NUMBER } from "../../ir/types.js";
-import { typeOfShape } from "../../ir/types.js";
+import { reachableShapes, typeOfShape } from "../../ir/types.js";
+import type { Shape } from "../../ir/types.js";
 import { cloneProgram } from "../../ir/walk.js";
 import { getMember } from "../specialise/access.js";
 import { callValue, plain } from "../specialise/calls.js";
@@ -19,7 +20,7 @@ import type { Rules } from "./check.js";
 import { declaredValue } from "./functions.js";
 import { copyOf, flatten, mapNumbers, newRecord, numberListType, reader } from "./numbers.js";
 import { zerosOf } from "./numbers.js";
-import { detach } from "./passive.js";
+import { detach, detachNumbers } from "./passive.js";
 import { asDeclared, hidesResults } from "./untyped-values.js";
 
 type Proceed = (args: Operand[], effect?: ForeignEffect) => Operand;
@@ -59,16 +60,12 @@ export function callWithPartials(
 ): Operand {
   const { builder } = site;
   const rule = rules.by.partialsOf!;
-  const value = detach(
-    site,
-    proceed(
-      args.map((arg) => (arg.type.shapes.length > 0 ? arg : detach(site, arg))),
-      "throws",
-    ),
-  );
+  const value = detach(site, proceed(detachNumbers(site, args), "throws"));
   if (isNothing(value.type)) return value;
+  const { parameters, declaration } = rules.signature;
+  const hasRest = declaration !== undefined && ts.hasRestParameter(declaration);
   const isNumber = (k: number): boolean =>
-    mayBeNumber(args[k].type) && k < rules.signature.parameters.length;
+    mayBeNumber(args[k].type) && (hasRest || k < parameters.length);
   const positions = args.flatMap((_, k) => (isNumber(k) ? [k] : []));
   const others = uncovered(site, rules, args, isNumber);
   const block = builder.block(() => {
@@ -116,6 +113,13 @@ export function callWithShadowRules(
   const given = args.map((arg, k) => (isCovered(k) ? detach(site, arg, `given ${k}`) : arg));
   const returned = proceed(given, written.length > 0 ? "mutates" : "throws");
   if (isNothing(returned.type)) return returned;
+  const isClosure = (shape: Shape): boolean =>
+    shape.standsFor === "closure" && holdsNumbers(typeOfShape(shape));
+  if ([...reachableShapes(returned.type)].some(isClosure))
+    site.refuse(
+      `\`${rules.name}\` returns a function that holds numbers, and a rule cannot give their derivatives`,
+      "Return the numbers themselves.",
+    );
   const untouched = covered.filter((k) => !written.includes(k) && args[k].type.shapes.length > 0);
   if (untouched.length > 0 && !sourceOf(site, rules))
     callRuntime(builder, "checkUnchanged", [

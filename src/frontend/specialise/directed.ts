@@ -14,11 +14,11 @@ import { callImplicit } from "../directives/implicit.js";
 import { checkpointOn } from "../directives/loop-tags.js";
 import { callGenerated, generatedBy } from "../directives/nested.js";
 import { flatten } from "../directives/numbers.js";
-import { detach, detachResult } from "../directives/passive.js";
+import { detach, detachResult, passiveArguments } from "../directives/passive.js";
 import { callWithPartials, callWithShadowRules } from "../directives/rules.js";
 import { tagOn } from "../directives/tags.js";
 import { asDeclared } from "../directives/untyped-values.js";
-import { nameOf } from "../syntax.js";
+import { declaredFunction, nameOf } from "../syntax.js";
 import type { Arguments } from "./calls.js";
 import { foreign } from "./foreign.js";
 import type { Known, Site } from "./world.js";
@@ -81,7 +81,7 @@ export function callDirected(
       "passive",
       proceed({
         ...args,
-        values: values.map((it) => (it.type.shapes.length > 0 ? it : detach(site, it))),
+        values: passiveArguments(site, declaredFunction(node!), values),
       }),
       values,
     );
