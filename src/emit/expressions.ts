@@ -176,7 +176,7 @@ export class Speller {
       const overlaps =
         (a.type.primitives & b.type.primitives & ~NULLISH) !== 0 ||
         isOnly(b.type, NULLISH) ||
-        this.type(a.type) === this.type(b.type);
+        (this.type(a.type) === this.type(b.type) && !a.type.shapes.some((shape) => shape.isSymbol));
       return `(${overlaps ? this.operand(a) : `(${this.operand(a)} as unknown)`} ${operator} ${this.operand(b)})`;
     }
     const areStrings = args.map(

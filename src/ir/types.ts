@@ -62,6 +62,7 @@ export interface Shape {
   holey?: boolean;
   /** An opaque object that may hold numbers which adgen cannot follow. */
   readonly hidesNumbers?: boolean;
+  readonly isSymbol?: boolean;
   /** Set on the shape of a twin, the memory that holds derivatives. */
   readonly twinOf?: Shape;
 }

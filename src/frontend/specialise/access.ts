@@ -141,6 +141,9 @@ function readSpecial(site: Site, object: Operand, key: Operand): Operand | undef
 /** A key that is computed at run time could name a method or an accessor, which a record lacks. */
 function expectFieldsOnly(site: Site, object: Operand, key: Operand): void {
   const { world, builder } = site;
+  // Copies and shadows go by `Object.keys`, which would miss it.
+  if (key.type.shapes.some((shape) => shape.isSymbol))
+    site.refuse("a symbol cannot be the key of a field here", "Use a string, or a `Map`.");
   if (!mayBe(key.type, Primitive.string)) return;
   const names = object.type.shapes.flatMap((shape) => memberNames(world, world.classes.get(shape)));
   if (names.length === 0) return;

@@ -93,6 +93,7 @@ export function typeFromDeclaration(
         : [];
     const items = type.getNumberIndexType();
 
+    if (type.flags & ts.TypeFlags.ESSymbolLike) return make("opaque", { isSymbol: true });
     if (!(type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) || depth > MAX_DEPTH)
       return make("opaque", { hidesNumbers: true, isCallable: true });
     if (type.getCallSignatures().length + type.getConstructSignatures().length > 0)

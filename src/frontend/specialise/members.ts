@@ -24,6 +24,7 @@ import { liveValue, readLiveMember, spellLive } from "./live.js";
 import { callMethod } from "./methods.js";
 import { castTo } from "./operators.js";
 import { isBetterRemade, knownValue, readGlobal } from "./references.js";
+import { noteRemade } from "./remade.js";
 import type { Callable, Known, Site } from "./world.js";
 
 export function staticMember(
@@ -63,11 +64,16 @@ export function staticMember(
   const isRemade =
     isFixed &&
     field.initializer &&
+    !world.catalogue.compared.has(field) &&
     !world.linker.mutations.fieldMayChange(field) &&
     !world.linker.objectionToInitialiser(field) &&
     (ts.isPrivateIdentifier(field.name) || isBetterRemade(site, symbol));
   if (isRemade)
-    return callLowered(site, field, undefined, undefined, () => [knownValue(site, known)]);
+    return noteRemade(
+      world,
+      field,
+      callLowered(site, field, undefined, undefined, () => [knownValue(site, known)]),
+    );
   if (ts.isPrivateIdentifier(field.name))
     site.refuse(
       `generated code cannot reach the static field \`${name}\``,

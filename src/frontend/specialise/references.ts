@@ -20,6 +20,7 @@ import { ITERATOR_KEY } from "./iteration.js";
 import { readLive, readLiveMember, readLiveName } from "./live.js";
 import { staticMember } from "./members.js";
 import { cellOfVariable, objectionToScratch } from "./private-state.js";
+import { noteRemade } from "./remade.js";
 import { liveValueOf } from "./world.js";
 import type { Site, Spelled } from "./world.js";
 
@@ -111,6 +112,7 @@ function valueOfVariable(
     initializer &&
     isBetterRemade(site, symbol) &&
     !objection() &&
+    !site.world.catalogue.compared.has(variable) &&
     !isComparedOrWritten(site, variable)
   ) {
     const { code, refusals } = site.world.catalogue.lower(initializer);
@@ -118,7 +120,7 @@ function valueOfVariable(
       const remade = callCode(site, code, [VOID], initializer);
       if (linker.isImportable(symbol))
         refresh(site, remade, readGlobal(site, symbol, spelling, true));
-      return remade;
+      return noteRemade(site.world, variable, remade);
     }
   }
   const cell = !isFixed && cellOfVariable(site, symbol, variable);

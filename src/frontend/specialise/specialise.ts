@@ -20,6 +20,7 @@ import { typeFromDeclaration } from "./declared.js";
 import { letEscape } from "./foreign.js";
 import { newInstance } from "./instances.js";
 import { settleCopies } from "./private-state.js";
+import { findComparedCopies } from "./remade.js";
 import { World } from "./world.js";
 import type { Catalogue, Instance } from "./world.js";
 
@@ -37,6 +38,7 @@ export function specialise(catalogue: Catalogue, entry: FunctionNode, name: stri
   const { code, refusals } = catalogue.lower(entry);
   // What one function cannot follow, with its arguments, another may.
   catalogue.opaque.clear();
+  catalogue.compared.clear();
   const real = new Set<ts.Node>();
   for (;;) {
     const world = new World(catalogue, real);
@@ -69,7 +71,7 @@ export function specialise(catalogue: Catalogue, entry: FunctionNode, name: stri
         if (diagnostic) world.refusals.push({ instance: root, diagnostic });
       }
     } while (world.changed);
-    if (real.size > realBefore) continue;
+    if (real.size > realBefore || findComparedCopies(world, root.fn)) continue;
 
     // A refused function may still be called as it is, if no derivative turns out to enter it.
     const before = new Set(catalogue.opaque.keys());

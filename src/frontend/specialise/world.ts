@@ -78,6 +78,8 @@ export class Catalogue {
   readonly opaque = new Map<ts.Node, readonly Diagnostic[]>();
   /** Private objects that a copy cannot stand in for, by their variable or by themselves. */
   readonly state = new Map<object, string>();
+  /** Constants that cannot be made again, because their identity is tested. */
+  readonly compared = new Set<ts.Node>();
   /** The package's function that each piece of code is, or is nested in. */
   readonly lives = new Map<Code, Live>();
   /** Closures that lowering refused. */
@@ -126,6 +128,8 @@ export class World {
   readonly makers = new Map<Shape, ts.Node>();
   /** Why a function had to be left as it is. */
   readonly causes = new Map<Shape, readonly Diagnostic[]>();
+  /** The constant that each of these objects is a copy of. */
+  readonly remade = new Map<Shape, ts.Node>();
   readonly copies = new Map<Shape, PrivateCopy>();
   /** The copies that the program writes to. */
   readonly scratch = new Set<Shape>();

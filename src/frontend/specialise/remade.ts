@@ -1,0 +1,43 @@
+// A constant that holds functions is made again wherever it is mentioned, so that they can be
+// followed. No two of those copies are the same object, which must never show.
+import type { ts } from "ts-morph";
+import type { Fn, Instruction, Operand } from "../../ir/ir.js";
+import { EQUALITIES, isOneOf } from "../../ir/operators.js";
+import { reachableShapes } from "../../ir/types.js";
+import type { Shape } from "../../ir/types.js";
+import { functionsFrom, walk } from "../../ir/walk.js";
+import type { World } from "./world.js";
+
+export function noteRemade(world: World, declaration: ts.Node, value: Operand): Operand {
+  for (const shape of value.type.shapes) world.remade.set(shape, declaration);
+  return value;
+}
+
+/** The operands that `it` tells from other objects by their identity. */
+function identified(it: Instruction): readonly Operand[] {
+  const objects = it.args.filter(({ type }) => type.shapes.length > 0);
+  if (objects.length < 2) return [];
+  if (it.op === "compute") return isOneOf(it.operator, EQUALITIES) ? objects : [];
+  if (it.op === "load" || it.op === "store") return [it.args[1]];
+  if (it.op !== "foreign") return [];
+  const isLookUp = it.args[0].type.shapes.some(({ kind }) => kind === "map" || kind === "opaque");
+  return isLookUp || /Object\.is\b|\.(includes|indexOf|lastIndexOf)\b/.test(it.label)
+    ? objects
+    : [];
+}
+
+/** Marks the constants whose copies could be told apart, and says whether there were new ones. */
+export function findComparedCopies({ remade, catalogue }: World, root: Fn): boolean {
+  const owners = new Map<Shape, ts.Node[]>();
+  for (const [top, declaration] of remade)
+    for (const shape of reachableShapes({ primitives: 0, shapes: [top] }))
+      if (shape.origin === "local" && shape.kind !== "function")
+        owners.set(shape, [...(owners.get(shape) ?? []), declaration]);
+  const before = catalogue.compared.size;
+  for (const fn of owners.size > 0 ? functionsFrom(root) : [])
+    walk(fn.block, (it) => {
+      for (const shape of identified(it).flatMap(({ type }) => type.shapes))
+        for (const declaration of owners.get(shape) ?? []) catalogue.compared.add(declaration);
+    });
+  return catalogue.compared.size > before;
+}
