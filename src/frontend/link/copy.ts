@@ -15,10 +15,15 @@ export function copyDeclaration(linker: Linker, symbol: ts.Symbol): string {
   const isScript =
     /\.[cm]?jsx?$/.test(first.getSourceFile().fileName) &&
     (!variable || declaredFunction(variable));
+  const isPatched =
+    (!variable || declaredFunction(variable)) &&
+    linker.mutations.patchesOf(variable ?? first).length > 0;
   const objection =
     !linker.isCopyable(first) || isScript
       ? "cannot be copied"
-      : variable && linker.objectionToCopy(variable);
+      : isPatched
+        ? "has members that are assigned to"
+        : variable && linker.objectionToCopy(variable);
   if (objection)
     refuse(
       spanOf(ts.getNameOfDeclaration(first) ?? first),

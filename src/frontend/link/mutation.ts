@@ -3,7 +3,7 @@
 import { ts } from "ts-morph";
 import { declaredFunction, forEachNode, hasModifier, isAccess, isAssigned } from "../syntax.js";
 import { isAssignment, isFunctionWithBody, isReference, isWrapper, nameOf } from "../syntax.js";
-import { ownerOf, ownParameters, resolveAlias, symbolOf, unwrap } from "../syntax.js";
+import { isWithin, ownerOf, ownParameters, resolveAlias, symbolOf, unwrap } from "../syntax.js";
 import type { FunctionLike } from "../syntax.js";
 
 const WRITES =
@@ -37,7 +37,31 @@ export class Mutations {
   }
 
   isReassigned(name: ts.Identifier): boolean {
-    return this.referencesTo(name).some(isAssigned);
+    // Any code can assign to what a namespace exports.
+    const isOpen =
+      ts.isVariableDeclaration(name.parent) &&
+      !(ts.getCombinedNodeFlags(name.parent) & ts.NodeFlags.Const) &&
+      hasModifier(name.parent, ts.ModifierFlags.Export) &&
+      ts.findAncestor(name, ts.isModuleBlock) !== undefined;
+    return isOpen || this.referencesTo(name).some(isAssigned);
+  }
+
+  /** The paths from a function, class or namespace that code outside it writes to, such as `A.prototype.f`. */
+  patchesOf(declaration: ts.Node): ts.Node[] {
+    const name = ts.getNameOfDeclaration(declaration as ts.Declaration);
+    return (name && ts.isIdentifier(name) ? this.referencesTo(name) : []).flatMap((node) => {
+      let path: ts.Node = node;
+      while (isWrapper(path.parent) || (isAccess(path.parent) && path.parent.expression === path))
+        path = path.parent;
+      const call = path.parent;
+      const isTarget =
+        ts.isCallExpression(call) &&
+        call.arguments[0] === path &&
+        /^Object\.(assign|definePropert)/.test(call.expression.getText());
+      return !isWithin(node, declaration) && (isTarget || (isAccess(path) && isAssigned(path)))
+        ? [path]
+        : [];
+    });
   }
 
   private accessesTo(field: ts.PropertyDeclaration): ts.Node[] {

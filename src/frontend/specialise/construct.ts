@@ -88,6 +88,12 @@ export function runConstructor(
       "a class with decorators cannot be differentiated",
       "Construct it outside the differentiated code.",
     );
+  const patches = node && !live ? site.world.linker.mutations.patchesOf(node) : [];
+  if (patches.some((path) => /\.prototype\b/.test(path.getText())))
+    site.refuse(
+      `the prototype of \`${made.name}\` is changed after the class is declared`,
+      "Declare its methods in the class.",
+    );
   const own = node
     ? node.members.filter(ts.isConstructorDeclaration).find(isFunctionWithBody)
     : (live?.node as FunctionLike | undefined);
