@@ -3,7 +3,7 @@
 import { typeAt } from "../ir/builder.js";
 import { isConstant, keyOf, numberOf, sameOperand } from "../ir/ir.js";
 import type { Instruction, InstructionOf, Operand } from "../ir/ir.js";
-import { memberText, propertyText } from "../ir/spelling.js";
+import { isIdentifierName, memberText, propertyText } from "../ir/spelling.js";
 import {
   isList,
   isNothing,
@@ -171,7 +171,8 @@ function spellRecord(
   const fields = keys.map((key, k) => {
     if (key === undefined) return `...${speller.operand(args[k])}`;
     const value = speller.as(args[k], typeAt(result.type, key));
-    return value === key ? key : `${propertyText(key)}: ${value}`;
+    const isShorthand = value === key && isIdentifierName(key) && !/^(true|false|null)$/.test(key);
+    return isShorthand ? key : `${propertyText(key)}: ${value}`;
   });
   return `({ ${fields.join(", ")} })`;
 }
