@@ -76,13 +76,15 @@ export class MovingShadows<D extends object> {
     for (const twin of this.pairs.values()) clearOwnNumbers(twin);
     if (this.twins === this.d) return;
     const { initial, written, d } = this;
-    for (const [name, shadow] of Object.entries(initial))
-      if (!written.includes(name)) addWeights(shadow, read(d, name), shadow, new Map());
+    const others = Object.keys(initial).filter((name) => !written.includes(name));
+    // Where an argument has become a part of a written one, so may its shadow have. That held weights.
+    const [outputs, inputs] = [written, others].map((names) => names.map((name) => read(d, name)));
+    const weights = objectsIn(outputs);
+    for (const part of objectsIn(inputs)) if (weights.has(part)) clearOwnNumbers(part);
+    for (const name of others) addWeights(initial[name], read(d, name), initial[name], new Map());
     const totals = written.map((name) => initial[name]);
-    copyShadow(
-      totals,
-      totals,
-      written.map((name) => read(d, name)),
-    ).forEach((shadow, k) => write(d, written[k], shadow));
+    copyShadow(totals, totals, outputs, inputs).forEach((shadow, k) =>
+      write(d, written[k], shadow),
+    );
   }
 }

@@ -17,13 +17,13 @@ import type { Made } from "./shadow.js";
 
 /**
  * The shadow of `value` that `twin` holds, with zeros for the parts that `twin` lacks. It is written
- * into `target` as far as that has the right form.
+ * into `target` as far as that has the right form, but never into what `spared` reaches.
  */
-export function copyShadow<S>(value: unknown, twin: unknown, target: S): S {
+export function copyShadow<S>(value: unknown, twin: unknown, target: S, spared?: unknown): S {
   return (
     isNumberList(value)
       ? copyNumbers(value, twin, target)
-      : copy(value, twin, target, new Map(), new Set())
+      : copy(value, twin, target, new Map(), objectsIn(spared))
   ) as S;
 }
 

@@ -130,6 +130,7 @@ export class World {
   readonly causes = new Map<Shape, readonly Diagnostic[]>();
   /** The constant that each of these objects is a copy of. */
   readonly remade = new Map<Shape, ts.Node>();
+  private shrinksOutside = false;
   readonly copies = new Map<Shape, PrivateCopy>();
   /** The copies that the program writes to. */
   readonly scratch = new Set<Shape>();
@@ -218,6 +219,13 @@ export class World {
   shrink(shape: Shape): void {
     this.changed ||= !shape.holey;
     shape.holey = true;
+    if (shape.origin === "local" || this.shrinksOutside) return;
+    this.shrinksOutside = this.changed = true;
+  }
+
+  /** An array from outside may also be shortened under another name. */
+  mayHaveGaps({ holey, kind, origin }: Shape): boolean {
+    return holey === true || (this.shrinksOutside && kind === "array" && origin !== "local");
   }
 
   /** Notes that the length of a list may change. */
