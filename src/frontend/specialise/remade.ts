@@ -15,7 +15,8 @@ export function noteRemade(world: World, declaration: ts.Node, value: Operand): 
 
 /** The operands that `it` tells from other objects by their identity. */
 function identified(it: Instruction): readonly Operand[] {
-  const objects = it.args.filter(({ type }) => type.shapes.length > 0);
+  // No copy is a top-level function, so comparing with one shows nothing.
+  const objects = it.args.filter(({ type }) => type.shapes.some(({ kind }) => kind !== "function"));
   if (objects.length < 2) return [];
   if (it.op === "compute") return isOneOf(it.operator, EQUALITIES) ? objects : [];
   if (it.op === "load" || it.op === "store") return [it.args[1]];
