@@ -78,7 +78,8 @@ export class MovingShadows<D extends object> {
     const { initial, written, d } = this;
     const others = Object.keys(initial).filter((name) => !written.includes(name));
     // Where an argument has become a part of a written one, so may its shadow have. That held weights.
-    const [outputs, inputs] = [written, others].map((names) => names.map((name) => read(d, name)));
+    const outputs = written.map((name) => read(d, name));
+    const inputs = others.map((name) => read(d, name));
     const weights = objectsIn(outputs);
     for (const part of objectsIn(inputs)) if (weights.has(part)) clearOwnNumbers(part);
     for (const name of others) addWeights(initial[name], read(d, name), initial[name], new Map());
