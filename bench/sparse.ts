@@ -1,6 +1,7 @@
 // What sparse Jacobians and Hessian-vector products cost.
 // Run `npx tsx bench/sparse.ts [rounds]`.
 import fs from "node:fs";
+import { bestSeconds, secondsOf } from "../examples/timing.js";
 import { compressJacobian } from "../src/runtime/compression.js";
 import { compiled } from "../test/modes/support.js";
 
@@ -10,22 +11,9 @@ const N = SIDE * SIDE;
 
 const m = await compiled(fs.readFileSync(new URL("sparse-kernels.ts", import.meta.url), "utf8"));
 
-/** Processor time, which other processes disturb less than they do the clock. */
-function milliseconds(run: () => unknown, calls = 1): number {
-  const start = process.cpuUsage();
-  for (let k = 0; k < calls; k++) run();
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / 1000 / calls;
-}
-
 /** The best times of both, measured in turn. */
 function race(base: () => unknown, other: () => unknown): string {
-  const best = [Infinity, Infinity];
-  for (let round = 0; round < ROUNDS; round++)
-    [base, other].forEach((run, k) => {
-      const calls = round === 0 ? 3 : Math.ceil(40 / Math.max(best[k], 0.01));
-      best[k] = Math.min(best[k], milliseconds(run, calls) || Infinity);
-    });
+  const best = bestSeconds([base, other], ROUNDS).map((seconds) => 1000 * seconds);
   return `${best[0].toFixed(2)} ms | ${best[1].toFixed(2)} ms | ${(best[1] / best[0]).toFixed(1)}`;
 }
 
@@ -44,7 +32,7 @@ const JACOBIANS = [
 ] as const;
 for (const [title, name, args] of JACOBIANS) {
   const [f, sparse] = [m[name], m[`${name}SparseJacobian`]];
-  const first = milliseconds(() => sparse(...args));
+  const first = 1000 * secondsOf(() => sparse(...args));
   const { tangents, sweeps } = compressJacobian(sparse(...args).jacobian, true);
   const times = race(
     () => f(...args),

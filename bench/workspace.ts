@@ -1,46 +1,40 @@
-// A temporary project in which a benchmark compiles TypeScript with adgen and runs it on plain Node.
-import { spawnSync } from "node:child_process";
-import fs from "node:fs";
+// Compiles the benchmarks into output/ and runs them on plain Node. A loader such as tsx would
+// rewrite the code that is timed, and count towards its memory.
+import { execFileSync } from "node:child_process";
+import path from "node:path";
 import { buildSync } from "esbuild";
-import { ADGEN, Folder } from "../test/tooling/folder.js";
+import { globSync } from "tinyglobby";
+import { ADGEN, CHECKOUT } from "../test/tooling/folder.js";
 
-/** Runs a module in a process of its own, so that its peak memory and V8's feedback are its own. */
-export type Measure = (script: string) => unknown;
+const OUTPUT = path.join(import.meta.dirname, "output");
+const SOURCES = ["bench/**/*.ts", "examples/timing.ts", "test/support/{differences,values}.ts"];
 
-/** For a script: `seconds(run)` gives the processor time of a call, which other processes disturb little. */
-export const SECONDS = `
-const seconds = (run) => {
-  const start = process.cpuUsage();
-  run();
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / 1e6;
-};`;
+function node(...args: string[]): string {
+  return execFileSync(process.execPath, args, {
+    cwd: import.meta.dirname,
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "inherit"],
+    maxBuffer: Infinity,
+  });
+}
 
-/** Differentiates `files` in a copy of `sources`. A script prints its result as JSON. */
-export function inWorkspace(
-  sources: string,
-  files: readonly string[],
-  use: (measure: Measure) => void,
-): void {
-  const folder = new Folder();
-  const node = (...args: string[]): string => {
-    const options = { cwd: folder.root, encoding: "utf8" } as const;
-    const { status, stdout, stderr } = spawnSync(process.execPath, args, options);
-    if (status !== 0) throw new Error(stderr);
-    return stdout;
-  };
-  try {
-    folder.link();
-    folder.write({ "package.json": { type: "module" } });
-    fs.cpSync(sources, folder.root, { recursive: true });
-    node(ADGEN, ...files);
-    const entryPoints = fs.readdirSync(folder.root).filter((file) => file.endsWith(".ts"));
-    buildSync({ entryPoints, absWorkingDir: folder.root, outdir: ".", target: "es2023" });
-    use((script) => {
-      folder.write({ "measure.js": script });
-      return JSON.parse(node("measure.js"));
-    });
-  } finally {
-    folder.remove();
-  }
+/** Differentiates `files`, which are named from bench/, and strips the types of every benchmark. */
+export function build(files: readonly string[]): void {
+  node(ADGEN, ...files);
+  buildSync({
+    entryPoints: globSync(SOURCES, { cwd: CHECKOUT, ignore: ["**/node_modules"] }),
+    absWorkingDir: CHECKOUT,
+    outdir: OUTPUT,
+    target: "es2023",
+  });
+}
+
+/**
+ * Runs a built script, which prints its result as JSON. It gets a process of its own, so that its
+ * peak memory and V8's feedback are its own.
+ */
+export function measure<Result>(script: string, ...args: (string | number)[]): Result {
+  return JSON.parse(
+    node(path.join(OUTPUT, "bench", `${script}.js`), ...args.map(String)),
+  ) as Result;
 }

@@ -1,5 +1,3 @@
-import { noise } from "./noise.js";
-
 class Vector {
   constructor(
     readonly x: number,
@@ -19,8 +17,8 @@ class Vector {
   }
 }
 
-/** @differentiable adjoint */
-export function f(x: number[]): number {
+/** @differentiable grad */
+export function particles(x: number[]): number {
   let spread = 0;
   for (let k = 0; k < x.length; k += 2) {
     let position = new Vector(2 + x[k], x[k + 1]);
@@ -34,5 +32,3 @@ export function f(x: number[]): number {
   }
   return spread;
 }
-
-export const makeArguments = (): [number[]] => [noise(200, 5)];

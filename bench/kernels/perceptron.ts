@@ -1,5 +1,3 @@
-import { noise } from "./noise.js";
-
 const dot = (a: number[], b: number[]): number =>
   a.reduce((sum, value, i) => sum + value * b[i], 0);
 
@@ -12,15 +10,10 @@ function squaredError(weights: number[][], inputs: number[][]): number {
   return total;
 }
 
-/** @differentiable adjoint
+/** @differentiable grad
  *  @wrt x */
-export function f(x: number[], inputs: number[][]): number {
+export function perceptron(x: number[], inputs: number[][]): number {
   const n = inputs[0].length;
   const weights = Array.from({ length: n }, (_, k) => x.slice(n * k, n * (k + 1)));
   return squaredError(weights, inputs) / inputs.length;
 }
-
-export const makeArguments = (): [number[], number[][]] => [
-  noise(400, 6),
-  Array.from({ length: 200 }, (_, k) => noise(20, k)),
-];

@@ -1,9 +1,9 @@
 // Minimises ½‖R(p)‖², with `lmder` as the outer optimiser.
 import { lmder, type LmderResult } from "adgen/solvers";
+import { cpuSeconds } from "../timing.js";
 import type { DataSet } from "./data.js";
 import type { Problem } from "./problems.js";
 import { misfit } from "./solve.js";
-import { cpuSeconds } from "./timing.js";
 import { misfitJacobian, type Variant } from "./variants.js";
 
 export interface Fit extends LmderResult {

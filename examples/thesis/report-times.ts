@@ -1,6 +1,7 @@
 import { startTable } from "../table.js";
+import { geometricMean } from "../timing.js";
 import type { Problem } from "./problems.js";
-import { geometricMean, timeJacobians } from "./timing.js";
+import { timeJacobians } from "./timing.js";
 import { VARIANTS } from "./variants.js";
 
 const milliseconds = (seconds: number): string => (1000 * seconds).toFixed(1);

@@ -1,5 +1,3 @@
-import { noise } from "./noise.js";
-
 /** Expansion by minors; `next` links the columns that are still in play. */
 function minor(a: Float64Array, n: number, row: number, next: Int32Array): number {
   if (row === n - 1) return a[row * n + next[n]];
@@ -14,15 +12,12 @@ function minor(a: Float64Array, n: number, row: number, next: Int32Array): numbe
   return sum;
 }
 
-/** @differentiable adjoint
- *  @wrt x */
-export function f(x: Float64Array, n: number): number {
-  return minor(
-    x,
-    n,
-    0,
-    Int32Array.from({ length: n + 1 }, (_, k) => (k + 1) % (n + 1)),
-  );
+/**
+ * The determinant of the `n` × `n` matrix whose rows follow each other in `a`.
+ * @differentiable
+ * @wrt a
+ */
+export function det(a: Float64Array, n: number): number {
+  const next = Int32Array.from({ length: n + 1 }, (_, k) => (k + 1) % (n + 1));
+  return minor(a, n, 0, next);
 }
-
-export const makeArguments = (): [Float64Array, number] => [Float64Array.from(noise(64, 4)), 8];
