@@ -31,6 +31,13 @@ export function keysOf(container: Container): unknown[] {
   return container instanceof Map ? [...container.keys()] : Object.keys(container);
 }
 
+/** Whether a record has just these keys, in this order. */
+export function hasKeys(record: object, keys: readonly string[]): boolean {
+  let count = 0;
+  for (const key in record) if (key !== keys[count++]) return false;
+  return count === keys.length;
+}
+
 export function read(container: unknown, key: unknown): unknown {
   return container instanceof Map
     ? container.get(key)

@@ -14,6 +14,7 @@ export { verifyDerivatives } from "./verify.js";
 export { position } from "./arithmetic.js";
 export { Checkpoints } from "./checkpoints.js";
 export { checkApart, checkShadow, checkSharing, checkUnchanged } from "./checks.js";
+export { hasKeys } from "./containers.js";
 export { joinNodes, residue } from "./dependencies.js";
 export { checkFactors, checkFinite, noteEvent } from "./events.js";
 export { FixedPoint } from "./fixed-point.js";

@@ -2,8 +2,10 @@
 import { docComment } from "../../src/emit/line.js";
 import type { Line, Unit } from "../../src/emit/line.js";
 import { runtimeValue } from "../../src/ir/symbols.js";
-import { listOf, writtenOf, wrtOf } from "../interface/signatures.js";
+import type { Argument } from "../interface/interface.js";
+import { listOf, shadowedOf, writtenOf, wrtOf } from "../interface/signatures.js";
 import { Wrapper } from "../interface/wrapper.js";
+import { keyTests } from "./fixed-inputs.js";
 import { smallJacobian } from "./small-jacobian.js";
 import type { Workers } from "./workers.js";
 
@@ -30,9 +32,17 @@ export function jacobianUnit(workers: Workers, name: string): Unit | undefined {
   const result = `{ value: ${resultType}; jacobian: number[][] }`;
   // Checks follow derivatives from their seeds, which are constants in the small form.
   const small = !workers.addChecks && smallJacobian(workers.prepared);
-  if (small) return void workers.emit(small, "Jacobian", true, jacobianDoc(workers), result);
+  const testsOf = (nameOf: (arg: Argument) => string): string[] =>
+    shadowedOf(described).flatMap((arg) => keyTests(nameOf(arg), arg.type));
+  if (small && testsOf((arg) => arg.name).length === 0)
+    return void workers.emit(small, "Jacobian", true, jacobianDoc(workers), result);
 
-  const wrapper = new Wrapper(described);
+  const doc = jacobianDoc(workers, ", for records with their declared keys in order");
+  const direct = small && workers.emit(small, "DirectJacobian", false, doc, result);
+  const wrapper = new Wrapper(described, ...(direct ? [direct] : []));
+  const shortcut = direct
+    ? [`if (${testsOf((arg) => wrapper.nameOf(arg)).join(" && ")}) return ${wrapper.call(direct)};`]
+    : [];
   const fields = [
     ...wrapper.roles,
     ...(described.isRepeatable ? [`tangents: ${wrapper.pass(workers.tangents(WIDTH))}`] : []),
@@ -41,6 +51,7 @@ export function jacobianUnit(workers: Workers, name: string): Unit | undefined {
   return wrapper.unit(
     jacobianDoc(workers),
     `export function ${name}(${wrapper.parameters}): ${result} {`,
+    ...shortcut,
     `return ${runtimeValue("jacobianOf")}<${shadowRecord}, ${resultType}>({ ${fields.join(", ")} });`,
     "}",
   );

@@ -2,43 +2,51 @@
 // constants, so that only the products that are not structurally zero remain.
 import { Activity } from "../../src/analysis/activity.js";
 import { Builder } from "../../src/ir/builder.js";
-import { constant, derivedName, ONE, VOID, ZERO } from "../../src/ir/ir.js";
+import { ONE, VOID, ZERO } from "../../src/ir/ir.js";
 import type { Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
 import { callRuntime, opaqueType } from "../../src/ir/runtime-calls.js";
 import {
-  isNothing,
   isOnly,
   joinAll,
-  mayBe,
   newShape,
   NUMBER,
   Primitive,
   reachableShapes,
   typeOfShape,
 } from "../../src/ir/types.js";
-import { cloneProgram, definitions, substitute } from "../../src/ir/walk.js";
+import {
+  cloneProgram,
+  contains,
+  definitions,
+  functionsFrom,
+  substitute,
+} from "../../src/ir/walk.js";
 import { readyFor } from "../directives/ready.js";
 import type { Argument } from "../interface/interface.js";
 import { shadowedOf } from "../interface/signatures.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import type { Prepared } from "../prepare.js";
 import { Tangents } from "../tangent/tangent.js";
+import { countNumbers, rebuild } from "./fixed-inputs.js";
 import { makeRecord } from "./gradient-function.js";
 
 const MAX_INPUTS = 24;
 
-/** How many numbers the argument always has; `Infinity` where that varies. */
-function sizeOf({ type, change, isIndependent, isRest }: Argument): number {
-  const [shape, ...others] = type.shapes;
-  if (change !== "none" || !isIndependent || isRest || others.length > 0) return Infinity;
-  if (!shape) return isOnly(type, Primitive.number) ? 1 : Infinity;
-  const isTuple =
-    shape.kind === "array" && isNothing(shape.rest.type) && !mayBe(type, ~Primitive.missing);
-  return isTuple &&
-    shape.slots.size > 0 &&
-    [...shape.slots.values()].every((slot) => isOnly(slot.type, Primitive.number))
-    ? shape.slots.size
-    : Infinity;
+const sizeOf = ({ type, change, isIndependent, isRest }: Argument): number =>
+  change === "none" && isIndependent && !isRest ? countNumbers(type) : Infinity;
+
+/** Whether the program could tell the copy of an argument from the original. */
+function needsOriginals(root: Fn, copies: readonly Instruction[]): boolean {
+  const shapes = new Set(copies.flatMap(({ results }) => results[0].type.shapes));
+  const mayBeCopy = ({ type }: Operand): boolean => type.shapes.some((it) => shapes.has(it));
+  const mayBeObject = ({ type }: Operand): boolean => type.shapes.length > 0;
+  const isTelling = (it: Instruction): boolean =>
+    // A copy of a record lacks its class.
+    (it.op === "record" && mayBeCopy(it.results[0])) ||
+    (it.op === "compute" && it.args.filter(mayBeObject).length > 1 && it.args.some(mayBeCopy)) ||
+    (it.op === "foreign" && it.args.some(mayBeCopy)) ||
+    ((it.op === "load" || it.op === "store") && mayBeCopy(it.args[1]));
+  return functionsFrom(root).some((fn) => contains(fn.block, isTelling));
 }
 
 function makeList(builder: Builder, items: Operand[]): Value {
@@ -51,7 +59,7 @@ function makeList(builder: Builder, items: Operand[]): Value {
   );
 }
 
-/** A function that returns `{ value, jacobian }`, if the inputs are few and fixed. */
+/** A function that returns `{ value, jacobian }`, if the inputs are few and pass `keyTests`. */
 export function smallJacobian({ root: primal, described }: Prepared): Fn | undefined {
   const args = shadowedOf(described);
   const returned = reachableShapes(primal.block.yields[0].type);
@@ -61,22 +69,19 @@ export function smallJacobian({ root: primal, described }: Prepared): Fn | undef
   if (isShared || args.reduce((count, arg) => count + sizeOf(arg), 0) > MAX_INPUTS)
     return undefined;
 
-  // Each tuple is rebuilt from its numbers, which become the parameters for the time being.
+  // Each argument is rebuilt from its numbers, which become the parameters for the time being.
   const root = cloneProgram(primal);
   const own = root.params;
   const [unpack, pack] = [new Builder(), new Builder()];
-  const inputs = args.flatMap(({ position, name, isNumber, type }) => {
-    if (isNumber) return [own[position]];
-    const items = [...type.shapes[0].slots.keys()].map((key) =>
-      unpack.load(own[position], constant(Number(key)), NUMBER, { text: name + key }),
-    );
-    const tuple = pack.value({ op: "array" }, items, type, derivedName(name));
-    substitute(root.block, new Map([[own[position], tuple]]));
-    return items;
+  const inputs = args.flatMap(({ position, name }) => {
+    const { numbers, copy } = rebuild(own[position], name, unpack, pack);
+    substitute(root.block, new Map([[own[position], copy]]));
+    return numbers;
   });
   root.block.body = [...pack.body, ...root.block.body];
   root.params = [...inputs, ...own.filter((param) => !inputs.includes(param))];
   cleanUp(root);
+  if (needsOriginals(root, pack.body)) return undefined;
 
   const shadows = new Tangents(
     readyFor(
