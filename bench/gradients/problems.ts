@@ -1,7 +1,7 @@
 import type { Values } from "../../test/support/values.js";
 import { checkGradient, checkSparseJacobian } from "../check.js";
 import { ba } from "../gradbench/functions/ba.js";
-import { type BaArguments, baSample, gmmSample, lstmSample } from "../gradbench/samples.js";
+import { baSample, gmmSample, lstmSample } from "../gradbench/samples.js";
 import { loadGradient } from "../load.js";
 import { noise, noiseRows, noiseVector } from "../noise.js";
 
@@ -32,14 +32,14 @@ async function prepareBundle(seed: number): Promise<Tasks> {
   const args = baSample(49, 7776, 31_843, seed);
   const matrix = emptyJacobian(args.scene);
   const residuals = new Float64Array(matrix.rows);
-  const evaluate = ({ scene, observations }: BaArguments): Float64Array => {
-    ba(scene, observations, residuals);
+  const evaluate = (): Float64Array => {
+    ba(args.scene, args.observations, residuals);
     return residuals;
   };
   const differentiate = (): void => baJacobian(args.scene, args.observations, matrix);
   differentiate();
-  checkSparseJacobian((moved) => Array.from(evaluate(moved)), args, ["scene"], matrix);
-  return [() => evaluate(args), differentiate];
+  checkSparseJacobian(() => Array.from(evaluate()), args, ["scene"], matrix);
+  return [evaluate, differentiate];
 }
 
 /** GradBench's gradients, each at one of its default sizes. */

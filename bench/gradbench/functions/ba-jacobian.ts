@@ -18,28 +18,40 @@ export function emptyJacobian({ cameras, points, weights }: Scene): SparseMatrix
   };
 }
 
-/** Fills in the pattern and the values of the Jacobian of `ba`, a block for each observation. */
-export function baJacobian(scene: Scene, observations: Observation[], matrix: SparseMatrix): void {
+function fillReprojections(scene: Scene, observations: Observation[], matrix: SparseMatrix): void {
   const { cameras, points, weights } = scene;
   const { rowStart, columnIndex, values } = matrix;
   const firstPoint = CAMERA_SIZE * cameras.length;
-  const firstWeight = firstPoint + POINT_SIZE * points.length;
-  let rows = 0;
+  const firstWeight = matrix.columns - weights.length;
   let at = 0;
   for (let i = 0; i < observations.length; i++) {
     const { camera, point, feature } = observations[i];
     const { jacobian } = reprojectionJacobian(cameras[camera], points[point], weights[i], feature);
-    for (const row of jacobian) {
+    for (let k = 0; k < 2; k++) {
+      const row = jacobian[k];
       for (let j = 0; j < BLOCK_WIDTH; j++) values[at + j] = row[j];
       for (let j = 0; j < CAMERA_SIZE; j++) columnIndex[at++] = CAMERA_SIZE * camera + j;
       for (let j = 0; j < POINT_SIZE; j++) columnIndex[at++] = firstPoint + POINT_SIZE * point + j;
       columnIndex[at++] = firstWeight + i;
-      rowStart[++rows] = at;
+      rowStart[2 * i + k + 1] = at;
     }
   }
-  for (let i = 0; i < observations.length; i++) {
+}
+
+function fillPenalties(weights: Float64Array, matrix: SparseMatrix): void {
+  const { rowStart, columnIndex, values } = matrix;
+  const firstRow = matrix.rows - weights.length;
+  const firstWeight = matrix.columns - weights.length;
+  let at = rowStart[firstRow];
+  for (let i = 0; i < weights.length; i++) {
     values[at] = weightPenaltyGrad(weights[i]).grad.weight;
     columnIndex[at++] = firstWeight + i;
-    rowStart[++rows] = at;
+    rowStart[firstRow + i + 1] = at;
   }
+}
+
+/** Fills in the pattern and the values of the Jacobian of `ba`, a block for each observation. */
+export function baJacobian(scene: Scene, observations: Observation[], matrix: SparseMatrix): void {
+  fillReprojections(scene, observations, matrix);
+  fillPenalties(scene.weights, matrix);
 }
