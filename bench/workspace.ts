@@ -9,6 +9,8 @@ import { ADGEN, CHECKOUT } from "../test/tooling/folder.js";
 const OUTPUT = path.join(import.meta.dirname, "output");
 const SOURCES = ["bench/**/*.ts", "examples/timing.ts", "test/support/{differences,values}.ts"];
 
+const built = (script: string): string => path.join(OUTPUT, "bench", `${script}.js`);
+
 function node(...args: string[]): string {
   return execFileSync(process.execPath, args, {
     cwd: import.meta.dirname,
@@ -18,7 +20,7 @@ function node(...args: string[]): string {
   });
 }
 
-/** Differentiates `files`, which are named from bench/, and strips the types of every benchmark. */
+/** Differentiates the files or folders `files`, named from bench/, and strips the types of every benchmark. */
 export function build(files: readonly string[]): void {
   node(ADGEN, ...files);
   buildSync({
@@ -34,7 +36,10 @@ export function build(files: readonly string[]): void {
  * peak memory and V8's feedback are its own.
  */
 export function measure<Result>(script: string, ...args: (string | number)[]): Result {
-  return JSON.parse(
-    node(path.join(OUTPUT, "bench", `${script}.js`), ...args.map(String)),
-  ) as Result;
+  return JSON.parse(node(built(script), ...args.map(String))) as Result;
+}
+
+/** Runs a built script on this process's input and output. */
+export function run(script: string): void {
+  execFileSync(process.execPath, [built(script)], { stdio: "inherit" });
 }

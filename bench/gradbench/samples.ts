@@ -2,12 +2,14 @@
 import { noise, noiseRows, noiseVector } from "../noise.js";
 import type { Camera, Observation, Scene } from "./functions/ba.js";
 import type { Mixture, WishartPrior } from "./functions/gmm.js";
+import type { Hand, Match } from "./functions/ht.js";
 import type { LayerState, Network } from "./functions/lstm.js";
 import type { Vec2, Vec3 } from "./functions/vectors.js";
 
 export type GmmArguments = { mixture: Mixture; x: Float64Array[]; prior: WishartPrior };
 export type LstmArguments = { network: Network; start: LayerState[]; sequence: Float64Array[] };
 export type BaArguments = { scene: Scene; observations: Observation[] };
+export type HtArguments = { theta: Float64Array; us: Vec2[]; hand: Hand; matches: Match[] };
 
 const vec2 = (seed: number): Vec2 => noise(2, seed) as Vec2;
 const vec3 = (seed: number): Vec3 => noise(3, seed) as Vec3;
@@ -66,5 +68,32 @@ export function baSample(n: number, m: number, p: number, seed: number): BaArgum
       point: i % m,
       feature: vec2(seed + i),
     })),
+  };
+}
+
+/** A hand with one triangle of skin. Each of its corners follows two thirds of the bones. */
+export function htSample(seed: number): HtArguments {
+  const bones = Array.from({ length: 22 }, (_, b) => ({
+    parent: b % 4 === 1 ? 0 : b - 1,
+    relative: noise(12, seed + b),
+    inverseAbsolute: noise(12, seed - b),
+  }));
+  const vertices = [0, 1, 2].map((v) => ({
+    position: vec3(seed + v),
+    weights: noise(bones.length, seed - v).map((weight, b) => (b % 3 === v ? 0 : weight)),
+  }));
+  return {
+    theta: noiseVector(26, seed),
+    us: [vec2(seed), vec2(seed + 1)],
+    hand: {
+      bones,
+      vertices,
+      triangles: [
+        [0, 1, 2],
+        [2, 0, 1],
+      ],
+      isMirrored: true,
+    },
+    matches: [0, 1].map((index) => ({ point: vec3(seed - index), index })),
   };
 }

@@ -16,6 +16,14 @@ export interface LayerState {
   cell: Float64Array;
 }
 
+/** All of a network's parameters, in order. */
+export const networkParts = (network: Network): Float64Array[] => [
+  ...network.layers.flatMap(({ weight, bias }) => [weight, bias]),
+  network.inputWeight,
+  network.outputWeight,
+  network.outputBias,
+];
+
 export const sigmoid = (x: number): number => 1 / (1 + Math.exp(-x));
 
 function advance({ weight, bias }: Layer, { hidden, cell }: LayerState, input: Float64Array): void {

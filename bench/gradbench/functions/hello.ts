@@ -1,0 +1,2 @@
+/** @differentiable */
+export const square = (x: number): number => x * x;
