@@ -1,9 +1,11 @@
 // The passes after the last differentiation, which leave only what the emitter can write.
 import { Builder } from "../src/ir/builder.js";
-import type { Fn, InstructionOf } from "../src/ir/ir.js";
+import type { Block, Fn, InstructionOf } from "../src/ir/ir.js";
 import { runtimeCode, verbatim } from "../src/ir/runtime-calls.js";
 import { quote } from "../src/ir/spelling.js";
 import { runtimeValue } from "../src/ir/symbols.js";
+import { fitsNumberTape } from "../src/ir/types.js";
+import type { Type } from "../src/ir/types.js";
 import { verifyProgram } from "../src/ir/verify.js";
 import { functionsFrom, walk } from "../src/ir/walk.js";
 import { reserveTape } from "./adjoint/reserve-tape.js";
@@ -24,6 +26,7 @@ export function finish(root: Fn, nameOf: (fn: Fn) => string): Fn {
   for (const fn of functionsFrom(root))
     walk(fn.block, (it) => it.op === "linearise" && callLinearise(it, nameOf));
   dropUnspoken(root);
+  matchPushes(root);
   reserveTape(root);
   verifyProgram(root, "finish");
   return root;
@@ -39,6 +42,25 @@ function dropUnspoken(root: Fn): void {
       found = true;
     });
   if (found) removeDeadCode(root);
+}
+
+/** Numbers and objects have a stack each, and a pushed value may have a narrower type than its pop. */
+function matchPushes(root: Fn): void {
+  const popped = new Map<object, Type>();
+  const pushes: [InstructionOf<"push">, Block][] = [];
+  for (const fn of functionsFrom(root))
+    walk(fn.block, (it, block) => {
+      if (it.op === "pop") popped.set(it.cell, it.results[0].type);
+      if (it.op === "push") pushes.push([it, block]);
+    });
+  for (const [push, { body }] of pushes) {
+    const [tape, value] = push.args;
+    const type = popped.get(push.cell);
+    if (!type || fitsNumberTape(type) === fitsNumberTape(value.type)) continue;
+    const builder = new Builder();
+    push.args = [tape, builder.value({ op: "compute", operator: "cast" }, [value], type)];
+    body.splice(body.indexOf(push), 0, ...builder.body);
+  }
 }
 
 const systems = new WeakMap<Fn, string>();

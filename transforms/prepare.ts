@@ -12,6 +12,7 @@ import { functionsFrom, walk } from "../src/ir/walk.js";
 import { callOriginals } from "./call-originals.js";
 import { findFixedPointObstacles } from "./directives/fixed-point-obstacles.js";
 import { expandDerivatives } from "./directives/flat.js";
+import { guardCoercions } from "./guard-coercions.js";
 import { chooseIndependent, chooseModes } from "./interface/independent.js";
 import { describeInterface } from "./interface/interface.js";
 import type { Interface } from "./interface/interface.js";
@@ -50,6 +51,7 @@ export function prepare(
   after("specialise", root);
 
   const warnings = findWarnings(activity, request.name, request.at);
+  guardCoercions(activity);
   callOriginals(specialised, activity);
   creditPackages(catalogue, root);
   inlineCalls(root, (fn) => activity.isActiveFunction(fn));
@@ -57,7 +59,7 @@ export function prepare(
   cleanUp(root);
   after("simplify", root);
   const described = describeInterface(request.name, signature, independent, activity);
-  const modes = chooseModes(request, described, root);
+  const modes = chooseModes(request, described);
   diagnostics.push(...warnings);
   return { root, described, modes };
 }

@@ -1,10 +1,11 @@
 // The places where a derivative would be lost. Each is refused, so that none becomes a silent zero.
 import type { Diagnostic } from "../diagnostics.js";
-import type { Fn, Instruction, InstructionOf, Value } from "../ir/ir.js";
-import { isContainer, isIntegerArray, mayBeNumber, reachableShapes, slotsOf } from "../ir/types.js";
+import type { Fn, Instruction, InstructionOf } from "../ir/ir.js";
+import { isContainer, isIntegerArray, reachableShapes, slotsOf } from "../ir/types.js";
 import { contains, functionsFrom, walk } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
 import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
+import { meetsMixedWrite } from "./mixed-writes.js";
 
 const KEEP_OUT =
   "If no derivative should flow here, wrap the value in `stopGradient`, tag the function `@passive`, or leave the parameter out with `@wrt`.";
@@ -17,21 +18,6 @@ export function findObstacles(activity: Activity): Diagnostic[] {
       found.push({ category: "unsupported", message, hint, at: it.at, calls: fn.calls });
     reported.add(it);
   };
-
-  // One value must be either a number or an object. Where it is not, other complaints are mere symptoms.
-  const isMixed = ({ type }: Value): boolean => activity.twins.exist(type) && mayBeNumber(type);
-  for (const fn of functionsFrom(activity.root))
-    walk(fn.block, (it) => {
-      if (
-        found.length === 0 &&
-        [...it.results, ...it.params, ...(it.op === "call" ? it.callee.params : [])].some(isMixed)
-      )
-        report(it, fn, [
-          "a value that carries a derivative is sometimes a number and sometimes an object",
-          `Keep the two cases in separate variables or fields, or wrap the number in a record. ${KEEP_OUT}`,
-        ]);
-    });
-  if (found.length > 0) return found;
 
   for (const { instruction: it, fn, inputs } of activity.flow.barriers) {
     if (!activity.useful.has(it) || !inputs.some((input) => activity.varied.has(input))) continue;
@@ -122,6 +108,11 @@ function twinProblem(it: Instruction, activity: Activity): [string, string] | un
     return [
       "an accessor in this loop's condition writes to memory",
       "Read it into a variable inside the loop.",
+    ];
+  if (it.op === "loop" && it.directive && meetsMixedWrite(activity, it))
+    return [
+      "this tagged code uses a variable or a place that is assigned sometimes a number and sometimes an object",
+      "Keep the two cases in separate variables or fields, or remove the tag.",
     ];
   return it.op === "foreign" ? foreignTwinProblem(it, activity) : undefined;
 }

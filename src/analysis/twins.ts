@@ -72,9 +72,11 @@ export class Twins {
   typeOf(type: Type): Type {
     const twinned = this.exist(type) ? type.shapes.filter(isContainer) : [];
     if (twinned.length === 0 && mayBeNumber(type)) return NUMBER;
-    const others = type.primitives & ~Primitive.missing || type.shapes.length > twinned.length;
+    const others =
+      type.primitives & ~(Primitive.missing | Primitive.number) ||
+      type.shapes.length > twinned.length;
     return {
-      primitives: others ? Primitive.undefined : 0,
+      primitives: (others ? Primitive.undefined : 0) | (type.primitives & Primitive.number),
       shapes: twinned.map((shape) => this.shapeOf(shape)).sort((a, b) => a.id - b.id),
     };
   }

@@ -22,6 +22,12 @@ export interface Setting {
 const isWithin = (type: Type, target: Type): boolean =>
   join(target, without(type, Primitive.missing)) === target;
 
+/** An object and a number, in a branch that is never taken. */
+const areApart = (object: Type, number: Type): boolean =>
+  object.shapes.some(isContainer) &&
+  !mayBe(object, Primitive.number) &&
+  isOnly(number, Primitive.number);
+
 export class Speller {
   constructor(
     readonly setting: Setting,
@@ -53,7 +59,8 @@ export class Speller {
     const isClosure = operand.type.shapes.some(
       (shape) => (shape.twinOf ?? shape).standsFor === "closure",
     );
-    return `(${text} as ${isClosure ? "unknown as " : ""}${this.type(target)})`;
+    const isApart = areApart(operand.type, target) || areApart(target, operand.type);
+    return `(${text} as ${isClosure || isApart ? "unknown as " : ""}${this.type(target)})`;
   }
 
   /** `operand`, on its way into a place whose type the user declared. */

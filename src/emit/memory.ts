@@ -6,6 +6,7 @@ import type { Instruction, InstructionOf, Operand } from "../ir/ir.js";
 import { isIdentifierName, memberText, propertyText } from "../ir/spelling.js";
 import {
   isList,
+  isMixed,
   isNothing,
   isOnly,
   joinAll,
@@ -138,6 +139,10 @@ const bounds = (speller: Speller, args: Operand[]): string[] =>
 export function spellMemory(speller: Speller, it: Instruction): string {
   const [object, ...rest] = it.args;
   const [result] = it.results;
+  // A copy may be given objects where the original has only numbers, or the reverse.
+  const holdsBoth = ({ type }: Operand): boolean => isMixed(typeAt(type, undefined));
+  const widened = (copy: string): string =>
+    holdsBoth(result) && !holdsBoth(object) ? `(${copy} as ${speller.type(result.type)})` : copy;
   switch (it.op) {
     case "array":
       return `[${it.args.map((item, k) => speller.as(item, typeAt(result.type, String(k)))).join(", ")}]`;
@@ -150,14 +155,16 @@ export function spellMemory(speller: Speller, it: Instruction): string {
     case "length":
       return `${receiver(speller, object, isList)}.length`;
     case "slice":
-      return `${listWithMethods(speller, object)}.slice(${bounds(speller, rest).join(", ")})`;
+      return widened(
+        `${listWithMethods(speller, object)}.slice(${bounds(speller, rest).join(", ")})`,
+      );
     case "view":
       return `${receiver(speller, object, (shape) => shape.kind === "typed")}.subarray(${bounds(speller, rest).join(", ")})`;
     case "convert": {
       const { typedArray } = result.type.shapes[0];
       return typedArray
         ? `new ${typedArray}(${receiver(speller, object, isList)})`
-        : `Array.from(${receiver(speller, object, isList)})`;
+        : widened(`Array.from(${receiver(speller, object, isList)})`);
     }
     default:
       throw new Error(`"${it.op}" cannot be emitted as an expression`);
@@ -218,7 +225,15 @@ function spellLoad(
     result.type.shapes.some((shape) => !shape.twinOf?.declared)
   )
     return `(${text} as unknown as ${speller.type(result.type)})`;
+  if (isOnly(result.type, Primitive.number) && mayHoldObject(object, key))
+    return `(${text} as number)`;
   return isUnsure && !mayBe(result.type, Primitive.undefined) ? `${text}!` : text;
+}
+
+/** By TypeScript's type, which for the twin of an outside object is the user's. */
+function mayHoldObject({ type }: Operand, key: Operand): boolean {
+  const shapes = type.shapes.map((shape) => (shape.twinOf?.declared ? shape.twinOf : shape));
+  return isMixed(typeAt({ primitives: 0, shapes }, keyOf(key)));
 }
 
 /** The statement for an instruction that writes to an object. */
@@ -268,6 +283,7 @@ function spellStore(speller: Speller, object: Operand, key: Operand, value: Oper
     update?.op !== "compute" ||
     old?.op !== "load" ||
     old.orZero ||
+    mayHoldObject(object, key) ||
     old.args[0] !== object ||
     !sameOperand(old.args[1], key) ||
     stored !== speller.operand(value)
@@ -291,8 +307,10 @@ function spellAccumulation(
     ? ["-", speller.number(negated.args[0])]
     : ["+", speller.number(amount)];
   const guard = mayMiss && amount.kind === "value" ? `if (${size} !== 0) ` : "";
+  const asNumber = (text: string, isUnsure: boolean): string =>
+    mayHoldObject(twin, key) ? `(${text} as number)` : `${text}${isUnsure ? "!" : ""}`;
   if (isMap(twin))
-    return `${guard}${mapCall(speller, twin, "set", key, `${mapCall(speller, twin, "get", key)}! ${sign} ${size}`)};`;
+    return `${guard}${mapCall(speller, twin, "set", key, `${asNumber(mapCall(speller, twin, "get", key), true)} ${sign} ${size}`)};`;
   const { text, isUnsure } = place(speller, twin, key, true);
-  return `${guard}${text}${isUnsure ? "!" : ""} ${sign}= ${size};`;
+  return `${guard}${asNumber(text, isUnsure)} ${sign}= ${size};`;
 }

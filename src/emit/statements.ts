@@ -4,7 +4,7 @@ import { WRITES } from "../analysis/flow.js";
 import { typeAt } from "../ir/builder.js";
 import { isConstant, numberOf } from "../ir/ir.js";
 import type { Block, Instruction, Operand, Value } from "../ir/ir.js";
-import { isOnly, Primitive } from "../ir/types.js";
+import { isOnly, Primitive, mayBeNumber } from "../ir/types.js";
 import { undoingComment } from "./comments.js";
 import { placeholder } from "./expressions.js";
 import type { Speller } from "./expressions.js";
@@ -140,8 +140,19 @@ export class StatementWriter {
     return `${isConst ? "const" : "let"} ${variable.text}${isEvident ? "" : `: ${type}`} = ${text}`;
   }
 
-  /** TypeScript narrows a variable of union type by what it is assigned, and cannot infer a type from that. */
+  /** TypeScript narrows a variable or field of union type by what it is assigned, and cannot infer a type from that. */
   private mayBeCircular(it: Instruction): boolean {
+    const isOwnField =
+      it.op === "load" &&
+      it.args[0].type.shapes.some(
+        ({ kind, declared, twinOf }) => kind === "record" && !declared && !twinOf,
+      );
+    if (
+      isOwnField &&
+      mayBeNumber(it.results[0].type) &&
+      this.speller.type(it.results[0].type).includes("|")
+    )
+      return true;
     const isCarriedUnion = (leaf: Value): boolean =>
       /\||boolean/.test(this.speller.type(leaf.type)) &&
       this.variables

@@ -36,6 +36,10 @@ export class Builder {
     return this.value({ op: "compute", operator }, args, resultType(operator, types));
   }
 
+  isNumber(operand: Operand): Value {
+    return this.compute("===", this.compute("typeof", operand), constant("number"));
+  }
+
   load(object: Operand, key: Operand | string, type?: Type, name?: Name): Value {
     const keyOperand = typeof key === "string" ? constant(key) : key;
     const known = keyOperand.kind === "constant" ? String(keyOperand.value) : undefined;

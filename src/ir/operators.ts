@@ -54,7 +54,9 @@ function sumType(operands: readonly Type[]): Type {
   const present = operands.map((type) => without(type, Primitive.undefined | Primitive.null));
   if (present.some((type) => mayBe(type, Primitive.string) && isOnly(type, Primitive.string)))
     return STRING;
+  // What may be a number or an object is the number here, by some test that came before.
   const mayJoinText = (type: Type): boolean =>
-    mayBe(type, Primitive.string) || type.shapes.some((shape) => shape.kind !== "opaque");
+    mayBe(type, Primitive.string) ||
+    (!mayBe(type, Primitive.number) && type.shapes.some((shape) => shape.kind !== "opaque"));
   return present.some(mayJoinText) ? join(NUMBER, STRING) : NUMBER;
 }

@@ -120,6 +120,8 @@ export const fitsNumberTape = (type: Type): boolean =>
 export const isList = (shape: Shape): boolean => shape.kind === "array" || shape.kind === "typed";
 export const isContainer = (shape: Shape): boolean =>
   isList(shape) || shape.kind === "record" || shape.kind === "map";
+/** Whether it is sometimes a number and sometimes an object that could hold numbers. */
+export const isMixed = (type: Type): boolean => mayBeNumber(type) && type.shapes.some(isContainer);
 export const isIntegerArray = (shape: Shape): boolean =>
   shape.kind === "typed" && !shape.typedArray?.startsWith("Float");
 

@@ -1,5 +1,13 @@
 // What generated functions check on entry, so that a bad shadow is an error and not a wrong number.
-import { isContainer, isList, isNumberList, keysOf, objectsIn, read } from "./containers.js";
+import {
+  isContainer,
+  isList,
+  isNumberList,
+  keysOf,
+  objectsIn,
+  read,
+  seemsNumberList,
+} from "./containers.js";
 
 /** Deeper than this, a value may be cyclic, and it pays to note where the walk has been. */
 const SHALLOW = 6;
@@ -21,7 +29,7 @@ export function findMisfit(
       ? undefined
       : { path: "", problem: "is not a number", ErrorType: TypeError };
   if (!isContainer(value) || seen?.has(value)) return undefined;
-  const isFlat = isNumberList(value);
+  const isFlat = seemsNumberList(value);
   if (isList(value) && isList(shadow) && shadow.length !== value.length) {
     const last = value[value.length - 1];
     // Entries without a shadow need not be there.
@@ -92,7 +100,8 @@ export function checkSharing(
   bShadow: unknown,
 ): void {
   const haveShadows = aShadow !== undefined && bShadow !== undefined;
-  if (haveShadows && !(isNumberList(a) && isNumberList(b)) && a !== b) return;
+  if (haveShadows && a !== b && !(seemsNumberList(a) && seemsNumberList(b) && overlap(a, b)))
+    return;
   if (!shareMemory(a, b) || shareMemory(aShadow, bShadow)) return;
   const remedy = haveShadows ? "pass one shadow for both" : "pass a copy, or name both after @wrt";
   throw new RangeError(`${names} share memory that the function writes to: ${remedy}`);
@@ -103,6 +112,14 @@ export function checkApart(name: string, written: unknown, other: unknown): void
   if (shareMemory(written, other))
     throw new RangeError(
       `${name} has hand-written derivatives and writes to an argument that shares memory with another: pass a copy`,
+    );
+}
+
+/** Throws if one of `values`, which are about to be used as numbers, is an object. */
+export function checkPrimitives(values: ArrayLike<unknown>): void {
+  if (Array.from(values).some(isContainer))
+    throw new TypeError(
+      "adgen cannot follow a derivative through an object that is used as a number",
     );
 }
 

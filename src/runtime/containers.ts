@@ -15,14 +15,22 @@ export const isContainer = (value: unknown): value is Container =>
 export const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
 
-/** A list of numbers, judged by its two ends so that checking it takes no time. */
-export const isNumberList = (value: unknown): value is ArrayLike<number> =>
+/** A list of numbers, judged by its two ends so that checking a shadow takes no time. */
+export const seemsNumberList = (value: unknown): value is ArrayLike<number> =>
   value instanceof Float64Array ||
   (Array.isArray(value)
     ? typeof value[0] === "number" &&
       typeof value[value.length - 1] === "number" &&
       (value.length > 8 || value.every(isNumber))
     : isFloatArray(value));
+
+export function isNumberList(value: unknown): value is ArrayLike<number> {
+  if (!seemsNumberList(value)) return false;
+  if (Array.isArray(value))
+    for (let k = value.length - 2; k > 0; k--)
+      if (typeof value[k] === "object" && value[k] !== null) return false;
+  return true;
+}
 
 const isNumber = (value: unknown): boolean => typeof value === "number";
 

@@ -13,7 +13,13 @@ export { verifyDerivatives } from "./verify.js";
 // change its meaning.
 export { position } from "./arithmetic.js";
 export { Checkpoints } from "./checkpoints.js";
-export { checkApart, checkShadow, checkSharing, checkUnchanged } from "./checks.js";
+export {
+  checkApart,
+  checkPrimitives,
+  checkShadow,
+  checkSharing,
+  checkUnchanged,
+} from "./checks.js";
 export { hasKeys } from "./containers.js";
 export { joinNodes, residue } from "./dependencies.js";
 export { checkFactors, checkFinite, noteEvent } from "./events.js";

@@ -37,6 +37,7 @@ export class MovingShadows<D extends object> {
     // An argument that shares memory with a written one is written too. Flat lists come first, so
     // that their shadows stay the caller's own objects.
     this.written = names
+      .filter((name) => typeof args[name] !== "number")
       .filter((name) =>
         written.some((other) => other === name || shareMemory(args[name], args[other])),
       )

@@ -25,7 +25,7 @@ export type Shadow<T> = T extends number
     : T extends Shadowless
       ? undefined
       : T extends readonly unknown[]
-        ? { -readonly [K in keyof T]: Shadow<T[K]> }
+        ? ListShadow<T>
         : T extends ReadonlyMap<infer K, infer V>
           ? Map<K, Shadow<V>>
           : T extends ArrayLike<number> & { readonly [index: number]: number }
@@ -36,19 +36,25 @@ export type Shadow<T> = T extends number
               ? { -readonly [K in keyof T as T[K] extends Shadowless ? never : K]: Shadow<T[K]> }
               : unknown;
 
+/** TypeScript expands a mapped list at once, which never ends for `type Tree = number | Tree[]`. */
+type ListShadow<T extends readonly unknown[]> = T[number][] extends T
+  ? Shadow<T[number]>[]
+  : T extends readonly [infer A, infer B]
+    ? [Shadow<A>, Shadow<B>]
+    : T extends readonly [infer A, infer B, infer C]
+      ? [Shadow<A>, Shadow<B>, Shadow<C>]
+      : { -readonly [K in keyof T]: Shadow<T[K]> };
+
 /** The shadows made so far, by their object, or by the buffer that views share. */
 export type Made = Map<object, object>;
 
 /** A shadow of zeros for `value`. An object that occurs twice in it has one shadow. */
 export function zerosLike<T>(value: T): Shadow<T> {
-  return (
-    isContainer(value) && !isNumberList(value) ? zeros(value, new Map()) : flatZeros(value)
-  ) as Shadow<T>;
+  if (typeof value === "number") return 0 as Shadow<T>;
+  return (isNumberList(value) ? flatZeros(value) : zeros(value, new Map())) as Shadow<T>;
 }
 
-function flatZeros(value: unknown): unknown {
-  if (typeof value === "number") return 0;
-  if (!isNumberList(value)) return undefined;
+function flatZeros(value: ArrayLike<number>): Container {
   return Array.isArray(value)
     ? new Array<number>(value.length).fill(0)
     : new Float64Array(value.length);
@@ -59,17 +65,14 @@ export const emptyLike = (value: Container): Container =>
 
 /** `shared` has the shadows of written objects; with `writes`, views of one buffer overlap alike. */
 function zeros(value: unknown, made: Made, shared?: Made, writes = false): unknown {
-  if (!isContainer(value)) return flatZeros(value);
+  if (!isContainer(value)) return typeof value === "number" ? 0 : undefined;
   const known = made.get(value) ?? shared?.get(value);
   if (known) return known;
   const views = isFloatArray(value) && (writes ? made : shared?.has(value.buffer) && shared);
-  const shadow = views
-    ? viewOfZeros(value, views)
-    : isNumberList(value)
-      ? (flatZeros(value) as Container)
-      : emptyLike(value);
+  const isFlat = isNumberList(value);
+  const shadow = views ? viewOfZeros(value, views) : isFlat ? flatZeros(value) : emptyLike(value);
   made.set(value, shadow);
-  if (isNumberList(value)) return shadow;
+  if (isFlat) return shadow;
   for (const key of keysOf(value)) {
     const isGap = Array.isArray(value) && !((key as number) in value);
     const part = isGap ? 0 : zeros(read(value, key), made, shared, writes);

@@ -1,3 +1,6 @@
+import { isContainer, read, write } from "./containers.js";
+import type { Container } from "./containers.js";
+
 const BYTES_PER_ENTRY = 8;
 const INITIAL_SIZE = 256;
 
@@ -19,6 +22,7 @@ export class Tape {
   private objectTop = 0;
   private kept = START;
   private readonly detours: { kept: Position; from: Position }[] = [];
+  private readonly displaced: [Container, unknown, Container][] = [];
 
   /** Returns `numbers`, now with room for at least `size`. */
   grow(size: number): Float64Array {
@@ -63,12 +67,23 @@ export class Tape {
     this.rewind(from);
   }
 
+  /** Before a sweep puts an adjoint in a place that may hold a twin, which the next sweep needs. */
+  keepTwin(holder: unknown, key: unknown): void {
+    const twin = read(holder, key);
+    if (isContainer(twin)) this.displaced.push([holder as Container, key, twin]);
+  }
+
+  restoreTwins(): void {
+    for (const [holder, key, twin] of this.displaced.splice(0)) write(holder, key, twin);
+  }
+
   /** Lets go of the user's objects. */
   clear(): void {
     peak = Math.max(peak, (this.numbers.length + this.objects.length) * BYTES_PER_ENTRY);
     this.top = this.objectTop = 0;
     this.kept = START;
     if (this.objects.length > 0) this.objects.length = 0;
+    if (this.displaced.length > 0) this.displaced.length = 0;
   }
 }
 

@@ -60,7 +60,14 @@ export async function sweep(opening: string, calls: readonly Call[]): Promise<Sw
       [source, sourceOf(opening, group)],
       [outputOf(source), code],
     ]);
-    for (const { line, message } of typeProblems(STRICT, [outputOf(source)], texts))
+    const errors = typeProblems(STRICT, [source, outputOf(source)], texts);
+    // An import of a package without typings is an error in the source already.
+    const inherited = new Set(
+      errors.filter((it) => it.file === source && it.line === opening).map((it) => it.message),
+    );
+    for (const { line, message } of errors.filter(
+      (it) => it.file !== source && !inherited.has(it.message),
+    ))
       found.typeErrors.push(`${message} In: ${line}`);
     const { original, derived } = await batch.load(source);
     group.forEach(({ name, points, tolerance }, k) => {

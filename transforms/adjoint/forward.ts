@@ -8,12 +8,13 @@ import { Counting } from "../../src/analysis/counting.js";
 import { keyOf, sameOperand, ZERO } from "../../src/ir/ir.js";
 import type { Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { ARITHMETIC, isOneOf } from "../../src/ir/operators.js";
-import { isList, isOnly, Primitive } from "../../src/ir/types.js";
+import { isList, isOnly, mayBeNumber, Primitive } from "../../src/ir/types.js";
 import type { Shape } from "../../src/ir/types.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
 import { contentAt, keyAt, mirroredAt, mirrorObject, zeroList } from "../derive/memory.js";
 import { partialsOf } from "../derive/partials.js";
 import { Shadows } from "../derive/shadows.js";
+import { clearNumbers, mixedContent } from "./mixed-places.js";
 import { startRegion } from "./regions.js";
 
 export class ForwardSweep extends Shadows {
@@ -55,6 +56,7 @@ export class ForwardSweep extends Shadows {
   /** Whether `object[key]` surely exists. */
   exists(counting: Counting, object: Operand, key: Operand): boolean {
     const { shapes } = object.type;
+    if (mayBeNumber(object.type)) return false;
     if (shapes.every(isList))
       return (
         !shapes.some((shape) => shape.holey || this.shrinking.has(shape)) &&
@@ -85,15 +87,22 @@ export class ForwardSweep extends Shadows {
     if (it.op === "partials" && this.activity.isActive(result))
       this.partials.set(it, partialsOf(builder, it));
     if (!this.isShadowed(result)) return;
-    if (it.op !== "slice" && it.op !== "convert") return mirrorObject(this, it, () => ZERO);
+    if (it.op !== "slice" && it.op !== "convert")
+      return mirrorObject(this, it, (item, key) => this.contentFor(item, result, key));
     const type = this.activity.twins.typeOf(result.type);
-    const holdsTwins = mirroredAt(this, result) === "twins" && isTwinned;
-    this.set(
-      result,
-      holdsTwins
-        ? builder.value({ op: "slice" }, [this.of(object), ...this.ranges.get(it)!], type)
-        : zeroList(this, result),
-    );
+    const kind = mirroredAt(this, result);
+    const isFlat = kind === "numbers" || !kind || mirroredAt(this, object) === "numbers";
+    if (!isTwinned || isFlat) return this.set(result, zeroList(this, result));
+    const twin = builder.value({ op: "slice" }, [this.of(object), ...this.ranges.get(it)!], type);
+    this.set(result, twin);
+    if (kind === "mixed") clearNumbers(builder, twin);
+  }
+
+  /** What the twin of `object` holds at `key` when `value` is put there. */
+  private contentFor(value: Operand, object: Operand, key: string | undefined): Operand {
+    const kind = mirroredAt(this, object, key);
+    if (kind === "mixed") return mixedContent(this, value);
+    return kind === "numbers" ? ZERO : this.of(value, contentAt(object, key));
   }
 
   private rangeOf(it: Instruction): Operand[] {
@@ -112,16 +121,15 @@ export class ForwardSweep extends Shadows {
     const [object, first, second] = it.args;
     const key = keyAt(it);
     const kind = mirroredAt(this, object, key);
-    const content = (value: Operand): Operand =>
-      kind === "numbers" ? ZERO : this.of(value, contentAt(object, key));
+    const content = (value: Operand): Operand => this.contentFor(value, object, key);
     const place = (at: Operand, value: Operand): void =>
-      kind === "twins"
+      kind !== "numbers"
         ? builder.store(twin, at, content(value))
         : void builder.add({ op: "touch" }, [twin, at]);
     if (!kind) return;
     if (it.op === "touch") builder.add(it, [twin, first]);
-    if (it.op === "store" && (kind === "twins" || this.mayCreate(it))) place(first, second);
-    if (it.op === "fill" && kind === "twins")
+    if (it.op === "store" && (kind !== "numbers" || this.mayCreate(it))) place(first, second);
+    if (it.op === "fill" && kind !== "numbers")
       builder.add(it, [twin, content(first), ...this.ranges.get(it)!]);
     // A store beyond the end may have left gaps, which `fill` closes.
     const isNew =

@@ -4,10 +4,11 @@
 import { constant, isConstant, sameOperand, ZERO } from "../../src/ir/ir.js";
 import type { Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { callRuntime } from "../../src/ir/runtime-calls.js";
-import { NUMBER } from "../../src/ir/types.js";
+import { mayBeNumber, NUMBER } from "../../src/ir/types.js";
 import { keyAt, mirroredAt } from "../derive/memory.js";
 import { operandOf, termOf } from "../derive/terms.js";
 import type { Term } from "../derive/terms.js";
+import { reverseMixed } from "./mixed-places.js";
 import type { ReverseSweep } from "./reverse.js";
 
 export function reverseMemory(
@@ -21,6 +22,7 @@ export function reverseMemory(
   const [result] = it.results;
   const holdsNumbers = (subject: Operand | undefined, key?: string): boolean =>
     subject !== undefined && mirroredAt(forward, subject, key) === "numbers";
+  if (reverseMixed(sweep, it)) return;
   if (it.op === "load") return undoLoad(sweep, it);
   if (it.op === "supplied") return void (holdsNumbers(result) && undoSupplied(sweep, it));
   if (it.op === "array" || it.op === "record")
@@ -69,7 +71,7 @@ function undoLoad(
   if (!term) return;
   // A read that found nothing has adjoint 0, and adding that would lengthen a plain array.
   const mayMiss =
-    !isTyped(object) &&
+    (!isTyped(object) || mayBeNumber(object.type)) &&
     !reversal.decisive.has(result) &&
     !reversal.forward.exists(counting, object, key);
   builder.add({ op: "accumulate", mayMiss }, [
@@ -223,7 +225,7 @@ function undoCopy(sweep: ReverseSweep, { args: [target, source, given] }: Instru
   const count = builder.length(source);
   const end = offsetBy(sweep, offset, count);
   const clear = (): void => void builder.add({ op: "fill" }, [twin, ZERO, offset, end]);
-  if (mirroredAt(forward, source) !== "numbers") return clear();
+  if (!["numbers", "mixed"].includes(mirroredAt(forward, source)!)) return clear();
   const regions = new Set(effects.regionsBelow(target));
   if (!effects.regionsBelow(source).some((region) => regions.has(region))) {
     addRange(sweep, forward.of(source), ZERO, twin, offset, count);

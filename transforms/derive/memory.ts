@@ -2,18 +2,19 @@
 import { typeAt } from "../../src/ir/builder.js";
 import { constant, keyOf, ZERO } from "../../src/ir/ir.js";
 import type { Instruction, Operand, Value } from "../../src/ir/ir.js";
-import { isIntegerArray, mayBeNumber, NUMBER } from "../../src/ir/types.js";
+import { isIntegerArray, isMixed, mayBeNumber, NUMBER } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
 import type { Shadows } from "./shadows.js";
 
-/** What the twin of `object` holds at `key`: nothing, numbers, or other twins. */
+/** What the twin of `object` holds at `key`: nothing, numbers, other twins, or now one and now the other. */
 export function mirroredAt(
   { activity: { twins } }: Shadows,
   object: Operand,
   key?: string,
-): "numbers" | "twins" | undefined {
+): "numbers" | "twins" | "mixed" | undefined {
   if (!twins.mirror(object.type, key) || object.type.shapes.every(isIntegerArray)) return undefined;
   const content = contentAt(object, key);
+  if (isMixed(content)) return "mixed";
   return twins.exist(content) ? "twins" : mayBeNumber(content) ? "numbers" : undefined;
 }
 
@@ -35,20 +36,16 @@ export function zeroList(shadows: Shadows, list: Value): Value {
   });
 }
 
-/** Mirrors an instruction that makes or reads an object. `number` gives what a twin holds for a number. */
+/** Mirrors an instruction that makes or reads an object. `content` gives what a twin holds for an item. */
 export function mirrorObject(
   shadows: Shadows,
   it: Instruction,
-  number: (operand: Operand) => Operand,
+  content: (item: Operand, key: string) => Operand,
 ): void {
   const { builder, activity } = shadows;
   const [result] = it.results;
   const [object, ...rest] = it.args;
   const type = activity.twins.typeOf(result.type);
-  const content = (value: Operand, key: string): Operand =>
-    mirroredAt(shadows, result, key) === "numbers"
-      ? number(value)
-      : shadows.of(value, contentAt(result, key));
   const make = (): Operand => {
     switch (it.op) {
       case "array":

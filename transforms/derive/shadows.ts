@@ -100,14 +100,7 @@ export abstract class Shadows {
 
   /** The shadow, or what stands in for none where a value of type `within` has one. */
   of(operand: Operand, within: Type = operand.type): Operand {
-    return (
-      this.find(operand) ??
-      (mayBeNumber(within) && !this.activity.twins.exist(within)
-        ? ZERO
-        : operand === UNSET
-          ? UNSET
-          : VOID)
-    );
+    return this.find(operand) ?? (mayBeNumber(within) ? ZERO : operand === UNSET ? UNSET : VOID);
   }
 
   set(value: Value, shadow: Operand): void {

@@ -1,12 +1,13 @@
 // The adjoint of a function, taking a shadow record.
 import type { Activity } from "../../src/analysis/activity.js";
+import { findMixedWrites } from "../../src/analysis/mixed-writes.js";
 import type { Builder } from "../../src/ir/builder.js";
-import { constant, derivedName, newValue, VOID } from "../../src/ir/ir.js";
-import type { Value } from "../../src/ir/ir.js";
+import { constant, derivedName, newValue, VOID, ZERO } from "../../src/ir/ir.js";
+import type { Operand, Value } from "../../src/ir/ir.js";
 import { opaqueType, runtimeCode, verbatim } from "../../src/ir/runtime-calls.js";
 import { propertyText, quote } from "../../src/ir/spelling.js";
 import { runtimeValue } from "../../src/ir/symbols.js";
-import { BOOLEAN, NUMBER } from "../../src/ir/types.js";
+import { BOOLEAN, isMixed, NUMBER } from "../../src/ir/types.js";
 import { addAdjoints } from "../adjoint/adjoint.js";
 import type { Sweep } from "../adjoint/adjoint.js";
 import { markTape, rewindTape } from "../adjoint/regions.js";
@@ -21,10 +22,10 @@ export function makeAdjointEntry(described: Interface, activity: Activity, repea
   const next = newValue(opaqueType("(value: unknown) => boolean"), derivedName("next"));
   const objects = entry.shadowed.filter((arg) => !arg.isNumber);
   const mayMove = repeats || objects.some((arg) => arg.change === "moves");
-  const weigh =
-    described.result === "number"
-      ? (builder: Builder): Value => builder.load(entry.d, "return", NUMBER, derivedName("dResult"))
-      : undefined;
+  const loadWeight = (builder: Builder): Value =>
+    builder.load(entry.d, "return", NUMBER, derivedName("dResult"));
+  const weigh = described.result === "number" ? loadWeight : undefined;
+  const displacesTwins = repeats && findMixedWrites(activity).size > 0;
   let moving: Value | undefined;
 
   const enter = (shadows: Shadows): void => {
@@ -61,11 +62,25 @@ export function makeAdjointEntry(described: Interface, activity: Activity, repea
         [constant("the result"), result, twin ?? VOID],
         twin ? [twin] : [],
       );
-    const adjointOf = sweep(weigh?.(builder));
+    const weighIfNumber = (): Operand | undefined =>
+      isMixed(result.type)
+        ? builder.branch(
+            builder.isNumber(result),
+            () => [loadWeight(builder)],
+            () => [ZERO],
+          )[0]
+        : undefined;
+    const adjointOf = sweep(weigh ? weigh(builder) : weighIfNumber());
     for (const arg of entry.shadowed) {
-      const total = arg.isNumber ? adjointOf(entry.param(arg)) : undefined;
-      if (total?.kind === "value")
-        builder.add({ op: "accumulate", mayMiss: false }, [entry.d, constant(arg.name), total]);
+      const param = entry.param(arg);
+      const total = adjointOf(param);
+      if (total.kind !== "value") continue;
+      const add = (): Operand[] => (
+        builder.add({ op: "accumulate", mayMiss: false }, [entry.d, constant(arg.name), total]),
+        []
+      );
+      if (arg.isNumber) add();
+      else builder.branch(builder.isNumber(param), add);
     }
     step("finish");
   };
@@ -82,6 +97,7 @@ export function makeAdjointEntry(described: Interface, activity: Activity, repea
       () => {
         rewindTape(builder, tape, mark);
         sweepOnce(shadows, sweep);
+        if (displacesTwins) runtimeCode(builder, "#.restoreTwins()", [tape]);
       },
     );
   };

@@ -5,7 +5,8 @@ import type { Fn, Operand, Value } from "../../src/ir/ir.js";
 import { runtimeCode, verbatim } from "../../src/ir/runtime-calls.js";
 import { memberText } from "../../src/ir/spelling.js";
 import { runtimeValue } from "../../src/ir/symbols.js";
-import { newShape, NUMBER, typeOfShape } from "../../src/ir/types.js";
+import { isMixed, join, newShape, NUMBER, typeOfShape } from "../../src/ir/types.js";
+import type { Slot } from "../../src/ir/types.js";
 import type { Shadows } from "../derive/shadows.js";
 import { carriesDerivatives } from "./interface.js";
 import type { Argument, Global, Interface } from "./interface.js";
@@ -28,8 +29,11 @@ export class Entry {
       origin: "parameter",
       twinOf: newShape({ kind: "record" }),
     });
-    for (const name of [...this.shadowed.map((arg) => arg.name), "return"])
-      shape.slots.set(name, { type: NUMBER });
+    // Only its numbers are read and written as fields.
+    const either = join(NUMBER, typeOfShape(newShape({ kind: "record" })));
+    const slotFor = (isNumber: boolean): Slot => ({ type: isNumber ? NUMBER : either });
+    for (const arg of this.shadowed) shape.slots.set(arg.name, slotFor(arg.isNumber));
+    shape.slots.set("return", slotFor(described.result === "number"));
     this.d = newValue(typeOfShape(shape), derivedName(name));
     for (const arg of described.args) this.params[arg.position].name ??= { text: arg.name };
   }
@@ -95,7 +99,9 @@ export class Entry {
       if (!arg.hasShadow) shadows.zerosLike(this.param(arg));
       else if (arg.isNumber) builder.load(this.d, arg.name, NUMBER);
       else {
-        const isPlain = arg.type.shapes.every((shape) => shape.declared?.() === arg.declared);
+        const isPlain =
+          !isMixed(arg.type) &&
+          arg.type.shapes.every((shape) => shape.declared?.() === arg.declared);
         runtimeCode(builder, `#${verbatim(path + memberText(arg.name))}`, [holder], {
           result: shadow.type,
           effect: "throws",

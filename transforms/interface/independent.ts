@@ -5,7 +5,7 @@ import type { Mode, Request } from "../../src/frontend/source.js";
 import type { Fn } from "../../src/ir/ir.js";
 import type { Signature } from "../../src/ir/signature.js";
 import { readable } from "../../src/ir/symbols.js";
-import { holdsNumbers, isContainer, mayBeNumber, reachableShapes } from "../../src/ir/types.js";
+import { holdsNumbers, mayBeNumber, reachableShapes } from "../../src/ir/types.js";
 import type { Shape, Type } from "../../src/ir/types.js";
 import type { Interface } from "./interface.js";
 
@@ -23,16 +23,6 @@ export function chooseIndependent(request: Request, signature: Signature, root: 
         at,
         `\`${name}\` has the type \`${readable(declared)}\`, so its numbers cannot be found`,
         "Declare it as a number, an array or a record (in JavaScript, with `@param`), or name the other parameters after `@wrt`.",
-      );
-    if (
-      mayBeNumber(type) &&
-      type.shapes.some(isContainer) &&
-      holdsNumbers({ primitives: 0, shapes: type.shapes })
-    )
-      invalid(
-        at,
-        `\`${name}\` may be a number or an object`,
-        "Differentiate a function that takes only one of the two, or name the other parameters after `@wrt`.",
       );
     if (declaresNumbers(type)) return [position];
     if (!request.wrt) return [];
@@ -62,15 +52,8 @@ function declaresNumbers(type: Type): boolean {
   );
 }
 
-export function chooseModes(request: Request, described: Interface, root: Fn): readonly Mode[] {
+export function chooseModes(request: Request, described: Interface): readonly Mode[] {
   const { name, at } = request;
-  const [{ type }] = root.block.yields;
-  if (mayBeNumber(type) && type.shapes.some(isContainer))
-    invalid(
-      at,
-      `\`${name}\` may return a number or an object`,
-      "Return the same kind of value on every path.",
-    );
   if (
     described.result === "none" &&
     !described.args.some((arg) => arg.hasShadow && arg.change !== "none")

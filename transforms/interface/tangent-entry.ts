@@ -1,11 +1,11 @@
 // The tangent of a function, taking a shadow record for each direction.
 import type { Builder } from "../../src/ir/builder.js";
-import { constant, VOID } from "../../src/ir/ir.js";
+import { constant, VOID, ZERO } from "../../src/ir/ir.js";
 import type { Value } from "../../src/ir/ir.js";
 import { runtimeCode, verbatim } from "../../src/ir/runtime-calls.js";
 import { memberText } from "../../src/ir/spelling.js";
 import { runtimeValue } from "../../src/ir/symbols.js";
-import { NUMBER } from "../../src/ir/types.js";
+import { isMixed, NUMBER } from "../../src/ir/types.js";
 import type { Tangents } from "../tangent/tangent.js";
 import { Entry } from "./entry.js";
 import type { Argument, Interface } from "./interface.js";
@@ -80,6 +80,11 @@ function clearOutput(entry: Entry, builder: Builder, arg: Argument): void {
   const keptText =
     kept.length === 0 ? "" : kept.length === 1 ? `, ${kept[0]}` : `, [${kept.join(", ")}]`;
   const { d } = entry;
+  if (isMixed(arg.type))
+    builder.branch(
+      builder.isNumber(entry.param(arg)),
+      () => (builder.store(d, arg.name, ZERO), []),
+    );
   if (arg.change !== "numbers")
     runtimeCode(
       builder,

@@ -5,7 +5,7 @@ import type { Builder } from "../../src/ir/builder.js";
 import { isConstant, ZERO } from "../../src/ir/ir.js";
 import type { Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { callRuntime } from "../../src/ir/runtime-calls.js";
-import { NUMBER } from "../../src/ir/types.js";
+import { isMixed, NUMBER } from "../../src/ir/types.js";
 import { keyAt, mirroredAt, zeroList } from "../derive/memory.js";
 import { findInterior } from "../tangent/statements.js";
 import { Tangents } from "../tangent/tangent.js";
@@ -63,7 +63,10 @@ abstract class Dependencies extends Tangents {
     const label = this.find(amount);
     if (!label || !this.isShadowed(object) || !mirroredAt(this, object, keyAt(it))) return;
     const twin = this.of(object);
-    const old = builder.load(twin, key);
+    const held = builder.load(twin, key);
+    const old = isMixed(held.type)
+      ? builder.value({ op: "compute", operator: "cast" }, [held], NUMBER)
+      : held;
     const update = (): Operand[] => (builder.store(twin, key, this.join([old, label])), []);
     if (it.mayMiss) builder.branch(builder.compute("nullish", old), () => [], update);
     else update();

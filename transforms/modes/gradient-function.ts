@@ -6,7 +6,7 @@ import type { Operand, Value } from "../../src/ir/ir.js";
 import { callRuntime, opaqueType, runtimeCode, verbatim } from "../../src/ir/runtime-calls.js";
 import { propertyText } from "../../src/ir/spelling.js";
 import { runtimeValue } from "../../src/ir/symbols.js";
-import { newShape, typeOfShape } from "../../src/ir/types.js";
+import { isMixed, newShape, typeOfShape } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
 import { addAdjoints } from "../adjoint/adjoint.js";
 import type { Sweep } from "../adjoint/adjoint.js";
@@ -74,6 +74,15 @@ export function makeGradientFunction(described: Interface, activity: Activity): 
     const gradientOf = (arg: Argument): Operand => {
       const param = root.params[arg.position];
       if (arg.isNumber) return adjointOf(param);
+      if (!isMixed(param.type)) return twinOf(arg, param);
+      return builder.compute(
+        "select",
+        builder.isNumber(param),
+        adjointOf(param),
+        twinOf(arg, param),
+      );
+    };
+    const twinOf = (arg: Argument, param: Value): Operand => {
       if (shadows.find(param))
         return gathered ? builder.load(gathered, arg.name) : shadows.of(param);
       return callRuntime(builder, "zerosLike", [param], {

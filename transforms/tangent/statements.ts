@@ -33,6 +33,7 @@ export function findInterior(fn: Fn, activity: Activity): Map<Operand, Compute> 
       it.blocks.forEach(visit);
       if (it.op !== "compute" || it.operator === "select" || !activity.isActive(it.results[0]))
         continue;
+      if (activity.twins.exist(it.results[0].type)) continue;
       const inner = it.args.flatMap((arg) => made.get(arg) ?? []);
       for (const part of inner) interior.set(part.it.results[0], part.it);
       const depth = 1 + Math.max(0, ...inner.map((part) => part.depth));

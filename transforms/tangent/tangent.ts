@@ -4,7 +4,7 @@
 import { isConstant, newValue, ZERO } from "../../src/ir/ir.js";
 import type { Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { runtimeCode } from "../../src/ir/runtime-calls.js";
-import { BOOLEAN, NUMBER } from "../../src/ir/types.js";
+import { BOOLEAN, isMixed, NUMBER } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
 import { contentAt, keyAt, mirroredAt, mirrorObject, zeroList } from "../derive/memory.js";
@@ -23,6 +23,14 @@ export class Tangents extends Shadows {
 
   isShadowed(operand: Operand): boolean {
     return this.activity.carries(operand);
+  }
+
+  /** The shadow of what may also be an object is cast where only a number will do. */
+  override of(operand: Operand, within: Type = operand.type): Operand {
+    const shadow = super.of(operand, within);
+    return within === NUMBER && isMixed(shadow.type)
+      ? this.builder.value({ op: "compute", operator: "cast" }, [shadow], NUMBER)
+      : shadow;
   }
 
   override run(suffix = "Tangent"): void {
@@ -59,6 +67,7 @@ export class Tangents extends Shadows {
     if (
       (it.op === "compute" || it.op === "partials") &&
       activity.isActive(result) &&
+      !activity.twins.exist(result.type) &&
       !this.interior.has(result)
     )
       return this.differentiate(it);
@@ -102,7 +111,11 @@ export class Tangents extends Shadows {
       let sum: Term | undefined;
       for (const { operand, partial, isGuarded } of slopes)
         if (hasTangent(operand))
-          sum = add(builder, sum, scale(builder, termOf(this.of(operand)), partial, isGuarded));
+          sum = add(
+            builder,
+            sum,
+            scale(builder, termOf(this.of(operand, NUMBER)), partial, isGuarded),
+          );
       return operandOf(builder, sum);
     });
   }
@@ -111,9 +124,10 @@ export class Tangents extends Shadows {
     const { builder, activity } = this;
     const [result] = it.results;
     const [object, ...rest] = it.args;
-    if (it.op === "load" && activity.isActive(result))
+    const isTwinned = activity.twins.exist(result.type);
+    if (it.op === "load" && activity.isActive(result) && !isTwinned)
       return this.set(result, builder.value(it, [this.of(object), ...rest], NUMBER));
-    if (!activity.twins.exist(result.type)) return;
+    if (!isTwinned) return;
     const type = activity.twins.typeOf(result.type);
     if (it.op === "supplied" && this.find(object))
       return this.set(
@@ -125,7 +139,7 @@ export class Tangents extends Shadows {
         ),
       );
     if (it.op !== "slice" && it.op !== "convert")
-      return mirrorObject(this, it, (value) => this.of(value, NUMBER));
+      return mirrorObject(this, it, (item, key) => this.of(item, contentAt(result, key)));
     const isCopied = mirroredAt(this, result) && mirroredAt(this, object);
     this.set(
       result,
@@ -142,7 +156,10 @@ export class Tangents extends Shadows {
     const key = keyAt(it);
     const kind = mirroredAt(this, object, key);
     const content = (value: Operand): Operand =>
-      this.of(value, kind === "numbers" ? NUMBER : contentAt(object, key));
+      this.of(
+        value,
+        kind === "numbers" || it.op === "accumulate" ? NUMBER : contentAt(object, key),
+      );
     if (!kind || (it.op === "accumulate" && !this.find(rest[1]))) return;
     if (it.op === "touch") builder.add(it, [twin, rest[0]]);
     else if (it.op === "store" || it.op === "accumulate")

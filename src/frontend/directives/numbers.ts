@@ -12,7 +12,7 @@ import {
   NOTHING,
   NUMBER,
 } from "../../ir/types.js";
-import { Primitive, typeOfShape } from "../../ir/types.js";
+import { Primitive, typeOfShape, without } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
 import type { Site } from "../specialise/world.js";
 import { hidesResults } from "./untyped-values.js";
@@ -82,16 +82,18 @@ export function mapNumbers(
       return builder.value({ op: "slice" }, [value], type);
     return form === "shadow" ? VOID : value;
   }
-  if (
-    mayBe(type, ~(Primitive.number | Primitive.missing)) ||
-    (shapes.length > 0 && mayBe(type, Primitive.number))
-  ) {
+  if (shapes.length > 0 && mayBe(type, Primitive.number)) {
+    const as = (part: Type, name: string): Operand[] => [
+      inner(builder.value({ op: "compute", operator: "cast" }, [value], part), name),
+    ];
+    return builder.branch(
+      builder.isNumber(value),
+      () => as(NUMBER, "number"),
+      () => as(without(type, Primitive.number), "object"),
+    )[0];
+  }
+  if (mayBe(type, ~(Primitive.number | Primitive.missing))) {
     const isNumber = mayBe(type, Primitive.number);
-    if (isNumber && shapes.length > 0)
-      site.refuse(
-        "a value here is sometimes a number and sometimes an object",
-        "Keep the two cases apart.",
-      );
     const present = (): Operand =>
       builder.value(
         { op: "compute", operator: "cast" },
@@ -129,7 +131,7 @@ export function mapNumbers(
     );
 
   const update = (at: Operand, name: string | undefined, old: Operand, part: Operand): void => {
-    if (form !== "inPlace" || old.type.shapes.length > 0 || part === old) return;
+    if (form !== "inPlace" || !mayBe(old.type, Primitive.number) || part === old) return;
     for (const shape of shapes) world.write(shape, name, part.type);
     builder.store(value, at, part);
   };

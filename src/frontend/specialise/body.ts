@@ -28,7 +28,12 @@ export function specialiseBody(world: World, instance: Instance): void {
   const builder = new Builder();
   const values = new Map<Operand, Operand>();
   // A value has no definition where lowering refused the statement that held it.
-  const operand = (it: Operand): Operand => (it.kind === "value" ? (values.get(it) ?? UNSET) : it);
+  const operand = (it: Operand): Operand =>
+    it.kind === "value" ? narrowest(values.get(it) ?? UNSET) : it;
+  /** What stands for a value in the branches that have tested it. */
+  const narrowed = new Map<Operand, Operand>();
+  const narrowest = (it: Operand): Operand =>
+    narrowed.has(it) ? narrowest(narrowed.get(it)!) : it;
 
   const fill = (block: Block): Operand[] => {
     for (const instruction of block.body) {
@@ -63,12 +68,31 @@ export function specialiseBody(world: World, instance: Instance): void {
     }
   };
 
+  const fillArm = (block: Block, condition: Operand, side: number): Operand[] => {
+    const test = world.narrowing.testOf(condition);
+    if (!test || narrowed.has(test.subject)) return fill(block);
+    const { subject, arms } = test;
+    narrowed.set(
+      subject,
+      builder.value({ op: "compute", operator: "cast" }, [subject], arms[side]),
+    );
+    try {
+      return fill(block);
+    } finally {
+      narrowed.delete(subject);
+    }
+  };
+
   const specialiseIf = ({ blocks }: Instruction, condition: Operand): Operand[] => {
     if (condition.kind === "constant") return fill(blocks[condition.value ? 0 : 1]);
     if (isNothing(condition.type)) return [];
-    const [then, otherwise] = blocks.map((block) => builder.block(() => fill(block)));
+    const [then, otherwise] = blocks.map((block, side) =>
+      builder.block(() => fillArm(block, condition, side)),
+    );
+    const results = builder.choose(condition, then, otherwise);
+    world.narrowing.noteFlags(results, condition, [then, otherwise]);
     // A test such as `x && x.length` can be decided by types even where its first half cannot.
-    return builder.choose(condition, then, otherwise).map((result, k) => {
+    return results.map((result, k) => {
       const [a, b] = [then.yields[k], otherwise.yields[k]];
       return a.kind === "constant" && typeof a.value === "boolean" && sameOperand(a, b)
         ? a

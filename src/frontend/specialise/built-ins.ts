@@ -183,7 +183,7 @@ function isArray(site: Site, value: Operand): Operand {
     (shape) => shape.kind === "array" && !(shape.unusual && shape.slots.size === 0),
   );
   if (isSure && !mayBe(value.type, ~Primitive.missing)) return TRUE;
-  return foreign(
+  const answer = foreign(
     site,
     {
       label: "`Array.isArray`",
@@ -195,6 +195,8 @@ function isArray(site: Site, value: Operand): Operand {
     },
     [value],
   );
+  site.world.narrowing.noteIsArray(answer, value);
+  return answer;
 }
 
 function callOther(

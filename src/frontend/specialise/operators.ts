@@ -70,7 +70,11 @@ export function compute(site: Site, operator: Operator, args: Operand[]): Operan
     )
   )
     return applyToObjects(site, operator, args);
-  return site.builder.compute(operator, ...args);
+  const result = site.builder.compute(operator, ...args);
+  const { narrowing } = site.world;
+  if (operator === "!") narrowing.noteNegation(result, first);
+  if (isOneOf(operator, EQUALITIES)) narrowing.noteEquality(result, args, operator.startsWith("!"));
+  return result;
 }
 
 /** JavaScript calls the object's `valueOf`, which is left to it. */
@@ -186,6 +190,7 @@ function typeOf(site: Site, operand: Operand): Operand {
     );
   }
   world.possibleNames.set(result, names);
+  world.narrowing.noteTypeOf(result, operand);
   return result;
 }
 

@@ -17,6 +17,7 @@ import type { FunctionLike } from "../syntax.js";
 import type { Original } from "./as-it-is.js";
 import type { Class, ClassNode } from "./classes.js";
 import type { Cursor } from "./iteration.js";
+import { Narrowing } from "./narrowing.js";
 import type { PrivateCopy } from "./private-state.js";
 
 /** Something that is known when compiling: a function, a class or a namespace. */
@@ -143,6 +144,7 @@ export class World {
   readonly lengths = new Map<Shape, number | undefined>();
   /** What each `typeof` that is left for run time can answer. */
   readonly possibleNames = new WeakMap<Operand, string[]>();
+  readonly narrowing = new Narrowing();
   readonly cursors = new WeakMap<Operand, Cursor>();
   /** Closures and instances that need a tag to be told from others at run time. */
   readonly tags = new Map<Shape, string>();
