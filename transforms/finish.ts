@@ -13,21 +13,28 @@ import { expandDerivatives, flatDerivative, repeatable } from "./directives/flat
 import { removeDirectives, removeRules } from "./directives/plain.js";
 import { cleanUp } from "./optimise/clean-up.js";
 import { inlineCalls } from "./optimise/inline.js";
+import { mergeUpdates } from "./optimise/merge-updates.js";
 import { removeDeadCode } from "./optimise/remove-dead-code.js";
+import { spellOutGuards } from "./optimise/spell-out-guards.js";
+import { splitFunctions } from "./optimise/split-functions.js";
+import { isTuning } from "./optimise/tuning.js";
 
-/** `nameOf` adds a function to the module. */
-export function finish(root: Fn, nameOf: (fn: Fn) => string): Fn {
+/** `nameOf` adds a function to the module, and `addChecks` those of `--checked` to the code. */
+export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: Fn) => void): Fn {
   expandDerivatives(root);
   removeDirectives(root);
   removeRules(root);
   cleanUp(root);
   inlineCalls(root, () => false);
   cleanUp(root);
+  if (isTuning()) mergeUpdates(root);
   for (const fn of functionsFrom(root))
     walk(fn.block, (it) => it.op === "linearise" && callLinearise(it, nameOf));
   dropUnspoken(root);
   matchPushes(root);
   reserveTape(root);
+  addChecks?.(root);
+  if (isTuning()) for (const fit of [spellOutGuards, splitFunctions]) fit(root);
   verifyProgram(root, "finish");
   return root;
 }

@@ -3,6 +3,7 @@
 import { numberOf } from "../ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
 import { isOneOf } from "../ir/operators.js";
+import { functionsFrom, walk } from "../ir/walk.js";
 
 const PASSES_ON = ["+", "-", "*", "negate", "toNumber", "cast"].concat(
   [
@@ -33,8 +34,11 @@ function passedOn(it: Instruction): Operand[] {
 
 /** For a function whose only output is the number it returns. */
 export function findDecisive(root: Fn): Set<Operand> {
-  // Carried values are assumed decisive until a pass over the function shows otherwise.
-  const refuted = new Set<Operand>();
+  // Carried values, parameters and the results of functions are assumed decisive until a pass over
+  // the program shows otherwise.
+  const refuted = new Set<object>();
+  const functions = functionsFrom(root).reverse();
+  const outlets = new Map(functions.map((fn) => [fn, fn.block.yields.map(() => ({}))]));
   const decisive = new Set<Operand>();
 
   /** The values that decide the result on every path from the start of `block`. */
@@ -60,6 +64,8 @@ export function findDecisive(root: Fn): Set<Operand> {
         it.params.forEach((param, k) =>
           holds[k] && inside.has(param) ? sure.add(it.args[k]) : refuted.add(param),
         );
+      } else if (it.op === "call") {
+        it.callee.params.forEach((param, k) => refuted.has(param) || sure.add(it.args[k]));
       } else if (isSure[0]) for (const operand of passedOn(it)) sure.add(operand);
     }
     return sure;
@@ -68,7 +74,19 @@ export function findDecisive(root: Fn): Set<Operand> {
   for (let count = -1; count < refuted.size;) {
     count = refuted.size;
     decisive.clear();
-    scan(root.block, root.block.yields);
+    for (const fn of functions) {
+      const sure = scan(
+        fn.block,
+        fn.block.yields.filter((_, k) => !refuted.has(outlets.get(fn)![k])),
+      );
+      for (const param of fn.params) if (!sure.has(param)) refuted.add(param);
+      walk(fn.block, (it) => {
+        if (it.op !== "call") return;
+        it.results.forEach(
+          (result, k) => decisive.has(result) || refuted.add(outlets.get(it.callee)![k]),
+        );
+      });
+    }
   }
   return decisive;
 }

@@ -18,7 +18,11 @@ export class Effects {
   private readonly ofFunctions = new Map<Fn, Set<Region>>();
   private readonly ofBlocks = new WeakMap<Block, Set<Region>>();
 
-  constructor(readonly root: Fn) {
+  /** The `ignored` instructions count as writing nothing. */
+  constructor(
+    readonly root: Fn,
+    private readonly ignored: ReadonlySet<Instruction> = new Set(),
+  ) {
     const functions = functionsFrom(root);
     const seen = new Set<Shape>();
     for (const param of root.params) reachableShapes(param.type, this.exposed);
@@ -86,6 +90,7 @@ export class Effects {
 
   /** The regions that the instruction itself writes. */
   writes(it: Instruction): Region[] {
+    if (this.ignored.has(it)) return [];
     if (it.op === "push") return [it.cell];
     if (WRITES.has(it.op)) {
       const key =

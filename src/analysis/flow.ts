@@ -217,3 +217,12 @@ export const WRITES: ReadonlySet<Instruction["op"]> = new Set([
   "accumulate",
   "touch",
 ] as const);
+
+/** The instructions whose result is a new object. */
+export const MAKES: ReadonlySet<Instruction["op"]> = new Set([
+  "allocate",
+  "array",
+  "record",
+  "slice",
+  "convert",
+] as const);

@@ -1,9 +1,9 @@
-// Finds the loops that sum independent terms, where the sum's weight is known before the loop.
-// Each pass of such a loop can be reversed as soon as it has run.
-import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
-import { reachableShapes } from "../ir/types.js";
+// Finds the loops that sum independent terms, and the calls that give such a term, where the weight
+// is known beforehand. Each pass of such a loop, or call, can be reversed as soon as it has run.
+import type { Block, Fn, Instruction, InstructionOf, Operand } from "../ir/ir.js";
+import { mayBe, NULLISH, reachableShapes } from "../ir/types.js";
 import type { Shape } from "../ir/types.js";
-import { capturedValues, definitions, functionsFrom, walk } from "../ir/walk.js";
+import { capturedValues, definitions, walkDeeply } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
 import { Effects } from "./effects.js";
 import type { Region } from "./effects.js";
@@ -18,39 +18,130 @@ export interface Weight {
   readonly scalings: readonly Scaling[];
 }
 
-/** Per loop, outer ones first, the weight of each active carried value by position. */
+/** Per loop or call, outer ones first, the weight of each active result by position. */
 export type Sums = Map<Instruction, Map<number, Weight>>;
 
-/** What comes after a loop, up to where the reverse sweep turns. */
+/** What comes after a loop or a call, up to where the reverse sweep turns. */
 interface Rest {
   readonly code: readonly Instruction[];
   weightOfYield(position: number): Weight | undefined;
 }
 
-/** More loops than this in one block are not worth the time it takes to look past each. */
-const MAX_LOOPS = 200;
-
-const deeply = (code: readonly Instruction[], visit: (it: Instruction) => void): void => {
-  for (const fn of functionsFrom({ name: "", params: [], block: { body: [...code], yields: [] } }))
-    walk(fn.block, visit);
-};
+/** More loops and calls than this in one block are not worth the time it takes to look past each. */
+const MAX_CANDIDATES = 200;
 
 export function findSums(activity: Activity): Sums {
-  const { root, twins } = activity;
-  const effects = new Effects(root);
-  const defined = definitions(root.block);
-  const sums: Sums = new Map();
+  const effects = new Effects(activity.root);
+  // A function holds its own reverse only if all its calls know their weight.
+  const apart = new Set<Fn>([activity.root]);
+  for (;;) {
+    const { sums, joint } = new SumFinder(activity, effects, apart);
+    const count = apart.size;
+    walkDeeply(activity.root.block.body, (it) => {
+      if (it.op === "call" && joint.has(it.callee) && !sums.has(it)) apart.add(it.callee);
+    });
+    if (apart.size === count) return sums;
+  }
+}
 
-  const isIndependent = (loop: Instruction, later: readonly Instruction[]): boolean => {
+class SumFinder {
+  readonly sums: Sums = new Map();
+  readonly joint: Set<Fn>;
+
+  constructor(
+    private readonly activity: Activity,
+    private readonly effects: Effects,
+    private readonly apart: ReadonlySet<Fn>,
+  ) {
+    const entered = new Set([activity.root]);
+    this.joint = entered;
+    for (const fn of entered)
+      this.visit(fn, fn.block, {
+        code: [],
+        weightOfYield: () => ({ of: undefined, scalings: [] }),
+      });
+    entered.delete(activity.root);
+  }
+
+  private isCandidate(it: Instruction): boolean {
+    return it.op === "call" ? this.givesOneNumber(it) : it.op === "if" || it.op === "loop";
+  }
+
+  private givesOneNumber({ callee, results }: InstructionOf<"call">): boolean {
+    const { activity } = this;
+    return (
+      !this.apart.has(callee) &&
+      results.length === 1 &&
+      results[0].type.shapes.length === 0 &&
+      activity.isActive(results[0]) &&
+      activity.isActiveFunction(callee)
+    );
+  }
+
+  private visit(fn: Fn, block: Block, rest: Rest): void {
+    const { activity } = this;
+    if (block.body.filter((it) => this.isCandidate(it)).length > MAX_CANDIDATES) return;
+    block.body.forEach((it, k) => {
+      if (!this.isCandidate(it)) return;
+      const code = [...block.body.slice(k + 1), ...rest.code];
+      const weightOfResult = (position: number): Weight | undefined => {
+        const flow = traceLinear(activity, block, k + 1, it.results[position]);
+        const outer = flow && rest.weightOfYield(flow.position);
+        return outer && { of: outer.of, scalings: [...outer.scalings, ...flow.scalings] };
+      };
+      if (it.op === "if")
+        return it.blocks.forEach((arm) =>
+          this.visit(fn, arm, { code, weightOfYield: weightOfResult }),
+        );
+      const weights = new Map<number, Weight>();
+      for (const [position, value] of (it.op === "loop" ? it.params : it.results).entries()) {
+        if (!activity.isActive(value)) continue;
+        const weight =
+          (it.op === "call" || isAccumulator(activity, it, position)) && weightOfResult(position);
+        if (!weight || !this.isKnownBefore([it, ...code], weight)) return;
+        weights.set(position, weight);
+      }
+      if (weights.size === 0 || !this.isIndependent(fn, it, code)) return;
+      this.sums.set(it, weights);
+      if (it.op === "call") return void this.joint.add(it.callee);
+      this.visit(fn, it.blocks[1], {
+        code: [],
+        weightOfYield: (position) =>
+          weights.has(position) ? { of: { loop: it, position }, scalings: [] } : undefined,
+      });
+    });
+  }
+
+  private isKnownBefore(code: Instruction[], { scalings }: Weight): boolean {
+    if (scalings.length === 0) return true;
+    const { effects } = this;
+    const pending = definitions({ body: code, yields: [] });
+    const isKnown = (operand: Operand, depth: number): boolean => {
+      const from = pending.get(operand);
+      if (!from) return true;
+      const isSafeRead =
+        from.op === "length" || (from.op === "load" && !mayBe(from.args[0].type, NULLISH));
+      const isPure =
+        from.op === "compute" ||
+        (isSafeRead && !effects.reads(from).some((region) => effects.writtenAnywhere.has(region)));
+      return depth < 8 && isPure && from.args.every((arg) => isKnown(arg, depth + 1));
+    };
+    return scalings.every((scaling) => !("by" in scaling) || isKnown(scaling.by, 0));
+  }
+
+  private isIndependent(fn: Fn, subject: Instruction, later: readonly Instruction[]): boolean {
+    const { effects, activity } = this;
+    const { twins } = activity;
+    const given = subject.op === "call" ? subject.args : [...capturedValues(subject)];
     const outside = reachableShapes({
       primitives: 0,
-      shapes: [...capturedValues(loop)].flatMap((value) => value.type.shapes),
+      shapes: given.flatMap((value) => value.type.shapes),
     });
     const matters = (shape: Shape): boolean =>
       outside.has(shape) && twins.exist({ primitives: 0, shapes: [shape] });
     const [written, read] = [new Set<Shape>(), new Set<Region>()];
-    let isPlain = !loop.params.some((param) => twins.exist(param.type));
-    deeply([loop], (it) => {
+    let isPlain = !subject.params.some((param) => twins.exist(param.type));
+    walkDeeply([subject], (it) => {
       isPlain &&= it.op !== "region" && !(it.op === "loop" && it.directive);
       if (WRITES.has(it.op))
         for (const shape of it.args[0].type.shapes.filter(matters)) written.add(shape);
@@ -59,83 +150,31 @@ export function findSums(activity: Activity): Sums {
     });
     const scratch = new Set([...written].flatMap((shape) => effects.regionsAt(shape, undefined)));
     // A later write would take, as its own, adjoints that the passes have already left there.
-    deeply(later, (it) => {
+    walkDeeply(later, (it) => {
       isPlain &&= !effects.reads(it).some((region) => scratch.has(region));
       if (it.args.some((arg) => twins.exist(arg.type)))
         isPlain &&= !effects.writes(it).some((region) => read.has(region) && !scratch.has(region));
     });
+    const code = subject.op === "call" ? { body: [subject], yields: [] } : subject.blocks[1];
     return (
       isPlain &&
       [...written].every((shape) => {
-        const made = [...capturedValues(loop)]
-          .map((value) => defined.get(value))
-          .find((it) => it?.op === "allocate" && it.results[0].type.shapes[0] === shape);
+        const made = this.onlyAllocation(shape);
         return (
           made &&
+          given.includes(made.results[0]) &&
           !effects.exposed.has(shape) &&
-          isMadeOnce(root, shape) &&
-          isScratch(effects, root, made, loop.blocks[1])
+          isScratch(effects, fn, made, code)
         );
       })
     );
-  };
+  }
 
-  const visit = (block: Block, rest: Rest): void => {
-    const weightAfter = (start: number, value: Operand): Weight | undefined => {
-      const flow = traceLinear(activity, block, start, value);
-      const outer = flow && rest.weightOfYield(flow.position);
-      return outer && { of: outer.of, scalings: [...outer.scalings, ...flow.scalings] };
-    };
-    if (block.body.filter((it) => it.blocks.length > 0).length > MAX_LOOPS) return;
-    block.body.forEach((it, k) => {
-      if (it.op !== "if" && it.op !== "loop") return;
-      const code = [...block.body.slice(k + 1), ...rest.code];
-      if (it.op === "if")
-        return it.blocks.forEach((arm) =>
-          visit(arm, {
-            code,
-            weightOfYield: (position) => weightAfter(k + 1, it.results[position]),
-          }),
-        );
-      const pending = definitions({ body: [it, ...code], yields: [] });
-      const isKnown = (operand: Operand, depth: number): boolean => {
-        const from = pending.get(operand);
-        const isPure =
-          from?.op === "compute" ||
-          (from?.op === "length" &&
-            !effects.reads(from).some((region) => effects.writtenAnywhere.has(region)));
-        return !from || (depth < 8 && isPure && from.args.every((arg) => isKnown(arg, depth + 1)));
-      };
-      const weights = new Map<number, Weight>();
-      for (const [position, param] of it.params.entries()) {
-        if (!activity.isActive(param)) continue;
-        const weight =
-          isAccumulator(activity, it, position) && weightAfter(k + 1, it.results[position]);
-        if (
-          !weight ||
-          !weight.scalings.every((scaling) => !("by" in scaling) || isKnown(scaling.by, 0))
-        )
-          return;
-        weights.set(position, weight);
-      }
-      if (weights.size === 0 || !isIndependent(it, code)) return;
-      sums.set(it, weights);
-      visit(it.blocks[1], {
-        code: [],
-        weightOfYield: (position) =>
-          weights.has(position) ? { of: { loop: it, position }, scalings: [] } : undefined,
-      });
+  private onlyAllocation(shape: Shape): Instruction | undefined {
+    const made: Instruction[] = [];
+    walkDeeply(this.activity.root.block.body, (it) => {
+      if (it.op === "allocate" && it.results[0].type.shapes[0] === shape) made.push(it);
     });
-  };
-  visit(root.block, { code: [], weightOfYield: () => ({ of: undefined, scalings: [] }) });
-  return sums;
-}
-
-function isMadeOnce(root: Fn, shape: Shape): boolean {
-  let count = 0;
-  deeply(
-    root.block.body,
-    (it) => void (count += Number(it.op === "allocate" && it.results[0].type.shapes[0] === shape)),
-  );
-  return count === 1;
+    return made.length === 1 ? made[0] : undefined;
+  }
 }

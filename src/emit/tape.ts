@@ -27,7 +27,7 @@ export class TapeWriter {
     private readonly fn: Fn,
     private readonly speller: Speller,
   ) {
-    this.isLocal = contains(fn.block, isNumeric);
+    this.isLocal = contains(fn.block, (it) => isNumeric(it) || it.op === "reserve");
     this.mayGrow = contains(fn.block, (it) => it.op === "reserve" || lentTape(it) !== undefined);
   }
 

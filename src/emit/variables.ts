@@ -229,7 +229,7 @@ export class Variables {
     if (it.op === "pop")
       return this.pushed.has(it.cell) ? this.suggest(this.pushed.get(it.cell)!) : "t";
     if (it.op === "call") {
-      const stem = it.callee.name.replace(/(Tangent|Forward|Backward)+$/, "");
+      const stem = it.callee.name.replace(/(Tangent|Forward|Backward|Adjoint)+$/, "");
       const given = it.callee.block.yields[it.results.indexOf(value)];
       if (it.callee.name.endsWith("Backward"))
         return (given.kind === "value" && given.name?.text) || "adjoint";

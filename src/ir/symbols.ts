@@ -31,10 +31,27 @@ export function replaceTokens(text: string, nameOf: (token: string) => string): 
 /** For messages and listings: every token as its preferred name. */
 export const readable = (text: string): string => text.replace(TOKEN, "$2");
 
-/** It is written into each file, where V8 always inlines it and need not look it up in an import. */
-const timesText = (name: string): string =>
-  `/** A product in which 0 wins over NaN and infinity, so that what is never used contributes nothing. */
-const ${name} = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);`;
+const TIMES = runtimeValue("times");
+const ZERO_WINS = runtimeValue("zeroWins");
+
+/**
+ * These are written into each file, where V8 need not look them up in an import. `times` takes one
+ * test in the usual case, and as written fits the 27 bytes of bytecode that V8 inlines most readily.
+ */
+const WRITTEN_OUT = new Map([
+  [
+    TIMES,
+    `/** A product in which 0 wins over NaN and infinity, so that what is never used contributes nothing. */
+const ${TIMES} = (a: number, b: number): number => {
+  const product = a * b;
+  return product === product ? product : ${ZERO_WINS}(a, b);
+};`,
+  ],
+  [
+    ZERO_WINS,
+    `const ${ZERO_WINS} = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : NaN);`,
+  ],
+]);
 
 export class Symbols {
   private readonly symbols = new Map<string, ModuleSymbol>();
@@ -48,11 +65,12 @@ export class Symbols {
   get(token: string): ModuleSymbol {
     const exported = readable(token);
     const typeOnly = token === runtimeType(exported);
-    if (token === runtimeValue("times"))
+    const text = WRITTEN_OUT.get(token);
+    if (text)
       return {
         token,
         preferredName: exported,
-        definition: { kind: "declaration", rank: -2, text: () => timesText(token) },
+        definition: { kind: "declaration", rank: -2, text: () => text },
       };
     return (
       this.symbols.get(token) ?? {

@@ -116,6 +116,25 @@ export function functionsFrom(root: Fn): Fn[] {
   return order;
 }
 
+/** A function that holds `body`, for the passes and analyses that start from one. */
+export const wrapped = (body: readonly Instruction[]): Fn => ({
+  name: "",
+  params: [],
+  block: { body: [...body], yields: [] },
+});
+
+/** Visits the instructions of `body` and of everything that it calls. */
+export function walkDeeply(body: readonly Instruction[], visit: (it: Instruction) => void): void {
+  for (const fn of functionsFrom(wrapped(body))) walk(fn.block, visit);
+}
+
+export function containsDeeply(
+  body: readonly Instruction[],
+  test: (it: Instruction) => boolean,
+): boolean {
+  return functionsFrom(wrapped(body)).some((fn) => contains(fn.block, test));
+}
+
 /** The functions that can reach themselves through calls, by Tarjan's strong components. */
 export function recursiveFunctions(root: Fn): Set<Fn> {
   const recursive = new Set<Fn>();

@@ -6,6 +6,7 @@ import type { Job } from "../../src/files/header.js";
 import { sourceLoader } from "../../src/frontend/project.js";
 import { findRequests } from "../../src/frontend/requests.js";
 import { isError, messageOf } from "../../src/report/problem.js";
+import { withoutTuning } from "../../transforms/optimise/tuning.js";
 import { differentiate } from "../../transforms/pipeline.js";
 import { check } from "../support/check.js";
 import type { Callable, Tally } from "../support/check.js";
@@ -33,11 +34,12 @@ export interface Verdict extends Partial<Tally> {
 
 type Loader = ReturnType<typeof sourceLoader>;
 
-function compile(job: Job, load: Loader) {
+function compile(job: Job, load: Loader, isTuned: boolean) {
   const { source, diagnostics } = load(job);
   if (!source) throw new Error(diagnostics[0].message);
   const { requests, diagnostics: mistakes } = findRequests(source.entry);
-  const { lines, diagnostics: refusals } = differentiate(source, requests);
+  const run = () => differentiate(source, requests);
+  const { lines, diagnostics: refusals } = isTuned ? run() : withoutTuning(run);
   const error = [...mistakes, ...refusals].find(isError);
   if (error)
     throw new Error(`${error.message}\n${error.at?.file.text.slice(error.at.start, error.at.end)}`);
@@ -60,25 +62,31 @@ function isModerate(f: Callable, point: Values) {
 
 function judgeOne(job: Job, load: Loader, texts: Map<string, string>): Verdict {
   let stage: Failure["stage"] = "generator";
+  let isTuned = true;
   try {
-    const modules = new Modules(texts);
-    const original = modules.load(job.source);
-    const f = original.f as Callable;
-    const points = (original.points as Values[]).filter((point) => isModerate(f, point));
-    stage = "compiler";
-    const { output, wrt } = compile(job, load);
-    texts.set(job.output, output);
-    stage = "derivatives";
-    const subject = { f, derived: modules.load(job.output), wrt, mayHaveKinks: true };
-    if (points.length === 0) return {};
-    const run = () => check(subject, points);
-    return {
-      points: points.length,
-      ...vm.runInNewContext("run()", { run }, { timeout: HANG_MILLISECONDS }),
-    };
+    const original = new Modules(texts).load(job.source);
+    const points = (original.points as Values[]).filter((point) =>
+      isModerate(original.f as Callable, point),
+    );
+    let verdict: Verdict = {};
+    // The tuned output comes last, and stays in `texts` for the type check.
+    for (isTuned of [false, true]) {
+      stage = "compiler";
+      const { output, wrt } = compile(job, load, isTuned);
+      texts.set(job.output, output);
+      stage = "derivatives";
+      const modules = new Modules(texts);
+      const f = modules.load(job.source).f as Callable;
+      const subject = { f, derived: modules.load(job.output), wrt, mayHaveKinks: true };
+      if (points.length === 0) continue;
+      const run = () => check(subject, points);
+      const tally = vm.runInNewContext("run()", { run }, { timeout: HANG_MILLISECONDS });
+      verdict = { points: points.length, ...tally };
+    }
+    return verdict;
   } catch (error) {
     const message = process.env.ADGEN_DEBUG ? String((error as Error).stack) : messageOf(error);
-    return { failure: { stage, message } };
+    return { failure: { stage, message: isTuned ? message : `Without tuning: ${message}` } };
   }
 }
 

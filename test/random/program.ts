@@ -6,13 +6,15 @@ import type { Code, Part, ValueSort } from "./code.js";
 import { Context, FEATURES } from "./context.js";
 import type { Feature, Variable } from "./context.js";
 import { assignment, expression, number, stored } from "./expressions.js";
+import { kernel } from "./kernels.js";
 import { declaration, functionParts, statements } from "./statements.js";
 
 /** What to ask for beyond the first derivatives of plain code. */
-export const EXTRAS = ["checkpoints", "second-order", "vector"] as const;
+export const EXTRAS = ["checkpoints", "second-order", "vector", "kernels"] as const;
 export type Extra = (typeof EXTRAS)[number];
 
 const LONGEST = 7000;
+const KERNEL_PERCENT = 25;
 
 function classOf(outer: Context): Part {
   const c = outer.inner();
@@ -107,6 +109,8 @@ function generate(random: fc.Random, extras: readonly Extra[]): Code {
   );
   if (extras.includes("checkpoints") && random.nextBoolean()) features.add("checkpoints");
   const top = new Context(random, features);
+  if (extras.includes("kernels") && top.chance(KERNEL_PERCENT))
+    return kernel(top, modesFor(top, "number", extras));
   const declarations = [
     ofSort("optional", "const TABLE = [0.4, -1.1, 0.9];\n"),
     top.has("record")

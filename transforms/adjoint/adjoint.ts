@@ -5,9 +5,10 @@ import { Effects } from "../../src/analysis/effects.js";
 import { findSums } from "../../src/analysis/independent-passes.js";
 import type { Sums } from "../../src/analysis/independent-passes.js";
 import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
+import { findRestoredStores } from "../../src/analysis/restored.js";
 import { Builder } from "../../src/ir/builder.js";
 import { derivedName, newValue } from "../../src/ir/ir.js";
-import type { Fn, Operand, Value } from "../../src/ir/ir.js";
+import type { Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
 import { callRuntime } from "../../src/ir/runtime-calls.js";
 import { TAPE } from "../../src/ir/types.js";
 import { substitute } from "../../src/ir/walk.js";
@@ -15,6 +16,7 @@ import type { Shadows } from "../derive/shadows.js";
 import { termOf } from "../derive/terms.js";
 import { threadFromRoot } from "../derive/thread.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
+import { isTuning } from "../optimise/tuning.js";
 import { ForwardSweep } from "./forward.js";
 import { fuseSums } from "./fuse-sums.js";
 import { recordValues } from "./record.js";
@@ -41,22 +43,32 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
   const { root } = activity;
   const hasOneOutput =
     !activity.written.some((k) => activity.shadowed.includes(k)) && !boundary.isRepeatable;
-  const decisive = hasOneOutput ? findDecisive(root) : new Set<Operand>();
-  const sums: Sums = boundary.weigh ? findSums(activity) : new Map();
-  const forward = new ForwardSweep(activity);
+  const decisive = isTuning() && hasOneOutput ? findDecisive(root) : new Set<Operand>();
+  const sums: Sums = isTuning() && boundary.weigh ? findSums(activity) : new Map();
+  const isFused = (it: Instruction): boolean => sums.has(it);
+  const restored =
+    isTuning() && !boundary.isRepeatable
+      ? findRestoredStores(activity, isFused)
+      : new Set<Instruction>();
+  const forward = new ForwardSweep(activity, restored);
   forward.run("Forward");
   const effects = new Effects(root);
   const reversal: Reversal = {
     forward,
     effects,
     tape: newValue(TAPE, derivedName("tape")),
-    overwritten: findOverwrittenReads(root, effects, (loop) => sums.has(loop)),
+    overwritten: findOverwrittenReads(
+      root,
+      isFused,
+      new Set([...restored].flatMap((it) => effects.writes(it))),
+    ),
     decisive,
     isRepeatable: boundary.isRepeatable || forward.repeats.reverse,
     forwardBlocks: new Map(),
     forwardCalls: new Map(),
     counters: new Map(),
     fused: new Map(),
+    joint: new Set(),
     emitted: new Set(),
     backwardFunctions: new Map(),
   };

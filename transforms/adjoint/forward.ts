@@ -5,7 +5,7 @@
 //   a.push(x)   →   at = a.length; a.push(x); da[at] ??= 0
 import type { Activity } from "../../src/analysis/activity.js";
 import { Counting } from "../../src/analysis/counting.js";
-import { keyOf, sameOperand, ZERO } from "../../src/ir/ir.js";
+import { derivedName, keyOf, sameOperand, ZERO } from "../../src/ir/ir.js";
 import type { Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { ARITHMETIC, isOneOf } from "../../src/ir/operators.js";
 import { isList, isOnly, mayBeNumber, Primitive } from "../../src/ir/types.js";
@@ -22,13 +22,18 @@ export class ForwardSweep extends Shadows {
   readonly ranges = new Map<Instruction, Operand[]>();
   /** What each `partials` instruction's rule gave. */
   readonly partials = new Map<Instruction, Operand[]>();
+  /** What each store that the reverse sweep undoes has replaced. */
+  readonly replaced = new Map<Instruction, Operand>();
   /** Whether some code runs twice, or is reversed twice. */
   repeats = { forward: false, reverse: false };
   private readonly shrinking = new Set<Shape>();
   private readonly gapped = new Set<Shape>();
   private counting!: Counting;
 
-  constructor(activity: Activity) {
+  constructor(
+    activity: Activity,
+    private readonly restored: ReadonlySet<Instruction>,
+  ) {
     super(activity);
     for (const fn of functionsFrom(activity.root))
       walk(fn.block, (it) => {
@@ -82,6 +87,8 @@ export class ForwardSweep extends Shadows {
     if (isTwinned && it.op === "append") this.ranges.set(it, [builder.length(object)]);
     if (isTwinned && (it.op === "fill" || it.op === "slice" || it.op === "convert"))
       this.ranges.set(it, this.rangeOf(it));
+    if (this.restored.has(it))
+      this.replaced.set(it, builder.load(object, it.args[1], undefined, derivedName("replaced")));
     builder.body.push(it);
     if (!result) return void (isTwinned && this.mirrorWrite(it, this.of(object)));
     if (it.op === "partials" && this.activity.isActive(result))

@@ -1,16 +1,16 @@
 // Reverses each pass of a sum of independent terms inside the pass itself, so that nothing has to be
-// recorded or computed again for it.
+// recorded or computed again for it. A function that gives a term is handed the term's weight.
 //
 //   for (i) s += g(x[i]); …; for (i backwards) dx[i] += g′(x[i]) * ds   →   for (i) { s += g(x[i]); dx[i] += g′(x[i]) * ds }
 import type { Sums, Weight } from "../../src/analysis/independent-passes.js";
 import { Builder } from "../../src/ir/builder.js";
-import { newValue, ZERO } from "../../src/ir/ir.js";
-import type { Block, Instruction, Operand, Value } from "../../src/ir/ir.js";
+import { derivedName, newValue, ZERO } from "../../src/ir/ir.js";
+import type { Block, Fn, Instruction, InstructionOf, Operand, Value } from "../../src/ir/ir.js";
 import { NUMBER } from "../../src/ir/types.js";
 import { capturedValues, definitions } from "../../src/ir/walk.js";
 import { derivativeName, nameAfter, termOf } from "../derive/terms.js";
 import type { Term } from "../derive/terms.js";
-import type { ReverseSweep } from "./reverse.js";
+import { ReverseSweep } from "./reverse.js";
 
 export function fuseSums(
   sweep: ReverseSweep,
@@ -42,35 +42,37 @@ export function fuseSums(
     for (const it of [...block.body]) {
       seen.add(it);
       const own = sums.get(it);
-      if (own) {
-        const builder = new Builder();
-        weights.set(
-          it,
-          new Map(
-            [...own].map(([k, weight]) => [k, nameAfter(weigh(builder, weight), it.params[k])]),
-          ),
-        );
-        block.body.splice(block.body.indexOf(it), 0, ...builder.body);
+      if (!own) {
+        if (it.op === "if") it.blocks.forEach(visit);
+        continue;
       }
-      const captured =
-        own &&
-        [...capturedValues({ ...it, blocks: [it.blocks[1]] })].filter((value) =>
-          sweep.isActive(value),
-        );
-      if (own || it.op === "if") it.blocks.forEach(visit);
-      if (captured) fuse(sweep, it, weights.get(it)!, captured);
+      const builder = new Builder();
+      const weighed = new Map(
+        [...own].map(([k, weight]) => [
+          k,
+          nameAfter(weigh(builder, weight), it.params[k] ?? it.results[k]),
+        ]),
+      );
+      weights.set(it, weighed);
+      block.body.splice(block.body.indexOf(it), 0, ...builder.body);
+      if (it.op === "call") fuseCall(sweep, it, weighed.get(0)!, sums);
+      else fuseLoop(sweep, it, weighed, visit);
     }
   };
   visit({ body });
 }
 
-function fuse(
+function fuseLoop(
   sweep: ReverseSweep,
   loop: Instruction,
   weights: ReadonlyMap<number, Operand>,
-  captured: Value[],
+  fuseInner: (pass: Block) => void,
 ): void {
   const [, pass] = loop.blocks;
+  const captured = [...capturedValues({ ...loop, blocks: [pass] })].filter((value) =>
+    sweep.isActive(value),
+  );
+  fuseInner(pass);
   const fresh = (): Value[] =>
     captured.map((value) => newValue(NUMBER, derivativeName(value.name)));
   const [carried, totals] = [fresh(), fresh()];
@@ -83,5 +85,41 @@ function fuse(
   loop.args.push(...captured.map(() => ZERO));
   loop.params.push(...carried);
   loop.results.push(...totals);
-  sweep.reversal.fused.set(loop, new Map(captured.map((value, k) => [value, totals[k]])));
+  sweep.reversal.fused.set(
+    loop,
+    captured.map((value, k) => [value, totals[k]]),
+  );
+}
+
+function fuseCall(
+  sweep: ReverseSweep,
+  call: InstructionOf<"call">,
+  weight: Operand,
+  sums: Sums,
+): void {
+  const { reversal } = sweep;
+  const { callee } = call;
+  const positions = callee.params.flatMap((param, k) => (sweep.isActive(param) ? [k] : []));
+  const totals = positions.map((k) => newValue(NUMBER, derivativeName(callee.params[k].name)));
+  reversal.fused.set(
+    call,
+    positions.map((k, n) => [call.args[k], totals[n]]),
+  );
+  call.args = [...call.args, weight];
+  call.results = [...call.results, ...totals];
+  if (reversal.joint.has(callee)) return;
+  reversal.joint.add(callee);
+  addOwnReverse(new ReverseSweep(reversal, callee, new Builder()), callee, sums);
+}
+
+function addOwnReverse(sweep: ReverseSweep, fn: Fn, sums: Sums): void {
+  const { block } = fn;
+  const weight = newValue(NUMBER, derivedName("dResult"));
+  const inputs = fn.params.filter((param) => sweep.isActive(param));
+  fn.name = fn.name.replace(/Forward$/, "Adjoint");
+  fn.params = [...fn.params, weight];
+  fuseSums(sweep, block.body, sums, weight);
+  const reversed = sweep.undoBlock(block, new Map(), [termOf(weight)], inputs);
+  block.body = [...block.body, ...reversed.body];
+  block.yields = [...block.yields, ...reversed.yields];
 }

@@ -19,6 +19,8 @@ import {
   substitute,
   walk,
 } from "../../src/ir/walk.js";
+import { isTuning } from "../optimise/tuning.js";
+import { isOrderFree, replay, sliceOf } from "./replay-loop.js";
 import type { Reversal } from "./reverse.js";
 
 // Costs in units of one addition.
@@ -44,7 +46,8 @@ export function recordValues(root: Fn, reversal: Reversal): void {
       );
 
   for (const fn of alive) {
-    const forward = fn === root ? root : forwardOf.get(fn);
+    const holdsBothSweeps = fn === root || reversal.joint.has(fn);
+    const forward = holdsBothSweeps ? fn : forwardOf.get(fn);
     if (!forward) continue;
     walk(fn.block, (it) => {
       const call = reversal.forwardCalls.get(it);
@@ -53,11 +56,12 @@ export function recordValues(root: Fn, reversal: Reversal): void {
           ...handed.get(it.callee)!.map((param) => call.args[call.callee.params.indexOf(param)]),
         );
     });
-    const recorded = isRecursive(fn)
-      ? forward.params.filter((param) => !handed.get(fn)!.includes(param))
-      : [];
-    new Recorder(reversal, forward, recorded, fn === root).resolve(fn.block, undefined);
-    if (fn === root) continue;
+    const recorded =
+      !holdsBothSweeps && isRecursive(fn)
+        ? forward.params.filter((param) => !handed.get(fn)!.includes(param))
+        : [];
+    new Recorder(reversal, forward, recorded, holdsBothSweeps).resolve(fn.block, undefined);
+    if (holdsBothSweeps) continue;
     const free = freeValues(fn.block);
     if (!handed.has(fn))
       handed.set(
@@ -108,10 +112,13 @@ class Recorder {
     for (const value of wanted)
       if (recomputed.has(value))
         for (const input of candidates.get(value)!.inputs) wanted.add(input);
-    const inOrder = [
-      ...(this.owners.get(forward)?.params ?? []),
-      ...forward.body.flatMap((it) => it.results),
-    ];
+    const cost = [...wanted].reduce((sum, value) => {
+      const { computeCost, recordCost } = candidates.get(value)!;
+      return sum + (recomputed.has(value) ? computeCost : recordCost);
+    }, 0);
+    const loop = this.owners.get(forward);
+    if (loop?.op === "loop" && this.replays(loop, needed, owner!, cost)) return;
+    const inOrder = [...(loop?.params ?? []), ...forward.body.flatMap((it) => it.results)];
     const ordered = new Set([
       ...[...wanted].filter((value) => !this.counting.definitions.has(value)),
       ...inOrder.filter((value) => wanted.has(value)),
@@ -130,6 +137,31 @@ class Recorder {
       if (recomputed.has(value)) this.recompute(value, reversed, owner, builder, cloner);
     substitute(reversed, cloner.copies);
     reversed.body = [...builder.body, ...reversed.body];
+  }
+
+  /** Makes `reversed` run forwards if it can, and that costs no more than `budget` per pass. */
+  private replays(
+    loop: Instruction,
+    needed: Value[],
+    reversed: Instruction,
+    budget: number,
+  ): boolean {
+    if (!isTuning() || !isOrderFree(reversed, this.reversal.effects)) return false;
+    const slice = sliceOf(loop, needed);
+    const count = this.counting.count(loop);
+    // The reverse loop would test and step a counter too.
+    const control = count
+      ? [loop.blocks[1].yields[count.position], ...loop.blocks[0].body.flatMap((it) => it.results)]
+      : [];
+    let cost = 0;
+    for (const value of slice as Set<Value>) {
+      if (loop.params.includes(value)) continue;
+      const it = this.counting.definitions.get(value)!;
+      const own = it.op === "loop" ? Infinity : this.costOf(value, it);
+      cost += control.includes(value) && own < Infinity ? 0 : own;
+    }
+    if (cost <= budget) replay(loop, slice, reversed);
+    return cost <= budget;
   }
 
   private candidates(needed: readonly Value[], forward: Block): Map<Operand, Candidate<Operand>> {

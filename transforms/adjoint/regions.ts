@@ -6,7 +6,7 @@ import { derivedName } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { opaqueType, runtimeCode } from "../../src/ir/runtime-calls.js";
 import { BOOLEAN, reachableShapes, slotsOf } from "../../src/ir/types.js";
-import { Cloner, contains, functionsFrom } from "../../src/ir/walk.js";
+import { Cloner, containsDeeply, functionsFrom } from "../../src/ir/walk.js";
 import type { Shadows } from "../derive/shadows.js";
 import type { ReverseSweep } from "./reverse.js";
 
@@ -21,9 +21,7 @@ function twinsMove({ activity }: Shadows, { args: [, state], blocks: [pass] }: R
     activity.twins.exist(it.args[2].type);
   return [...reachableShapes(state.type)].some((shape) =>
     shape === own
-      ? functionsFrom({ name: "", params: [], block: pass }).some((fn) =>
-          contains(fn.block, replacesObject),
-        )
+      ? containsDeeply(pass.body, replacesObject)
       : activity.flow.written.has(shape) &&
         slotsOf(shape).some((slot) => activity.twins.exist(slot.type)),
   );

@@ -42,9 +42,11 @@ export interface Reversal {
   /** The reverse loop's counter for a forward loop's. */
   readonly counters: Map<Operand, Value>;
   readonly backwardFunctions: Map<Fn, Backward>;
-  /** The loops that hold their own reverse, each with the adjoints it gathers for outer values. */
-  readonly fused: Map<Instruction, Map<Value, Value>>;
-  /** The reverse code inside those. */
+  /** The loops and calls that hold their own reverse, each with the adjoints it gathers for outer values. */
+  readonly fused: Map<Instruction, (readonly [Operand, Value])[]>;
+  /** The functions of those calls. */
+  readonly joint: Set<Fn>;
+  /** The reverse code inside those loops. */
   readonly emitted: Set<Instruction>;
 }
 
@@ -107,6 +109,8 @@ export class ReverseSweep {
       else if (it.op === "partials") this.undoPartials(it);
       else if (it.op === "call") this.undoCall(it);
       else reverseMemory(this, it, body, k);
+      const replaced = this.reversal.forward.replaced.get(it);
+      if (replaced) builder.store(it.args[0], it.args[1], replaced);
     }
   }
 
@@ -136,11 +140,12 @@ export class ReverseSweep {
     });
   }
 
-  /** For a loop that leaves the adjoints of what it carries as they are. */
-  private passBy(loop: Instruction): void {
-    const { args, results } = loop;
-    for (const [value, total] of this.reversal.fused.get(loop) ?? [])
+  /** For a fused call, or a loop that leaves the adjoints of what it carries as they are. */
+  private passBy(it: Instruction): void {
+    const { args, results } = it;
+    for (const [value, total] of this.reversal.fused.get(it) ?? [])
       this.contribute(value, termOf(total));
+    if (it.op === "call") return;
     results.forEach(
       (result, k) =>
         this.adjoints.has(result) && this.contribute(args[k], this.adjoints.get(result)!),

@@ -4,7 +4,6 @@
 //   loop (u, i) { … }   →   state = { u, i }; region { step(state) }; u = state.u
 import type { Activity } from "../../src/analysis/activity.js";
 import { Counting, neverStops } from "../../src/analysis/counting.js";
-import { Effects } from "../../src/analysis/effects.js";
 import { WRITES } from "../../src/analysis/flow.js";
 import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
 import { refuse } from "../../src/diagnostics.js";
@@ -30,9 +29,11 @@ import {
   Cloner,
   cloneProgram,
   contains,
+  containsDeeply,
   functionsFrom,
   recursiveFunctions,
   walk,
+  walkDeeply,
 } from "../../src/ir/walk.js";
 import { boundOutside } from "../adjoint/reverse-count.js";
 import { threadFromRoot } from "../derive/thread.js";
@@ -87,7 +88,7 @@ class Outliner {
     private readonly isMirrored: boolean,
   ) {
     const { root } = activity;
-    this.overwritten = findOverwrittenReads(root, new Effects(root));
+    this.overwritten = findOverwrittenReads(root, () => false);
     this.isUnsteady = anySideEffect(root);
     for (const fn of functionsFrom(root))
       walk(fn.block, (it) => (WRITES.has(it.op) || it.op === "foreign") && this.writers.push(it));
@@ -96,8 +97,7 @@ class Outliner {
   /** The shapes that the loop writes, or reads before something else may write them. */
   private changingShapes(loop: Loop): Set<Shape> {
     const own = new Set<Instruction>();
-    for (const fn of functionsFrom({ name: "", params: [], block: { body: [loop], yields: [] } }))
-      walk(fn.block, (it) => own.add(it));
+    walkDeeply([loop], (it) => own.add(it));
     const writes = (it: Instruction): boolean =>
       WRITES.has(it.op) ||
       (it.op === "foreign" &&
@@ -203,9 +203,9 @@ class Outliner {
     const buffers = loop.params.filter(
       (param) => this.activity.twins.exist(param.type) && loop.blocks[1].yields.includes(param),
     ).length;
-    const storesObjects = functionsFrom({ name: "", params: [], block: loop.blocks[1] }).some(
-      (fn) =>
-        contains(fn.block, (it) => it.op === "store" && this.activity.twins.exist(it.args[2].type)),
+    const storesObjects = containsDeeply(
+      loop.blocks[1].body,
+      (it) => it.op === "store" && this.activity.twins.exist(it.args[2].type),
     );
     const args = [
       label,
@@ -287,11 +287,7 @@ function refuseIterators(loop: Loop, outside: readonly Value[]): void {
     it.op === "foreign" &&
     it.effect === "reshapes" &&
     it.args[0].type.shapes.some((shape) => shape.kind === "opaque" && shapes.has(shape));
-  if (
-    functionsFrom({ name: "", params: [], block: { body: [loop], yields: [] } }).some((fn) =>
-      contains(fn.block, advances),
-    )
-  )
+  if (containsDeeply([loop], advances))
     refuse(
       loop.at,
       "the passes of a loop over a Map, a Set or an iterator cannot be run again",

@@ -2,7 +2,7 @@
 import type { Activity } from "../../src/analysis/activity.js";
 import type { Fn, Instruction } from "../../src/ir/ir.js";
 import { isContainer } from "../../src/ir/types.js";
-import { cloneProgram, contains, functionsFrom } from "../../src/ir/walk.js";
+import { cloneProgram, contains, functionsFrom, wrapped } from "../../src/ir/walk.js";
 import { hoistGlobals } from "../derive/hoist-globals.js";
 import { hoistInvariants } from "../optimise/hoist-invariants.js";
 import { outlineLoops } from "./outline-loops.js";
@@ -14,8 +14,7 @@ const hasDirectives = (root: Fn): boolean =>
   );
 
 /** A copy of a loop with callees of its own. */
-const copyLoop = (loop: Instruction): Instruction =>
-  cloneProgram({ name: "", params: [], block: { body: [loop], yields: [] } }).block.body[0];
+const copyLoop = (loop: Instruction): Instruction => cloneProgram(wrapped([loop])).block.body[0];
 
 /** `analyse` analyses the program as it then is. With `isFirstOfTwo`, a tangent will follow this adjoint. */
 export function readyFor(

@@ -25,6 +25,7 @@ import { readyFor } from "../directives/ready.js";
 import type { Argument } from "../interface/interface.js";
 import { shadowedOf } from "../interface/signatures.js";
 import { cleanUp } from "../optimise/clean-up.js";
+import { inlineCalls } from "../optimise/inline.js";
 import type { Prepared } from "../prepare.js";
 import { Tangents } from "../tangent/tangent.js";
 import { countNumbers, rebuild } from "./fixed-inputs.js";
@@ -80,6 +81,7 @@ export function smallJacobian({ root: primal, described }: Prepared): Fn | undef
   });
   root.block.body = [...pack.body, ...root.block.body];
   root.params = [...inputs, ...own.filter((param) => !inputs.includes(param))];
+  inlineCalls(root, () => true, true);
   cleanUp(root);
   if (needsOriginals(root, pack.body)) return undefined;
 

@@ -84,8 +84,7 @@ export class Workers {
     ...leading: string[]
   ): string {
     const { module, described } = this;
-    finish(root, (fn) => module.nameOfFunction(fn));
-    this.addChecks?.(root);
+    finish(root, (fn) => module.nameOfFunction(fn), this.addChecks);
     const spelling = module.declare(described.name + suffix, isExported);
     const unit = module.emit(
       root,

@@ -6,6 +6,7 @@ import { Effects } from "../../src/analysis/effects.js";
 import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
 import { mayBe, NULLISH, Primitive } from "../../src/ir/types.js";
 import { functionsFrom } from "../../src/ir/walk.js";
+import { isTuning } from "./tuning.js";
 
 const isCostly = (it: Instruction): boolean =>
   it.op === "load" ||
@@ -15,6 +16,7 @@ const isCostly = (it: Instruction): boolean =>
       /^Math\.(?!min|max|abs|ceil|floor)/.test(it.operator)));
 
 export function hoistInvariants(root: Fn): void {
+  if (!isTuning()) return;
   const effects = new Effects(root);
 
   /** `objects` are the values known to be objects here, so that reading them early cannot throw. */

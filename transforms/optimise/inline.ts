@@ -1,4 +1,4 @@
-// Replaces a call with the callee's body where that is short, or is a callback or a built-in's
+// Replaces a call with the callee's body where that is short, or passes small objects around, or is a callback or a built-in's
 // model, which nobody would look for as a function of its own.
 //
 //   y = square(x + 1)   →   t = x + 1; y = t * t
@@ -12,13 +12,24 @@ import {
   substitute,
   walk,
 } from "../../src/ir/walk.js";
+import { isTuning } from "./tuning.js";
 
 const SHORT = 60;
 
-export const isShort = (fn: Fn): boolean =>
-  size(fn.block) <= SHORT && !contains(fn.block, (it) => it.op === "loop");
+/** The most that all copies of a function may add up to, where inlining it saves making objects. */
+const GROWTH = 600;
 
-export function inlineCalls(root: Fn, isActive: (fn: Fn) => boolean): void {
+export const isShort = (fn: Fn, limit = SHORT): boolean =>
+  size(fn.block) <= limit && !contains(fn.block, (it) => it.op === "loop");
+
+const exchangesSmallObjects = ({ params, block }: Fn): boolean =>
+  [...params, ...block.yields].some(({ type }) =>
+    type.shapes.some((shape) => shape.origin === "local" && shape.slots.size > 0),
+  );
+
+/** `isEager` treats every active function like one that exchanges small objects. */
+export function inlineCalls(root: Fn, isActive: (fn: Fn) => boolean, isEager = false): void {
+  if (!isTuning()) return;
   const functions = functionsFrom(root);
   const recursive = recursiveFunctions(root);
   const callCounts = new Map<Fn, number>();
@@ -27,6 +38,10 @@ export function inlineCalls(root: Fn, isActive: (fn: Fn) => boolean): void {
       fn.block,
       (it) => it.op === "call" && callCounts.set(it.callee, (callCounts.get(it.callee) ?? 0) + 1),
     );
+
+  // Each call has a specialisation of its own, but those of one function are mostly written once.
+  const copies = new Map<string, number>();
+  for (const [{ name }, count] of callCounts) copies.set(name, (copies.get(name) ?? 0) + count);
 
   const chosen = new Set<Fn>();
   for (const fn of functions) {
@@ -41,7 +56,10 @@ export function inlineCalls(root: Fn, isActive: (fn: Fn) => boolean): void {
     };
     expand(fn.block);
     substitute(fn.block, replacements);
-    const isWorthIt = isShort(fn) || (fn.anonymous && isActive(fn) && callCounts.get(fn) === 1);
+    const savesObjects =
+      (isEager || exchangesSmallObjects(fn)) && isShort(fn, GROWTH / copies.get(fn.name)!);
+    const isWorthIt =
+      isShort(fn) || (isActive(fn) && (savesObjects || (fn.anonymous && callCounts.get(fn) === 1)));
     // A callback in a recursion is safe to inline, since the named function stays.
     if (
       isWorthIt &&

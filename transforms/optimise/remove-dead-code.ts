@@ -3,7 +3,7 @@
 //   a = x * 2; t = []; t.push(a); return x   →   return x
 import { Effects, isObservable } from "../../src/analysis/effects.js";
 import type { Region } from "../../src/analysis/effects.js";
-import { WRITES } from "../../src/analysis/flow.js";
+import { MAKES, WRITES } from "../../src/analysis/flow.js";
 import { Graph } from "../../src/analysis/graph.js";
 import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
@@ -99,8 +99,7 @@ function writeOnlyObjects(fn: Fn): Set<Operand> {
   const found = new Set<Operand>();
   walk(fn.block, (it) => {
     for (const operand of it.args.slice(Number(WRITES.has(it.op)))) found.delete(operand);
-    if (["allocate", "array", "record", "slice", "convert"].includes(it.op))
-      found.add(it.results[0]);
+    if (MAKES.has(it.op)) found.add(it.results[0]);
   });
   walk(fn.block, (it) =>
     it.blocks.forEach((block) => block.yields.forEach((operand) => found.delete(operand))),

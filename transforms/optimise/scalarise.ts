@@ -19,6 +19,11 @@ export function scalarise(root: Fn): boolean {
   return functionsFrom(root).map(scalariseIn).includes(true);
 }
 
+export function fieldName({ name }: Value, key: string): Name | undefined {
+  const suffix = key === "value" ? "" : capitalise(key.replace(/[^\p{ID_Continue}]/gu, ""));
+  return name && { text: name.text + suffix };
+}
+
 function findContained(fn: Fn): Map<Operand, Instruction> {
   const contained = new Map<Operand, Instruction>();
   const release = (operand: Operand): boolean => contained.delete(operand);
@@ -58,16 +63,8 @@ function scalariseIn(fn: Fn): boolean {
   const fieldOf = (object: Operand, key: string): Field => {
     const own = fields.get(object)!;
     if (!own.has(key)) {
-      const stem = (object as Value).name?.text;
-      const name =
-        stem === undefined
-          ? undefined
-          : {
-              text:
-                key === "value" ? stem : stem + capitalise(key.replace(/[^\p{ID_Continue}]/gu, "")),
-            };
       own.set(key, {
-        name,
+        name: fieldName(object as Value, key),
         type: joinAll(
           object.type.shapes.flatMap((shape) => slotsAt(shape, key)).map((slot) => slot.type),
         ),
