@@ -40,6 +40,8 @@ export class Context {
   /** Makes a `return` statement for the enclosing function. */
   leave?: (context: Context) => Part;
   loopDepth = 0;
+  /** How many expressions are being made, one inside the other. */
+  readonly nesting = { depth: 0 };
   private readonly names = { count: 0 };
 
   constructor(

@@ -232,7 +232,16 @@ function leaf(c: Context, sort: ValueSort): Part {
   }
 }
 
+/** Callbacks and indices start afresh from their own depth, so that alone need not end. */
+const MAX_NESTING = 40;
+
 export function expression(c: Context, sort: ValueSort, depth: number): Code {
+  const made = expressionWithin(c, sort, ++c.nesting.depth > MAX_NESTING ? 0 : depth);
+  c.nesting.depth--;
+  return made;
+}
+
+function expressionWithin(c: Context, sort: ValueSort, depth: number): Code {
   if (depth <= 0 || c.chance(sort === "number" ? 15 : 30)) return ofSort(sort, leaf(c, sort));
   const callees = c.loopDepth < 2 ? c.callees.filter(({ result }) => result === sort) : [];
   const options = compoundOptions(c, sort, depth - 1);

@@ -2,7 +2,7 @@
 // held constant. At a solution such a step changes no value, and each makes one more order exact.
 //
 //   x = solve(p)   →   x = constant(solve(p)); J = ∂r/∂x; x −= J⁻¹ r(x, p)
-import type { ts } from "ts-morph";
+import { ts } from "ts-morph";
 import type { Builder } from "../../ir/builder.js";
 import type { LinearRule } from "../../ir/directed.js";
 import { constant, derivedName, newValue, VOID, ZERO } from "../../ir/ir.js";
@@ -10,10 +10,10 @@ import type { Operand, Value } from "../../ir/ir.js";
 import { capturedBy, outline } from "../../ir/outline.js";
 import { opaqueType, runtimeCode } from "../../ir/runtime-calls.js";
 import { runtimeType } from "../../ir/symbols.js";
-import { BOOLEAN, isNothing, newShape, NUMBER, typeOfShape } from "../../ir/types.js";
+import { BOOLEAN, isContainer, isNothing, newShape, NUMBER, typeOfShape } from "../../ir/types.js";
 import { callValue, plain } from "../specialise/calls.js";
 import type { Site } from "../specialise/world.js";
-import { nameOf } from "../syntax.js";
+import { nameOf, someNode } from "../syntax.js";
 import type { Tag, Word } from "../tags.js";
 import { IMPLICIT_OPTIONS } from "./check.js";
 import { namedValue } from "./functions.js";
@@ -21,11 +21,18 @@ import { flatten, numberListType, unflatten } from "./numbers.js";
 import { detachResult } from "./passive.js";
 import { namedFunction, parseTag, positiveNumber } from "./tags.js";
 
+/** What a function can read besides its arguments. */
+export interface Surroundings {
+  readonly self: Operand;
+  readonly closure?: Operand;
+}
+
 export function callImplicit(
   site: Site,
   tag: Tag,
   node: ts.Node,
   args: Operand[],
+  surroundings: Surroundings,
   solved: Operand,
 ): Operand {
   if (isNothing(solved.type)) return solved;
@@ -37,7 +44,12 @@ export function callImplicit(
     return callValue(part, namedValue(part, word, node), VOID, plain(values));
   };
   const solution = detachResult(site, "implicit", solved, args);
-  const values = flatten(site, "solution", [solution], "solution");
+  const values = barSurroundings(
+    site,
+    node,
+    surroundings,
+    flatten(site, "solution", [solution], "solution"),
+  );
   const residualAt = (turn: number, list: Operand): Value => {
     const [x] = unflatten(site, `unknowns ${turn}`, list, [solution], "copy");
     return flatten(
@@ -105,6 +117,42 @@ export function callImplicit(
     return [];
   });
   return unflatten(site, "result", current, [solution], "copy")[0];
+}
+
+/** The residual sees only the arguments, so a derivative that enters by another way would be lost. */
+function barSurroundings(
+  { builder }: Site,
+  node: ts.Node,
+  { self, closure = VOID }: Surroundings,
+  values: Value,
+): Value {
+  const isSelf = ({ kind }: ts.Node): boolean =>
+    kind === ts.SyntaxKind.ThisKeyword || kind === ts.SyntaxKind.SuperKeyword;
+  const seen = [closure, someNode(node, isSelf) ? self : VOID].filter(({ type }) =>
+    type.shapes.some(isContainer),
+  );
+  if (seen.length === 0) return values;
+  const because = {
+    category: "unsupported",
+    message:
+      "this `@implicit` function reads `this` or captured variables that carry derivatives, which its residual cannot see",
+    hint: "Pass those numbers as arguments, to it and to the residual.",
+    at: builder.at,
+  } as const;
+  const holes = [{}, ...seen.map(() => ({ isUnspoken: true }))];
+  return builder.value(
+    {
+      op: "foreign",
+      label: "the solution",
+      parts: ["", ""],
+      holes,
+      effect: "pure",
+      because: [because],
+    },
+    [values, ...seen],
+    values.type,
+    values.name,
+  );
 }
 
 /** Solving with the Jacobian is linear, so it is its own tangent, and its transpose is its adjoint. */

@@ -30,9 +30,11 @@ export class Mutations {
       });
       this.mentions.set(file, found);
     }
-    const declaration = this.checker.getSymbolAtLocation(name)?.valueDeclaration;
+    const declarationOf = (symbol: ts.Symbol | undefined): ts.Node | undefined =>
+      symbol?.valueDeclaration ?? symbol?.declarations?.[0];
+    const declaration = declarationOf(this.checker.getSymbolAtLocation(name));
     return (byText.get(name.text) ?? []).filter(
-      (node) => symbolOf(this.checker, node)?.valueDeclaration === declaration,
+      (node) => declarationOf(symbolOf(this.checker, node)) === declaration,
     );
   }
 
@@ -47,21 +49,39 @@ export class Mutations {
   }
 
   /** The paths from a function, class or namespace that code outside it writes to, such as `A.prototype.f`. */
-  patchesOf(declaration: ts.Node): ts.Node[] {
+  patchesOf(declaration: ts.Node, importer?: ts.SourceFile): ts.Node[] {
     const name = ts.getNameOfDeclaration(declaration as ts.Declaration);
-    return (name && ts.isIdentifier(name) ? this.referencesTo(name) : []).flatMap((node) => {
-      let path: ts.Node = node;
-      while (isWrapper(path.parent) || (isAccess(path.parent) && path.parent.expression === path))
-        path = path.parent;
-      const call = path.parent;
-      const isTarget =
-        ts.isCallExpression(call) &&
-        call.arguments[0] === path &&
-        /^Object\.(assign|definePropert)/.test(call.expression.getText());
-      return !isWithin(node, declaration) && (isTarget || (isAccess(path) && isAssigned(path)))
-        ? [path]
-        : [];
-    });
+    const names = name && ts.isIdentifier(name) ? [name, ...this.importsOf(name, importer)] : [];
+    return names
+      .flatMap((it) => this.referencesTo(it))
+      .flatMap((node) => {
+        let path: ts.Node = node;
+        while (isWrapper(path.parent) || (isAccess(path.parent) && path.parent.expression === path))
+          path = path.parent;
+        const call = path.parent;
+        const isTarget =
+          ts.isCallExpression(call) &&
+          call.arguments[0] === path &&
+          /^Object\.(assign|definePropert)/.test(call.expression.getText());
+        return !isWithin(node, declaration) && (isTarget || (isAccess(path) && isAssigned(path)))
+          ? [path]
+          : [];
+      });
+  }
+
+  /** The names under which `file` imports what `name` declares. */
+  private importsOf(name: ts.Identifier, file: ts.SourceFile | undefined): ts.Identifier[] {
+    const targetOf = (it: ts.Identifier): ts.Symbol | undefined => {
+      const symbol = this.checker.getSymbolAtLocation(it);
+      return symbol && resolveAlias(this.checker, symbol);
+    };
+    return (file?.statements.filter(ts.isImportDeclaration) ?? [])
+      .flatMap(({ importClause }) => {
+        const bindings = importClause?.namedBindings;
+        const named = bindings && ts.isNamedImports(bindings) ? bindings.elements : [];
+        return [importClause?.name ?? [], ...named.map((it) => it.name)].flat();
+      })
+      .filter((it) => targetOf(it) === targetOf(name));
   }
 
   private accessesTo(field: ts.PropertyDeclaration): ts.Node[] {

@@ -92,8 +92,16 @@ function membersText(linker: Linker, type: ts.Type, depth: number): string {
         return `...${name}: ${text === "unknown[]" ? "never[]" : text}`;
       return `${name}${declaration && checker.isOptionalParameter(declaration) ? "?" : ""}: ${text}`;
     });
-    return `(${parameters.join(", ")}) => ${inner(signature.getReturnType())}`;
+    const call = `(${parameters.join(", ")}) => ${inner(signature.getReturnType())}`;
+    const fields = fieldsText(linker, type, depth + MAX_DEPTH / 3);
+    return fields === "object" ? call : `(${call}) & ${fields}`;
   }
+  return fieldsText(linker, type, depth);
+}
+
+function fieldsText(linker: Linker, type: ts.Type, depth: number): string {
+  const { checker } = linker.source;
+  const inner = (part: ts.Type): string => typeText(linker, part, depth + 1);
   const fields = type
     .getProperties()
     .filter((field) => !isHidden(field) && !/^__[@#]|^#/.test(field.name))

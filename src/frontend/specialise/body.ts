@@ -143,10 +143,11 @@ export function specialiseBody(world: World, instance: Instance): void {
       new Builder().add({ op: "helper", name: code.name, syntax }, []),
     );
     const site = new Site(world, instance, builder, marker);
-    const values = fn.params.slice(1);
+    const [receiver, ...values] = fn.params;
+    const self = receiver.type.shapes.length > 0 ? receiver : VOID;
     const known = { kind: "function", node: syntax as FunctionLike, spelling: "" } as const;
-    const result = callDirected(site, known, { values, spreads: [] }, (given) =>
-      callCode(site, code, [VOID, ...given.values]),
+    const result = callDirected(site, known, { values, spreads: [] }, { self }, (given) =>
+      callCode(site, code, [self, ...given.values]),
     );
     return result ? [result] : [];
   };

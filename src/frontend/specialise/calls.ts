@@ -114,7 +114,7 @@ function callKnown(
     }
     return throwTypeError(site, "The value is not a function");
   };
-  return callDirected(site, known, args, proceed) ?? proceed(args);
+  return callDirected(site, known, args, { self, closure: callee }, proceed) ?? proceed(args);
 }
 
 export type AsItIs = (effect: ForeignEffect, because?: readonly Diagnostic[]) => Operand;

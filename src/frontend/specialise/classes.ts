@@ -6,7 +6,7 @@ import { isObject, ownValue } from "../packages/sandbox.js";
 import { baseClauseOf, forEachNode, hasModifier, isFunctionWithBody } from "../syntax.js";
 import { isSelfContained, ITERATOR, nameOf, propertyKey, resolveAlias } from "../syntax.js";
 import { spellLive } from "./live.js";
-import type { Callable, Known, World } from "./world.js";
+import type { Callable, Known, Site, World } from "./world.js";
 
 export type ClassNode = ts.ClassLikeDeclaration;
 
@@ -167,6 +167,20 @@ export const hasPrivateNames = (world: World, from: Class): boolean =>
   lineage(world, from).some(({ node }) =>
     node?.members.some(({ name }) => name && ts.isPrivateIdentifier(name)),
   );
+
+/** With `member`, a change that is plainly to another member does not count. */
+export function refuseIfPatched(site: Site, { name, node, live }: Class, member?: string): void {
+  const { mutations, source } = site.world.linker;
+  const matters = (path: ts.Node): boolean => {
+    const [isOfPrototype, patched] = /\.prototype\b(?:\.([\w$]+))?/.exec(path.getText()) ?? [];
+    return isOfPrototype !== undefined && (!member || !patched || patched === member);
+  };
+  if (node && !live && mutations.patchesOf(node, source.entry).some(matters))
+    site.refuse(
+      `the prototype of \`${name}\` is changed after the class is declared`,
+      "Declare its methods in the class.",
+    );
+}
 
 export function declaredMembers(
   node: ClassNode | undefined,

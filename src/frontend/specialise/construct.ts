@@ -11,7 +11,7 @@ import { callBuiltIn } from "./built-ins.js";
 import { bindArguments, callLowered, callSource } from "./calls.js";
 import type { Arguments } from "./calls.js";
 import { baseOf, classOfKnown, classOfNode, findMember, hasPrivateNames } from "./classes.js";
-import { isShared, lineage } from "./classes.js";
+import { isShared, lineage, refuseIfPatched } from "./classes.js";
 import type { Class, ClassNode } from "./classes.js";
 import { dispatchOnKnown } from "./dispatch.js";
 import { SUPPLY_DERIVATIVE } from "./live.js";
@@ -88,12 +88,7 @@ export function runConstructor(
       "a class with decorators cannot be differentiated",
       "Construct it outside the differentiated code.",
     );
-  const patches = node && !live ? site.world.linker.mutations.patchesOf(node) : [];
-  if (patches.some((path) => /\.prototype\b/.test(path.getText())))
-    site.refuse(
-      `the prototype of \`${made.name}\` is changed after the class is declared`,
-      "Declare its methods in the class.",
-    );
+  refuseIfPatched(site, made);
   const own = node
     ? node.members.filter(ts.isConstructorDeclaration).find(isFunctionWithBody)
     : (live?.node as FunctionLike | undefined);

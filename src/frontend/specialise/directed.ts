@@ -11,6 +11,7 @@ import { directivesOf } from "../directives/check.js";
 import type { Rules } from "../directives/check.js";
 import { namedValue } from "../directives/functions.js";
 import { callImplicit } from "../directives/implicit.js";
+import type { Surroundings } from "../directives/implicit.js";
 import { checkpointOn } from "../directives/loop-tags.js";
 import { callGenerated, generatedBy } from "../directives/nested.js";
 import { flatten } from "../directives/numbers.js";
@@ -58,6 +59,7 @@ export function callDirected(
   site: Site,
   known: Known,
   args: Arguments,
+  surroundings: Surroundings,
   proceed: Proceed,
 ): Operand | undefined {
   const { world } = site;
@@ -105,7 +107,14 @@ export function callDirected(
       : [];
   if (unread.length > 0) checkUnchanged(site, nameOf(node!)!, unread);
   const [signature] = world.checker.getTypeAtLocation(node!).getCallSignatures();
-  return callImplicit(site, implicit!, node!, values, asDeclared(site, solved, signature));
+  return callImplicit(
+    site,
+    implicit!,
+    node!,
+    values,
+    surroundings,
+    asDeclared(site, solved, signature),
+  );
 }
 
 /** Surrounds the call that was just emitted with a check that it leaves `args` alone. */

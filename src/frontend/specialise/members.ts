@@ -12,7 +12,7 @@ import { callMethodAsItIs } from "./as-it-is.js";
 import { callLowered, callSource, plain, trust } from "./calls.js";
 import type { Arguments, AsItIs } from "./calls.js";
 import { classOfKnown, classOfNode, classSpelling, declaredMembers } from "./classes.js";
-import { findMember, isShared, lineage } from "./classes.js";
+import { findMember, isShared, lineage, refuseIfPatched } from "./classes.js";
 import type { Class, ClassNode, Member } from "./classes.js";
 import { callDirected } from "./directed.js";
 import type { Proceed } from "./directed.js";
@@ -124,6 +124,7 @@ export function hasAnyClass(
 function byClass<T>(
   site: Site,
   object: Operand,
+  name: string,
   find: (shape: Shape, owner: Class) => readonly [identity: unknown, found: T] | undefined,
   run: (site: Site, found: T, self: Operand) => Operand,
   otherwise: (self: Operand) => Operand,
@@ -132,6 +133,7 @@ function byClass<T>(
   for (const shape of object.type.shapes) {
     const owner = site.world.classes.get(shape);
     const [identity, found] = (owner && find(shape, owner)) ?? [];
+    if (identity) for (const it of lineage(site.world, owner)) refuseIfPatched(site, it, name);
     groups.set(identity, { found, shapes: [...(groups.get(identity)?.shapes ?? []), shape] });
   }
   if ([...groups.keys()].every((identity) => !identity)) return undefined;
@@ -179,10 +181,11 @@ export function callInstanceMethod(
     };
     const spelling = methodSpelling(part, self, name, method);
     return (
-      callDirected(part, { kind: "function", ...method, spelling }, args, proceed) ?? proceed(args)
+      callDirected(part, { kind: "function", ...method, spelling }, args, { self }, proceed) ??
+      proceed(args)
     );
   };
-  return byClass(site, object, find, run, (self) => callMethod(site, self, key, args));
+  return byClass(site, object, name, find, run, (self) => callMethod(site, self, key, args));
 }
 
 function methodSpelling(
@@ -281,7 +284,7 @@ export function accessInstance(
     ];
     return builder.branch(builder.compute("===", own, VOID), () => [inherited()], present)[0];
   };
-  return byClass(site, object, find, run, (self) =>
+  return byClass(site, object, name, find, run, (self) =>
     value
       ? (putMember(site, self, constant(name), value), VOID)
       : getMember(site, self, constant(name)),
