@@ -1,22 +1,15 @@
 // The time of a generated derivative against that of its function.
 // Run `npm run build`, then `npx tsx bench/gradients.ts [problem …]`.
 import { geometricMean } from "../examples/timing.js";
+import { chooseFrom } from "./choose.js";
 import { GRADBENCH, PROBLEMS } from "./gradients/problems.js";
 import { duration, printTable } from "./markdown.js";
 import { build, measure } from "./workspace.js";
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PROBLEMS);
-const unknown = names.find((name) => !Object.hasOwn(PROBLEMS, name));
-if (unknown !== undefined) {
-  console.error(
-    `There is no problem "${unknown}". Choose from ${Object.keys(PROBLEMS).join(", ")}.`,
-  );
-  process.exit(2);
-}
-
+const names = chooseFrom(PROBLEMS);
 build(names.map((name) => `${PROBLEMS[name].file}.ts`));
 const results = names.map((name) => {
-  const [plain, derivative] = measure<number[]>("gradients/measure", name);
+  const [plain, derivative] = measure<number[]>("gradients/measure", [name]);
   return { name, plain, ratio: derivative / plain };
 });
 const rows = results.map(({ name, plain, ratio }) => [

@@ -1,15 +1,16 @@
+// Files are named from bench/, without an extension. A function has its file's name by default.
+import path from "node:path";
 import type { Values } from "../test/support/values.js";
 
-export interface Differentiated {
-  readonly f: (...args: unknown[]) => number;
-  readonly fGrad: (...args: unknown[]) => { value: number; grad: Values };
+export type Plain = (...args: unknown[]) => number;
+export type Gradient = (...args: unknown[]) => { value: number; grad: Values };
+
+const load = (file: string) => import(new URL(`${file}.js`, import.meta.url).href);
+
+export async function loadPlain(file: string, name = path.basename(file)): Promise<Plain> {
+  return (await load(file))[name];
 }
 
-/** A function and its generated gradient, from a file named from bench/ without its extension. */
-export async function loadGradient(file: string, name: string): Promise<Differentiated> {
-  const [source, generated] = await Promise.all([
-    import(`./${file}.js`),
-    import(`./${file}.ad.js`),
-  ]);
-  return { f: source[name], fGrad: generated[`${name}Grad`] };
+export async function loadGradient(file: string, name = path.basename(file)): Promise<Gradient> {
+  return (await load(`${file}.ad`))[`${name}Grad`];
 }

@@ -44,16 +44,6 @@ export function arrow(x: Float64Array): Float64Array {
   return out;
 }
 
-/** @differentiable grad hvp */
-export function rosenbrock(x: Float64Array): number {
-  let sum = 0;
-  for (let i = 1; i < x.length; i++) {
-    const valley = x[i] - x[i - 1] * x[i - 1];
-    sum += 100 * valley * valley + (1 - x[i - 1]) * (1 - x[i - 1]);
-  }
-  return sum;
-}
-
 /** @differentiable grad hvp @wrt u */
 export function surface(u: Float64Array, side: number): number {
   let area = 0;

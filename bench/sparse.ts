@@ -9,7 +9,14 @@ const ROUNDS = Number(process.argv[2] ?? 25);
 const SIDE = 300;
 const N = SIDE * SIDE;
 
-const m = await compiled(fs.readFileSync(new URL("sparse-kernels.ts", import.meta.url), "utf8"));
+const read = (file: string): string => fs.readFileSync(new URL(file, import.meta.url), "utf8");
+const m = {
+  ...(await compiled(read("sparse-kernels.ts"))),
+  ...(await compiled(read("kernels/rosenbrock.ts"), {
+    functions: ["rosenbrock"],
+    modes: ["grad", "hvp"],
+  })),
+};
 
 /** The best times of both, measured in turn. */
 function race(base: () => unknown, other: () => unknown): string {

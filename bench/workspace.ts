@@ -1,6 +1,7 @@
 // Compiles the benchmarks into output/ and runs them on plain Node. A loader such as tsx would
 // rewrite the code that is timed, and count towards its memory.
 import { execFileSync } from "node:child_process";
+import fs from "node:fs";
 import path from "node:path";
 import { buildSync } from "esbuild";
 import { globSync } from "tinyglobby";
@@ -11,32 +12,40 @@ const SOURCES = ["bench/**/*.ts", "examples/timing.ts", "test/support/{differenc
 
 const built = (script: string): string => path.join(OUTPUT, "bench", `${script}.js`);
 
-function node(...args: string[]): string {
+function node(args: readonly string[], input = ""): string {
   return execFileSync(process.execPath, args, {
     cwd: import.meta.dirname,
     encoding: "utf8",
-    stdio: ["ignore", "pipe", "inherit"],
+    input,
+    stdio: ["pipe", "pipe", "inherit"],
     maxBuffer: Infinity,
   });
 }
 
 /** Differentiates the files or folders `files`, named from bench/, and strips the types of every benchmark. */
 export function build(files: readonly string[]): void {
-  node(ADGEN, ...files);
+  node([ADGEN, ...files]);
   buildSync({
-    entryPoints: globSync(SOURCES, { cwd: CHECKOUT, ignore: ["**/node_modules"] }),
+    entryPoints: globSync(SOURCES, { cwd: CHECKOUT, ignore: ["**/node_modules", "bench/output"] }),
     absWorkingDir: CHECKOUT,
     outdir: OUTPUT,
     target: "es2023",
   });
 }
 
+/** Lets the built copy of a folder of bench/ import the packages that are installed in the original. */
+export function linkPackages(folder: string): void {
+  const link = path.join(OUTPUT, "bench", folder, "node_modules");
+  fs.rmSync(link, { force: true });
+  fs.symlinkSync(path.join(import.meta.dirname, folder, "node_modules"), link, "junction");
+}
+
 /**
- * Runs a built script, which prints its result as JSON. It gets a process of its own, so that its
- * peak memory and V8's feedback are its own.
+ * Runs a built script, which reads `input` and prints its result as JSON. It gets a process of its
+ * own, so that its peak memory and V8's feedback are its own.
  */
-export function measure<Result>(script: string, ...args: (string | number)[]): Result {
-  return JSON.parse(node(built(script), ...args.map(String))) as Result;
+export function measure<Result>(script: string, args: readonly string[], input?: unknown): Result {
+  return JSON.parse(node([built(script), ...args], JSON.stringify(input))) as Result;
 }
 
 /** Runs a built script on this process's input and output. */

@@ -81,17 +81,20 @@ function panelSpec(panel: Panel, names: string[], width: number): PanelSpec {
   };
 }
 
+export function toSvg(chart: TopLevelSpec): Promise<string> {
+  return new View(parse(compile(chart).spec), { renderer: "none" }).toSVG();
+}
+
 /** Writes `examples/output/NAME.svg` and returns its path from the working folder. */
 export async function savePlot(name: string, figure: Figure): Promise<string> {
   const { title, subtitle, panels, columns = 3 } = figure;
   const names = new Set(panels.flatMap(({ series }) => series.map((one) => one.name)));
-  const { spec } = compile({
+  const svg = await toSvg({
     title: { text: title, subtitle, anchor: "start", offset: 16 },
     columns,
     concat: panels.map((panel) => panelSpec(panel, [...names], panels.length > 1 ? 240 : 520)),
     config: { legend: { orient: "bottom", labelLimit: 0 } },
   });
-  const svg = await new View(parse(spec), { renderer: "none" }).toSVG();
   const file = path.join(import.meta.dirname, "output", `${name}.svg`);
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, svg);

@@ -9,10 +9,13 @@ export function cpuSeconds(): number {
   return (user + system) / 1e6;
 }
 
+/** Keeps each result, so that V8 cannot drop the work behind it. */
+const last: { result?: unknown } = {};
+
 /** The mean processor time of a call. */
 export function secondsOf(task: () => unknown, calls = 1): number {
   const start = cpuSeconds();
-  for (let call = 0; call < calls; call++) task();
+  for (let call = 0; call < calls; call++) last.result = task();
   return (cpuSeconds() - start) / calls;
 }
 

@@ -2,7 +2,7 @@ import type { Values } from "../../test/support/values.js";
 import { checkGradient, checkSparseJacobian } from "../check.js";
 import { ba } from "../gradbench/functions/ba.js";
 import { baSample, gmmSample, lstmSample } from "../gradbench/samples.js";
-import { loadGradient } from "../load.js";
+import { loadGradient, loadPlain } from "../load.js";
 import { noise, noiseRows, noiseVector } from "../noise.js";
 
 export type Tasks = readonly [plain: () => unknown, derivative: () => unknown];
@@ -12,14 +12,14 @@ export interface Problem {
   readonly file: string;
   readonly size: string;
   /** Makes arguments, and checks the derivative at them. */
-  prepare(seed: number): Promise<Tasks>;
+  prepare(): Promise<Tasks>;
 }
 
-/** The function has the name of its file. */
-function gradient(file: string, size: string, sample: (seed: number) => Values): Problem {
-  const prepare = async (seed: number): Promise<Tasks> => {
-    const { f, fGrad } = await loadGradient(file, file.split("/").at(-1)!);
-    const named = sample(seed);
+function gradient(file: string, size: string, sample: () => Values): Problem {
+  const prepare = async (): Promise<Tasks> => {
+    const [f, fGrad] = [await loadPlain(file), await loadGradient(file)];
+    const named = sample();
+    // V8 cannot treat what comes out of an array as constant.
     const args = Object.values(named);
     checkGradient(f, named, fGrad(...args).grad);
     return [() => f(...args), () => fGrad(...args)];
@@ -27,9 +27,9 @@ function gradient(file: string, size: string, sample: (seed: number) => Values):
   return { file, size, prepare };
 }
 
-async function prepareBundle(seed: number): Promise<Tasks> {
+async function prepareBundle(): Promise<Tasks> {
   const { baJacobian, emptyJacobian } = await import("../gradbench/functions/ba-jacobian.js");
-  const args = baSample(49, 7776, 31_843, seed);
+  const args = baSample(49, 7776, 31_843, 1);
   const matrix = emptyJacobian(args.scene);
   const residuals = new Float64Array(matrix.rows);
   const evaluate = (): Float64Array => {
@@ -44,36 +44,36 @@ async function prepareBundle(seed: number): Promise<Tasks> {
 
 /** GradBench's gradients, each at one of its default sizes. */
 export const GRADBENCH: Record<string, Problem> = {
-  llsq: gradient("gradbench/functions/llsq", "128 coefficients, 4,096 points", (seed) => ({
-    x: noiseVector(128, seed),
+  llsq: gradient("gradbench/functions/llsq", "128 coefficients, 4,096 points", () => ({
+    x: noiseVector(128, 1),
     n: 4096,
   })),
-  lse: gradient("gradbench/functions/lse", "80,000 numbers", (seed) => ({
-    x: noiseVector(80_000, seed),
+  lse: gradient("gradbench/functions/lse", "80,000 numbers", () => ({
+    x: noiseVector(80_000, 1),
   })),
-  gmm: gradient("gradbench/functions/gmm", "10 dimensions, 25 components, 1,000 points", (seed) =>
-    gmmSample(10, 25, 1000, seed),
+  gmm: gradient("gradbench/functions/gmm", "10 dimensions, 25 components, 1,000 points", () =>
+    gmmSample(10, 25, 1000, 1),
   ),
-  lstm: gradient("gradbench/functions/lstm", "2 layers of 14, 1,024 steps", (seed) =>
-    lstmSample(2, 14, 1024, seed),
+  lstm: gradient("gradbench/functions/lstm", "2 layers of 14, 1,024 steps", () =>
+    lstmSample(2, 14, 1024, 1),
   ),
   // GradBench asks for the last component. That takes the same steps, but its gradient is 0.
-  ode: gradient("gradbench/functions/ode", "10,000 equations, 10 steps", (seed) => ({
-    x: noiseVector(10_000, seed),
+  ode: gradient("gradbench/functions/ode", "10,000 equations, 10 steps", () => ({
+    x: noiseVector(10_000, 1),
     steps: 10,
     component: 5,
   })),
-  det: gradient("gradbench/functions/det", "8 × 8", (seed) => ({ a: noiseVector(64, seed), n: 8 })),
+  det: gradient("gradbench/functions/det", "8 × 8", () => ({ a: noiseVector(64, 1), n: 8 })),
 };
 
 export const PROBLEMS: Record<string, Problem> = {
   ...GRADBENCH,
   ba: { file: "gradbench/functions/ba", size: "31,843 observations", prepare: prepareBundle },
-  particles: gradient("kernels/particles", "100 orbits of 100 steps", (seed) => ({
-    x: noise(200, seed).map((it) => it / 4),
+  particles: gradient("kernels/particles", "100 orbits of 100 steps", () => ({
+    x: noise(200, 1).map((it) => it / 4),
   })),
-  perceptron: gradient("kernels/perceptron", "20 × 20 weights, 200 inputs", (seed) => ({
-    x: noise(400, seed),
-    inputs: noiseRows(200, 20, seed + 1).map((row) => Array.from(row)),
+  perceptron: gradient("kernels/perceptron", "20 × 20 weights, 200 inputs", () => ({
+    x: noise(400, 1),
+    inputs: noiseRows(200, 20, 2).map((row) => Array.from(row)),
   })),
 };

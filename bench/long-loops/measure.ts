@@ -2,7 +2,7 @@
 import { peakTapeSize } from "adgen/runtime";
 import { secondsOf } from "../../examples/timing.js";
 import { checkGradient } from "../check.js";
-import { loadGradient } from "../load.js";
+import { loadGradient, loadPlain } from "../load.js";
 
 export interface Cost {
   readonly ratio: number;
@@ -12,7 +12,8 @@ export interface Cost {
 }
 
 const [file, name, size, steps] = process.argv.slice(2);
-const { f, fGrad } = await loadGradient(`long-loops/${file}`, name);
+const f = await loadPlain(`long-loops/${file}`, name);
+const fGrad = await loadGradient(`long-loops/${file}`, name);
 const x = Float64Array.from({ length: Number(size) }, (_, i) => 1 + Math.sin(i / 40));
 
 // A call takes seconds, so none is spent on warming up and the timed gradient is the checked one.

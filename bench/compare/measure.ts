@@ -1,0 +1,52 @@
+// Checks and then times one method on one problem.
+import { json } from "node:stream/consumers";
+import { bestSeconds, cpuSeconds, secondsOf } from "../../examples/timing.js";
+import { assertAgreement } from "./agreement.js";
+import type { Evaluate, Implementations, Method } from "./methods.js";
+import plain from "./plain.js";
+import { PROBLEMS, type ProblemName } from "./problems.js";
+import type { Reference } from "./reference.js";
+
+export interface Request {
+  readonly problem: ProblemName;
+  readonly scale: number;
+  readonly method: Method;
+  readonly reference: Reference;
+}
+
+export interface Cost {
+  /** Of one call. */
+  readonly seconds: number;
+  /** The same, in calls of the plain function. */
+  readonly ratio: number;
+  /** From before the import until the first result. */
+  readonly setUpSeconds: number;
+  /** The peak of the whole process. */
+  readonly bytes: number;
+}
+
+const WARMING_ROUNDS = 3;
+const MOST_ROUNDS = 20;
+
+/** Slow methods get as many rounds as fit into this time. */
+const SECONDS_FOR_ROUNDS = 1.5;
+
+const { problem, scale, method, reference } = (await json(process.stdin)) as Request;
+const args = PROBLEMS[problem].sample(scale);
+
+const start = cpuSeconds();
+const implementations: Implementations = (await import(`../${method.module}.js`)).default;
+const evaluate: Evaluate = await implementations[problem](args as never);
+const first = evaluate();
+const setUpSeconds = cpuSeconds() - start;
+assertAgreement(first, reference, method.tolerance);
+
+// The function takes turns with the method, so that a slow spell of the machine affects both.
+const f = await plain[problem](args as never);
+const [warm] = bestSeconds([f], WARMING_ROUNDS);
+const second = secondsOf(evaluate);
+const rounds = Math.min(MOST_ROUNDS, Math.floor(SECONDS_FOR_ROUNDS / second));
+const [base, seconds] = rounds > 0 ? bestSeconds([f, evaluate], rounds) : [warm, second];
+const ratio = seconds / Math.min(base, warm);
+const bytes = process.resourceUsage().maxRSS * 1024;
+console.log(JSON.stringify({ seconds, ratio, setUpSeconds, bytes } satisfies Cost));

@@ -1,0 +1,14 @@
+import type { Evaluate, Implementations } from "./methods.js";
+import { PROBLEMS } from "./problems.js";
+
+/** A method that treats all problems alike, given the file of the function and its arguments. */
+export function uniform(
+  setUp: (file: string, args: unknown[]) => Promise<Evaluate>,
+): Implementations {
+  const entries = Object.entries(PROBLEMS).map(([name, { file }]) => [
+    name,
+    // V8 cannot treat what comes out of an array as constant.
+    (named: object) => setUp(file, Object.values(named)),
+  ]);
+  return Object.fromEntries(entries) as Implementations;
+}
