@@ -15,6 +15,7 @@ import { cleanUp } from "./optimise/clean-up.js";
 import { inlineCalls } from "./optimise/inline.js";
 import { mergeUpdates } from "./optimise/merge-updates.js";
 import { removeDeadCode } from "./optimise/remove-dead-code.js";
+import { skipUnweighted } from "./optimise/skip-unweighted.js";
 import { spellOutGuards } from "./optimise/spell-out-guards.js";
 import { splitFunctions } from "./optimise/split-functions.js";
 import { isTuning } from "./optimise/tuning.js";
@@ -34,7 +35,7 @@ export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: 
   matchPushes(root);
   reserveTape(root);
   addChecks?.(root);
-  if (isTuning()) for (const fit of [spellOutGuards, splitFunctions]) fit(root);
+  if (isTuning()) for (const pass of [skipUnweighted, spellOutGuards, splitFunctions]) pass(root);
   verifyProgram(root, "finish");
   return root;
 }

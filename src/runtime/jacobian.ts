@@ -22,7 +22,11 @@ export function outputsOf({ args, outputs }: Roles, d: Shadows): Numbers {
     name === "return" || d[name] instanceof Float64Array
       ? d[name]
       : copyShadow(args[name], d[name], undefined);
-  return new Numbers(Object.fromEntries(outputs.map((name) => [name, inOrder(name)])), outputs);
+  const tangents = outputs.map(inOrder);
+  return new Numbers(
+    tangents,
+    tangents.map((_, k) => k),
+  );
 }
 
 export function jacobianOf<D, R>(
@@ -37,29 +41,39 @@ export function jacobianOf<D, R>(
   for (let first = 0; ; first += tangents.width) {
     runs.begin();
     if (first === 0 || written.length > 0) {
-      ds = Array.from({ length: tangents.width }, () => zeroShadows(derivatives));
+      ds = [];
+      while (ds.length < tangents.width) ds.push(zeroShadows(derivatives));
       directions = ds.map((d) => new Numbers(d, inputs));
     }
     const columns = directions[0].length;
     const used = directions.slice(0, columns - first);
     used.forEach((direction, k) => direction.set(first + k, 1));
     const value = tangents.run(ds as D[], runs);
-    const slopes = ds
-      .slice(0, Math.max(used.length, 1))
-      .map((d) => outputsOf(derivatives, d).values());
-    const rows = (jacobian ??= Array.from({ length: slopes[0].length }, () =>
-      new Array<number>(columns).fill(0),
-    ));
-    used.forEach((direction, k) => {
-      for (let row = 0; row < rows.length; row++) rows[row][first + k] = slopes[k][row];
-      if (written.length === 0) direction.set(first + k, 0);
-    });
+    for (let k = 0; k < Math.max(used.length, 1); k++) {
+      const slopes = outputsOf(derivatives, ds[k]).values();
+      jacobian ??= blankRows(slopes.length, columns);
+      if (columns > 0) setColumn(jacobian, first + k, slopes);
+    }
+    if (written.length === 0) used.forEach((direction, k) => direction.set(first + k, 0));
     const left = columns - first - used.length;
-    if (left === 0) return { value, jacobian };
+    if (left === 0) return { value, jacobian: jacobian! };
     // A pass costs about as much as two reverse sweeps, and the recording as one.
-    if (sweeps && rows.length + 1 < (2 * left) / tangents.width)
+    if (sweeps && jacobian!.length + 1 < (2 * left) / tangents.width)
       return (runs.begin(), byRows(derivatives, sweeps));
   }
+}
+
+/** Rows of NaN, which V8 need not convert from integers when they are filled. */
+function blankRows(count: number, columns: number): number[][] {
+  const blank: number[] = [];
+  while (blank.length < columns) blank.push(NaN);
+  const rows: number[][] = [];
+  while (rows.length < count) rows.push(blank.slice());
+  return rows;
+}
+
+function setColumn(rows: number[][], column: number, slopes: ArrayLike<number>): void {
+  for (let row = 0; row < rows.length; row++) rows[row][column] = slopes[row];
 }
 
 /** Sweeps back for as long as `weigh` sets some of the outputs' weights, and hands each row to `take`. */

@@ -35,15 +35,13 @@ export class Runs extends Journal {
       this.restore();
       this.repeatFrom(0);
     }
-    this.restore ??= snapshot(this.changing);
+    this.restore ??= this.changing.length > 0 ? snapshot(this.changing) : () => {};
     return this;
   }
 }
 
-export const zeroShadows = ({ args, written }: Roles): Shadows => ({
-  ...shadowsOf(args, written),
-  return: 0,
-});
+export const zeroShadows = ({ args, written }: Roles): Shadows =>
+  Object.assign(shadowsOf(args, written), { return: 0 });
 
 /** `passes` go from wide to narrow, and end with width 1. */
 export function tangentsOf<D, R>(ds: readonly D[], roles: Roles, passes: readonly Pass<D, R>[]): R {

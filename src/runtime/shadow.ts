@@ -99,11 +99,10 @@ export function shadowsOf<T extends object>(
   args: T,
   written: readonly string[],
 ): { [K in keyof T]: Shadow<T[K]> } {
-  const shared: Made = new Map();
-  for (const name of written) zeros(read(args, name), shared, undefined, true);
-  const entries = Object.entries(args).map(([name, value]) => [
-    name,
-    zeros(value, new Map(), shared),
-  ]);
-  return Object.fromEntries(entries) as { [K in keyof T]: Shadow<T[K]> };
+  const shared: Made | undefined = written.length > 0 ? new Map() : undefined;
+  for (const name of written) zeros(read(args, name), shared!, undefined, true);
+  const shadows: Record<string, unknown> = { ...(args as object) };
+  for (const name of Object.keys(args))
+    shadows[name] = shared ? zeros(shadows[name], new Map(), shared) : zerosLike(shadows[name]);
+  return shadows as { [K in keyof T]: Shadow<T[K]> };
 }

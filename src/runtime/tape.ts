@@ -3,6 +3,8 @@ import type { Container } from "./containers.js";
 
 const BYTES_PER_ENTRY = 8;
 const INITIAL_SIZE = 256;
+const PAGE_BITS = 7;
+const PAGE_SIZE = 2 ** PAGE_BITS;
 
 /** How many numbers and objects lie below. */
 type Position = readonly [number, number];
@@ -18,7 +20,8 @@ const idleTapes: Tape[] = [];
 export class Tape {
   numbers: Float64Array = new Float64Array(INITIAL_SIZE);
   top = 0;
-  private readonly objects: unknown[] = [];
+  /** Objects go on short pages made for each call: V8 is slow to put new objects in an old array. */
+  private pages: unknown[][] = [];
   private objectTop = 0;
   private kept = START;
   private readonly detours: { kept: Position; from: Position }[] = [];
@@ -26,7 +29,7 @@ export class Tape {
 
   /** Returns `numbers`, now with room for at least `size`. */
   grow(size: number): Float64Array {
-    const room = Math.floor(limit / BYTES_PER_ENTRY) - this.objects.length;
+    const room = Math.floor(limit / BYTES_PER_ENTRY) - this.pages.length * PAGE_SIZE;
     if (size > room) throw overLimit();
     const larger = new Float64Array(
       Math.min(room, Math.max(Math.ceil(size), Math.ceil(1.5 * this.numbers.length))),
@@ -36,12 +39,23 @@ export class Tape {
   }
 
   pushObject(object: unknown): void {
-    if ((this.numbers.length + this.objectTop) * BYTES_PER_ENTRY > limit) throw overLimit();
-    this.objects[this.objectTop++] = object;
+    const at = this.objectTop++;
+    if (at >> PAGE_BITS === this.pages.length) this.addPage();
+    this.pages[at >> PAGE_BITS][at & (PAGE_SIZE - 1)] = object;
+  }
+
+  private addPage(): void {
+    if (this.bytes > limit) throw overLimit();
+    this.pages.push(new Array<unknown>(PAGE_SIZE));
+  }
+
+  private get bytes(): number {
+    return (this.numbers.length + this.pages.length * PAGE_SIZE) * BYTES_PER_ENTRY;
   }
 
   popObject(): unknown {
-    return this.objects[--this.objectTop];
+    const at = --this.objectTop;
+    return this.pages[at >> PAGE_BITS][at & (PAGE_SIZE - 1)];
   }
 
   /** The present end of the recording, for sweeping over it more than once. */
@@ -79,10 +93,10 @@ export class Tape {
 
   /** Lets go of the user's objects. */
   clear(): void {
-    peak = Math.max(peak, (this.numbers.length + this.objects.length) * BYTES_PER_ENTRY);
+    peak = Math.max(peak, this.bytes);
     this.top = this.objectTop = 0;
     this.kept = START;
-    if (this.objects.length > 0) this.objects.length = 0;
+    if (this.pages.length > 0) this.pages = [];
     if (this.displaced.length > 0) this.displaced.length = 0;
   }
 }

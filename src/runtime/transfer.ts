@@ -51,6 +51,14 @@ function copyNumbers(value: ArrayLike<number>, twin: unknown, target: unknown): 
   const { length } = value;
   const fits =
     Array.isArray(target) || (target instanceof Float64Array && target.length === length);
+  if (
+    !fits &&
+    Array.isArray(value) &&
+    Array.isArray(twin) &&
+    twin.length === length &&
+    !twin.includes(undefined)
+  )
+    return twin.slice();
   const shadow = fits ? (target as number[]) : isFloatArray(value) ? new Float64Array(length) : [];
   if (shadow.length > length) (shadow as number[]).length = length;
   if (shadow instanceof Float64Array && twin instanceof Float64Array && twin.length === length) {
