@@ -1,8 +1,10 @@
 // Spells the tape's instructions. Its array and its top are kept in local variables, which is
 // twice as fast as going through the tape object, and are handed back around calls.
+import { numberOf } from "../ir/ir.js";
 import type { Fn, Instruction, Operand } from "../ir/ir.js";
+import { runtimeValue } from "../ir/symbols.js";
 import { fitsNumberTape, isOnly, Primitive, TAPE } from "../ir/types.js";
-import { contains } from "../ir/walk.js";
+import { contains, walk } from "../ir/walk.js";
 import type { Speller } from "./expressions.js";
 
 const isNumeric = (it: Instruction): boolean =>
@@ -17,9 +19,27 @@ function lentTape(it: Instruction): Operand | undefined {
   return it.args.find((arg, k) => arg.type === TAPE && (it.op === "call" || !it.holes[k].readOnly));
 }
 
+/** The values that a loop starts counting from, or next to. */
+function counterStarts(fn: Fn, defined: ReadonlyMap<Operand, Instruction>): Set<Operand> {
+  const beforeStep = (operand: Operand): Operand | undefined => {
+    const it = defined.get(operand);
+    const isStep =
+      it?.op === "compute" && /^[-+]$/.test(it.operator) && Number.isInteger(numberOf(it.args[1]));
+    return isStep ? it.args[0] : undefined;
+  };
+  const starts = new Set<Operand>();
+  walk(fn.block, ({ params, args, blocks }) =>
+    params.forEach((param, k) => {
+      if (beforeStep(blocks[1].yields[k]) === param) starts.add(beforeStep(args[k]) ?? args[k]);
+    }),
+  );
+  return starts;
+}
+
 export class TapeWriter {
   private readonly isLocal: boolean;
   private readonly mayGrow: boolean;
+  private readonly counters: ReadonlySet<Operand>;
   private stack = "";
   private top = "";
 
@@ -28,6 +48,7 @@ export class TapeWriter {
     private readonly speller: Speller,
   ) {
     this.isLocal = contains(fn.block, (it) => isNumeric(it) || it.op === "reserve");
+    this.counters = counterStarts(fn, speller.plan.definitions);
     this.mayGrow = contains(fn.block, (it) => it.op === "reserve" || lentTape(it) !== undefined);
   }
 
@@ -85,6 +106,8 @@ export class TapeWriter {
     const [result] = it.results;
     if (!isNumeric(it))
       return `${speller.operand(it.args[0])}.popObject() as ${speller.type(result.type)}`;
-    return `${stack}[--${top}]${isFlag(result) ? " !== 0" : speller.setting.noUncheckedIndexedAccess ? "!" : ""}`;
+    if (isFlag(result)) return `${stack}[--${top}] !== 0`;
+    const text = `${stack}[--${top}]${speller.setting.noUncheckedIndexedAccess ? "!" : ""}`;
+    return this.counters.has(result) ? `${runtimeValue("asCounter")}(${text})` : text;
   }
 }

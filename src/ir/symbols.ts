@@ -33,6 +33,7 @@ export const readable = (text: string): string => text.replace(TOKEN, "$2");
 
 const TIMES = runtimeValue("times");
 const ZERO_WINS = runtimeValue("zeroWins");
+const AS_COUNTER = runtimeValue("asCounter");
 
 /**
  * These are written into each file, where V8 need not look them up in an import. `times` takes one
@@ -50,6 +51,11 @@ const ${TIMES} = (a: number, b: number): number => {
   [
     ZERO_WINS,
     `const ${ZERO_WINS} = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : NaN);`,
+  ],
+  [
+    AS_COUNTER,
+    `/** The same number, in a form that lets V8 count with it in an integer register. */
+const ${AS_COUNTER} = (n: number): number => Math.max(n) - 0;`,
   ],
 ]);
 

@@ -18,8 +18,8 @@ import {
 } from "../../src/ir/walk.js";
 
 // In estimated bytes. A part leaves room for the code that hands its numbers on.
-const LONGEST = 50_000;
-const PART = 20_000;
+const LONGEST = 40_000;
+const PART = 16_000;
 const SMALLEST_PART = 200;
 
 const KEPT = typeOfShape(
