@@ -9,23 +9,31 @@ import type { Cost, Request } from "./compare/measure.js";
 import { type Method, METHODS, PLAIN } from "./compare/methods.js";
 import { type ProblemName, PROBLEMS } from "./compare/problems.js";
 import { referenceFor } from "./compare/reference.js";
-import { type Column, printReport } from "./compare/report.js";
+import { type Column, type Costs, printReport } from "./compare/report.js";
 import { build, linkPackages, measure } from "./workspace.js";
 
-/** A method that takes longer for one call is not tried at ten times the size. */
-const PATIENCE_SECONDS = 1;
+/** The methods take turns, so that a slow spell of the machine decides nothing. */
+const PASSES = 3;
+
+/** A method that takes longer to its first result is not run again. */
+const PATIENCE_SECONDS = 1.5;
+
+const isQuick = (cost?: Cost): boolean => (cost?.setUpSeconds ?? 0) < PATIENCE_SECONDS;
 
 async function costsOf(
   problem: ProblemName,
   scale: number,
   methods: readonly Method[],
-): Promise<Map<Method, Cost>> {
+): Promise<Costs> {
   const reference = await referenceFor(problem, scale);
   const costs = new Map<Method, Cost>();
-  for (const method of methods) {
-    console.error(`${PROBLEMS[problem].title} × ${scale}: ${method.title}`);
-    const request: Request = { problem, scale, method, reference };
-    costs.set(method, measure<Cost>("compare/measure", [], request));
+  for (let pass = 1; pass <= PASSES; pass++) {
+    console.error(`${PROBLEMS[problem].title} at ${scale} × its size, pass ${pass} of ${PASSES}`);
+    for (const method of methods.filter((it) => isQuick(costs.get(it)))) {
+      const request: Request = { problem, scale, method, reference };
+      const cost = measure<Cost>("compare/measure", [], request);
+      if (cost.seconds < (costs.get(method)?.seconds ?? Infinity)) costs.set(method, cost);
+    }
   }
   return costs;
 }
@@ -38,10 +46,8 @@ const columns: Column[] = [];
 for (const name of names) {
   const { title, file } = PROBLEMS[name];
   const small = await costsOf(name, 1, [PLAIN, ...METHODS]);
-  const quick = [...small.keys()].filter(
-    (method) => small.get(method)!.seconds < PATIENCE_SECONDS && !method.onlySmall?.includes(name),
-  );
-  const large = await costsOf(name, 10, quick);
+  const scalable = [...small.keys()].filter((method) => !method.onlySmall?.includes(name));
+  const large = await costsOf(name, 10, scalable);
   const compileSeconds = measure<number>("compare/compile", [`${file}.ts`]);
   columns.push({ title, small, large, compileSeconds });
 }

@@ -1,13 +1,13 @@
 import { toSvg } from "../../examples/plot.js";
 import { figure } from "../markdown.js";
 import { ADGEN, METHODS } from "./methods.js";
-import type { Column } from "./report.js";
+import { type Column, ratioOf } from "./report.js";
 
 /** A panel of bars for each problem. They start at 1, the time of the function. */
 export function drawChart(columns: readonly Column[]): Promise<string> {
   const values = columns.flatMap(({ title: problem, small }) =>
     METHODS.map((method) => {
-      const { ratio } = small.get(method)!;
+      const ratio = ratioOf(small, method);
       // A label stays to the right of the axis even where its bar goes left.
       const end = Math.max(ratio, 1);
       return {

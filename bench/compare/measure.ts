@@ -1,9 +1,9 @@
-// Checks and then times one method on one problem.
+// Checks and then times one method on one problem. The plain function is not timed beside it:
+// it runs several times slower in a process that one of the peers has used.
 import { json } from "node:stream/consumers";
 import { bestSeconds, cpuSeconds, secondsOf } from "../../examples/timing.js";
 import { assertAgreement } from "./agreement.js";
 import type { Evaluate, Implementations, Method } from "./methods.js";
-import plain from "./plain.js";
 import { PROBLEMS, type ProblemName } from "./problems.js";
 import type { Reference } from "./reference.js";
 
@@ -17,19 +17,16 @@ export interface Request {
 export interface Cost {
   /** Of one call. */
   readonly seconds: number;
-  /** The same, in calls of the plain function. */
-  readonly ratio: number;
   /** From before the import until the first result. */
   readonly setUpSeconds: number;
   /** The peak of the whole process. */
   readonly bytes: number;
 }
 
-const WARMING_ROUNDS = 3;
-const MOST_ROUNDS = 20;
+const MOST_ROUNDS = 12;
 
 /** Slow methods get as many rounds as fit into this time. */
-const SECONDS_FOR_ROUNDS = 1.5;
+const SECONDS_FOR_ROUNDS = 1;
 
 const { problem, scale, method, reference } = (await json(process.stdin)) as Request;
 const args = PROBLEMS[problem].sample(scale);
@@ -41,12 +38,8 @@ const first = evaluate();
 const setUpSeconds = cpuSeconds() - start;
 assertAgreement(first, reference, method.tolerance);
 
-// The function takes turns with the method, so that a slow spell of the machine affects both.
-const f = await plain[problem](args as never);
-const [warm] = bestSeconds([f], WARMING_ROUNDS);
 const second = secondsOf(evaluate);
 const rounds = Math.min(MOST_ROUNDS, Math.floor(SECONDS_FOR_ROUNDS / second));
-const [base, seconds] = rounds > 0 ? bestSeconds([f, evaluate], rounds) : [warm, second];
-const ratio = seconds / Math.min(base, warm);
+const seconds = rounds > 0 ? bestSeconds([evaluate], rounds)[0] : second;
 const bytes = process.resourceUsage().maxRSS * 1024;
-console.log(JSON.stringify({ seconds, ratio, setUpSeconds, bytes } satisfies Cost));
+console.log(JSON.stringify({ seconds, setUpSeconds, bytes } satisfies Cost));

@@ -20,7 +20,7 @@ export interface Method {
   readonly module: string;
   /** The error allowed in the gradient, relative to its largest entry. The plain function has none. */
   readonly tolerance?: number;
-  /** The problems that it cannot do at ten times the size. */
+  /** The problems on which it is not tried at ten times the size. */
   readonly onlySmall?: readonly ProblemName[];
 }
 
@@ -37,5 +37,11 @@ export const METHODS: readonly Method[] = [
   // It has no `scan`, and tracing 500 unrolled steps overflows its stack.
   { title: "jax-js", module: "peers/jax", tolerance: SINGLE, onlySmall: ["lstm"] },
   { title: "TensorFlow.js", module: "peers/tensorflow", tolerance: SINGLE },
-  { title: "Finite differences", module: "compare/differences", tolerance: SINGLE },
+  // The large dense layer would take most of a minute for each gradient.
+  {
+    title: "Finite differences",
+    module: "compare/differences",
+    tolerance: SINGLE,
+    onlySmall: ["perceptron"],
+  },
 ];
