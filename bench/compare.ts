@@ -13,7 +13,7 @@ import { type Column, type Costs, printReport } from "./compare/report.js";
 import { build, linkPackages, measure } from "./workspace.js";
 
 /** The methods take turns, so that a slow spell of the machine decides nothing. */
-const PASSES = 3;
+const PASSES = 2;
 
 /** A method that takes longer to its first result is not run again. */
 const PATIENCE_SECONDS = 1.5;

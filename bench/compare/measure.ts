@@ -1,5 +1,5 @@
 // Checks and then times one method on one problem. The plain function is not timed beside it:
-// it runs several times slower in a process that one of the peers has used.
+// it can run several times slower in a process that one of the peers has used.
 import { json } from "node:stream/consumers";
 import { bestSeconds, cpuSeconds, secondsOf } from "../../examples/timing.js";
 import { assertAgreement } from "./agreement.js";
@@ -23,10 +23,11 @@ export interface Cost {
   readonly bytes: number;
 }
 
-const MOST_ROUNDS = 12;
+/** With fewer, jax-js is still warming up. */
+const MOST_ROUNDS = 30;
 
 /** Slow methods get as many rounds as fit into this time. */
-const SECONDS_FOR_ROUNDS = 1;
+const SECONDS_FOR_ROUNDS = 1.5;
 
 const { problem, scale, method, reference } = (await json(process.stdin)) as Request;
 const args = PROBLEMS[problem].sample(scale);
