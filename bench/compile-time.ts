@@ -1,83 +1,96 @@
-// How the processor time and peak memory of one `adgen` run grow with its input.
-// Run `npm run build`, then `npx tsx bench/compile-time.ts [size]`.
-import { spawnSync } from "node:child_process";
-import { ADGEN, type Files, Folder } from "../test/tooling/folder.js";
+// How long a user waits: for a cold run, for a regeneration in watch mode, and for a huge function.
+// Run `npm run build`, then `npx tsx bench/compile-time.ts [rounds]`.
+import { once } from "node:events";
+import fs from "node:fs";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { median } from "../examples/timing.js";
+import { ADGEN, CHECKOUT, ESM_PROJECT, Folder } from "../test/tooling/folder.js";
+import { type Cost, costOf, costOfAdgen } from "./process-cost.js";
 
-const SIZE = Number(process.argv[2] ?? 200);
+const ROUNDS = Number(process.argv[2] ?? 9);
+const STATEMENTS = 10_000;
+const TSC = path.join(CHECKOUT, "node_modules/typescript/bin/tsc");
+const MODEL = fs.readFileSync(path.join(CHECKOUT, "examples/pinene/model.ts"), "utf8");
 
-const times = (count: number, text: (index: number) => string): string =>
-  Array.from({ length: count }, (_, index) => text(index)).join("\n");
+const projectWith = (model: string) => ({ ...ESM_PROJECT, "model.ts": model });
 
-const step = (index: number): string => `  for (let i = 0; i < x.length; i++) {
-    if (x[i] > ${index}) s = s * Math.sin(x[i]);
-    else s += x[i] * x[i];
-  }`;
-
-const fn = (name: string, body: string): string =>
-  `export function ${name}(x: number[]): number {\n  let s = 1;\n${body}\n  return s;\n}\n`;
-
-const tagged = (name: string, body: string): string => `/** @differentiable */\n${fn(name, body)}`;
-
-/** Each is an input of about `n` loops. */
-const SHAPES: Record<string, (n: number) => Files> = {
-  "Many files": (n) =>
-    Object.fromEntries(Array.from({ length: n }, (_, k) => [`model${k}.ts`, tagged("f", step(k))])),
-  "Many tagged functions": (n) => ({ "model.ts": times(n, (k) => tagged(`f${k}`, step(k))) }),
-  "Many called functions": (n) => ({
-    "model.ts":
-      times(n, (k) => fn(`g${k}`, step(k))) +
-      tagged(
-        "f",
-        times(n, (k) => `  s *= g${k}(x);`),
-      ),
-  }),
-  "One long function": (n) => ({ "model.ts": tagged("f", times(n, step)) }),
-};
-
-interface Cost {
-  readonly seconds: number;
-  readonly mebibytes: number;
+/** Each statement uses the one before it, an earlier one and an input. */
+function straightLine(): string {
+  const statements = Array.from({ length: STATEMENTS }, (_, k) => {
+    const [last, earlier, input] = [`v${k}`, `v${Math.max(0, k - 5)}`, `x[${k % 16}]`];
+    const forms = [
+      `${last} * ${input} + ${earlier}`,
+      `Math.sin(${last}) - 0.5 * ${earlier}`,
+      `${last} / (2 + ${earlier} * ${earlier})`,
+    ];
+    return `  const v${k + 1} = ${forms[k % forms.length]};`;
+  });
+  const head =
+    "/** @differentiable */\nexport function f(x: number[]): number {\n  const v0 = x[0];";
+  return [head, ...statements, `  return v${STATEMENTS};\n}\n`].join("\n");
 }
 
-const REPORT_USAGE =
-  'process.on("exit", () => console.error(JSON.stringify(process.resourceUsage())));';
-
-/** Of a process of its own, so that the peak memory is that of one run. */
-function measure(files: Files): Cost {
+/** From saving the source to the message that its output is written, in milliseconds. */
+async function regenerations(): Promise<number[]> {
   const folder = new Folder();
+  folder.write(projectWith(MODEL));
+  const { child, finished } = folder.start(process.execPath, [ADGEN, "--watch", "model.ts"]);
+  const written = async (): Promise<void> => {
+    const [said] = await Promise.race([once(child.stdout, "data"), finished.then(() => [""])]);
+    if (!String(said).startsWith("Wrote")) throw new Error(`The watcher said "${said}".`);
+  };
   try {
-    folder.write({ ...files, "report.cjs": REPORT_USAGE });
-    const args = ["-r", "./report.cjs", ADGEN, ...Object.keys(files)];
-    const { status, stderr } = spawnSync(process.execPath, args, {
-      cwd: folder.root,
-      encoding: "utf8",
-    });
-    if (status !== 0) throw new Error(stderr.slice(0, 2000));
-    const usage = JSON.parse(stderr.slice(stderr.lastIndexOf("{"))) as NodeJS.ResourceUsage;
-    return {
-      seconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
-      mebibytes: usage.maxRSS / 1024,
-    };
+    await written();
+    const delays: number[] = [];
+    for (let round = 1; round <= ROUNDS; round++) {
+      await sleep(1000);
+      const start = performance.now();
+      folder.write({ "model.ts": MODEL.replace(/(?<=STEPS_PER_INTERVAL = )\d+/, `${round}`) });
+      await written();
+      delays.push(performance.now() - start);
+    }
+    return delays;
   } finally {
+    child.kill();
+    await finished;
     folder.remove();
   }
 }
 
-const show = ({ seconds, mebibytes }: Cost): string =>
-  `${seconds.toFixed(1)} s, ${mebibytes.toFixed(0)} MiB`;
-
-const startUp = measure(SHAPES["One long function"](1));
-console.log(
-  `Node ${process.version}. One loop costs ${show(startUp)}; the growth is net of that.\n`,
-);
-console.log(
-  `| Input | ${SIZE} loops | ${10 * SIZE} loops | Time grows | Memory grows |\n|---|---|---|---|---|`,
-);
-for (const [name, shape] of Object.entries(SHAPES)) {
-  const [small, large] = [measure(shape(SIZE)), measure(shape(10 * SIZE))];
-  const growth = (key: keyof Cost): string =>
-    ((large[key] - startUp[key]) / (small[key] - startUp[key])).toFixed(1);
-  console.log(
-    `| ${name} | ${show(small)} | ${show(large)} | ${growth("seconds")} × | ${growth("mebibytes")} × |`,
+function row(name: string, costs: readonly Cost[]): number {
+  const [elapsed, seconds] = (["elapsed", "seconds"] as const).map((key) =>
+    median(costs.map((cost) => cost[key])),
   );
+  console.log(`| ${name} | ${elapsed.toFixed(2)} s | ${seconds.toFixed(2)} s |`);
+  return elapsed;
 }
+
+console.log(`Node ${process.version}, medians of ${ROUNDS} runs\n`);
+console.log("| Run | Elapsed | Processor time |\n|---|---|---|");
+const files = projectWith(MODEL);
+const rounds = Array.from({ length: ROUNDS }, () => ({
+  tsc: costOf(files, TSC, "--noEmit"),
+  skipping: costOf(files, TSC, "--noEmit", "--skipLibCheck"),
+  adgen: costOfAdgen(files),
+}));
+const tsc = row(
+  "`tsc --noEmit` on the α-pinene model",
+  rounds.map((round) => round.tsc),
+);
+const skipping = row(
+  "The same with `--skipLibCheck`",
+  rounds.map((round) => round.skipping),
+);
+const adgen = row(
+  "`adgen` on it, cold",
+  rounds.map((round) => round.adgen),
+);
+row(`\`adgen\` on ${STATEMENTS} statements, once`, [costOfAdgen(projectWith(straightLine()))]);
+console.log(
+  `\nThe cold run takes ${(adgen / tsc).toFixed(2)} × as long as tsc, or ${(adgen / skipping).toFixed(2)} × with --skipLibCheck.`,
+);
+const delays = await regenerations();
+console.log(
+  `In watch mode the output follows a save after ${median(delays).toFixed(0)} ms; the first time, ${delays[0].toFixed(0)} ms.`,
+);

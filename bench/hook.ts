@@ -1,6 +1,7 @@
 // What adgen/register adds to a run in which every output is fresh.
 // Run `npm run build`, then `npx tsx bench/hook.ts [rounds]`.
 import { spawnSync } from "node:child_process";
+import { median } from "../examples/timing.js";
 import { ESM_PROJECT, Folder, modelWithHelper } from "../test/tooling/folder.js";
 
 const ROUNDS = Number(process.argv[2] ?? 31);
@@ -27,10 +28,6 @@ function milliseconds(folder: Folder, args: readonly string[]): number {
   });
   if (stdout.trim() !== "30") throw new Error(`node ${args.join(" ")} failed:\n${stdout}${stderr}`);
   return performance.now() - start;
-}
-
-function median(values: number[]): number {
-  return values.sort((a, b) => a - b)[values.length >> 1];
 }
 
 console.log(`Node ${process.version}, median of ${ROUNDS} alternating runs\n`);

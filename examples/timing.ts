@@ -32,6 +32,9 @@ export function bestSeconds(tasks: readonly (() => unknown)[], rounds: number): 
   return best;
 }
 
+export const median = (values: readonly number[]): number =>
+  values.toSorted((a, b) => a - b)[values.length >> 1];
+
 export function geometricMean(values: number[]): number {
   return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }

@@ -4,6 +4,8 @@ import { Refusal } from "../diagnostics.js";
 import type { Disk, Observations } from "../files/disk.js";
 import { foldersAbove } from "../files/paths.js";
 import { messageOf } from "../report/problem.js";
+import { layOut } from "./layout.js";
+import type { OutputLine } from "./source-map.js";
 
 const SCRIPT_EXTENSIONS = ["js", "mjs", "cjs", "ts", "mts", "cts"];
 
@@ -32,9 +34,9 @@ function refuseSettings(error: unknown): never {
   });
 }
 
-/** Formats `code` as the user's Prettier settings would format the file `output`. */
+/** Formats `lines` as the user's Prettier settings would format the file `output`. */
 export async function format(
-  code: string,
+  lines: readonly OutputLine[],
   output: string,
   disk: Disk,
   seen: Observations,
@@ -48,17 +50,16 @@ export async function format(
   const options: prettier.Options = {
     ...settings,
     filepath: output,
-    parser: "typescript",
     requirePragma: false,
     insertPragma: false,
     // A plugin may reorder imports, and with them side effects, or rewrite the user's strings.
     plugins: [],
   };
   try {
-    return await prettier.format(code, options);
+    return await layOut(lines, options);
   } catch (error) {
     // Settings that fail on any code are the user's to mend; otherwise the code is at fault.
-    await prettier.format("0;", options).catch(refuseSettings);
+    await layOut([{ text: "0;" }], options).catch(refuseSettings);
     throw error;
   }
 }

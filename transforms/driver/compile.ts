@@ -137,12 +137,7 @@ export class Compiler {
     seen: Observations,
   ): Promise<string> {
     await this.settingsForgotten;
-    const code = await format(
-      lines.map(({ text }) => text).join("\n"),
-      job.output,
-      this.disk,
-      seen,
-    );
+    const code = await format(lines, job.output, this.disk, seen);
     if (!job.options.sourceMap) return code;
     return (
       code + sourceMapComment(lines, code, job.output) + (code.endsWith("\r\n") ? "\r\n" : "\n")
