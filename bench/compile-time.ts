@@ -34,7 +34,8 @@ function straightLine(): string {
 /** From saving the source to the message that its output is written, in milliseconds. */
 async function regenerations(): Promise<number[]> {
   const folder = new Folder();
-  folder.write(projectWith(MODEL));
+  // Without that folder, there is no record of what is fresh.
+  folder.write({ ...projectWith(MODEL), "node_modules/.keep": "" });
   const { child, finished } = folder.start(process.execPath, [ADGEN, "--watch", "model.ts"]);
   const written = async (): Promise<void> => {
     const [said] = await Promise.race([once(child.stdout, "data"), finished.then(() => [""])]);

@@ -3,15 +3,17 @@ import { once } from "node:events";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type FSWatcher, watch as watchPaths } from "chokidar";
-import { editablePaths } from "../src/files/disk.js";
+import { Disk, editablePaths } from "../src/files/disk.js";
 import { commonFolder, foldersAbove, isFile, isSource, statOf } from "../src/files/paths.js";
 import { messageOf } from "../src/report/problem.js";
 import type { Inputs } from "./inputs.js";
 import type { Run } from "./report.js";
 import { runOnce } from "./run.js";
 
-/** An editor's save is several events, and chokidar drops changes that follow within 50 ms. */
-const SETTLE_MILLISECONDS = 60;
+/** An editor's save is several events. */
+const SETTLE_MILLISECONDS = 15;
+/** Chokidar drops changes that follow another within 50 ms, so a second pass looks for those. */
+const RECHECK_MILLISECONDS = 60;
 
 interface Interests {
   /** Present or not. */
@@ -49,12 +51,21 @@ async function startWatcher(
   return watcher;
 }
 
+/** Where every output was fresh, the first save would otherwise wait for the compiler to load. */
+async function warmUp({ outcomes }: Run): Promise<void> {
+  const job = outcomes.at(0)?.job;
+  if (!job || outcomes.some(({ status }) => status !== "unchanged")) return;
+  const { Compiler } = await import("../transforms/driver/compile.js");
+  await new Compiler([job], new Disk()).compile(job);
+}
+
 export async function watch(findInputs: () => Inputs, print: (run: Run) => void): Promise<never> {
   const changes = new EventTarget();
   let watcher: FSWatcher | undefined;
   let [watched, reported] = ["", ""];
+  let isRecheckDue = false;
   for (;;) {
-    const changed = once(changes, "change");
+    const changed = once(changes, "change").then(() => true);
     const inputs = findInputs();
     const run = await runOnce(inputs, false);
     const report = JSON.stringify(run.problems);
@@ -63,13 +74,17 @@ export async function watch(findInputs: () => Inputs, print: (run: Run) => void)
 
     const interests = interestsOf(inputs, run);
     if (JSON.stringify(interests) === watched) {
-      await changed;
-      await sleep(SETTLE_MILLISECONDS);
+      const recheck: Promise<boolean>[] = isRecheckDue ? [sleep(RECHECK_MILLISECONDS, false)] : [];
+      isRecheckDue = await Promise.race([changed, ...recheck]);
+      if (isRecheckDue) await sleep(SETTLE_MILLISECONDS);
       continue;
     }
     // The next pass starts at once, to catch what changed before the new watcher was ready.
     changes.dispatchEvent(new Event("change"));
-    if (!watcher) process.stderr.write("Watching for changes.\n");
+    if (!watcher) {
+      await warmUp(run);
+      process.stderr.write("Watching for changes.\n");
+    }
     await watcher?.close();
     watcher = await startWatcher(interests, () => changes.dispatchEvent(new Event("change")));
     watched = JSON.stringify(interests);

@@ -1,6 +1,7 @@
 // `adgen/register`: before a file is loaded, the generated modules that it imports are made fresh.
 import Module = require("node:module");
 import path = require("node:path");
+import checked = require("./hook/checked.cjs");
 import type * as Precompile from "./hook/precompile.js" with { "resolution-mode": "import" };
 
 type Resolve = (specifier: string, context: unknown) => { url: string };
@@ -25,7 +26,8 @@ const internals = Module as unknown as Internals;
 const { load } = internals.prototype;
 internals.prototype.load = function (file): void {
   // The hook's own files come through here too, while it is only half loaded.
-  if (!/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(adgen)) hook().precompile(file);
+  if (!/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(adgen) && !checked.has(file))
+    hook().precompile(file);
   load.call(this, file);
 };
 

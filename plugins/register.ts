@@ -1,5 +1,11 @@
 // `node --import adgen/register`. From Node 22.15 the CommonJS hook sees ES modules as well.
 import Module from "node:module";
+import type Checked from "./hook/checked.cjs";
 
-Module.createRequire(import.meta.url)("./register.cjs");
-if (!("registerHooks" in Module)) Module.register("./hook/loader.js", import.meta.url);
+const require = Module.createRequire(import.meta.url);
+require("./register.cjs");
+if (!("registerHooks" in Module)) {
+  const { port1, port2 } = new MessageChannel();
+  (require("./hook/checked.cjs") as typeof Checked).listenTo(port1);
+  Module.register("./hook/loader.js", import.meta.url, { data: port2, transferList: [port2] });
+}

@@ -26,8 +26,7 @@ export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: 
   removeDirectives(root);
   removeRules(root);
   cleanUp(root);
-  inlineCalls(root, () => false);
-  cleanUp(root);
+  if (inlineCalls(root, () => false)) cleanUp(root);
   if (isTuning()) mergeUpdates(root);
   for (const fn of functionsFrom(root))
     walk(fn.block, (it) => it.op === "linearise" && callLinearise(it, nameOf));

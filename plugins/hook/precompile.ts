@@ -29,14 +29,17 @@ function regenerate(jobs: readonly Job[]): void {
   throw failure;
 }
 
-export function precompile(file: string): void {
+/** Returns the files that this call has dealt with. */
+export function precompile(file: string): string[] {
   const isUsers = isScript(file) && !isInstalled(file) && !file.startsWith(CODE_ROOT + path.sep);
-  if (!isUsers || OUTPUT.test(file)) return;
+  if (!isUsers || OUTPUT.test(file) || visited.has(file)) return [];
   const disk = new Disk();
-  const stale = scanner.jobsBelow(file, visited).filter((job) => !freshReceipt(job, disk));
-  if (stale.length === 0) return;
+  const before = visited.size;
+  const jobs = scanner.jobsBelow(file, visited);
+  const stale = jobs.filter((job) => !freshReceipt(job, disk));
   try {
-    regenerate(stale);
+    if (stale.length > 0) regenerate(stale);
+    return [...[...visited].slice(before), ...jobs.map((job) => job.output)];
   } catch (error) {
     // A program that catches this and imports again must not be given the stale module.
     visited.clear();
@@ -44,6 +47,6 @@ export function precompile(file: string): void {
   }
 }
 
-export function precompileUrl(url: string): void {
-  if (url.startsWith("file:")) precompile(fileURLToPath(url));
+export function precompileUrl(url: string): string[] {
+  return url.startsWith("file:") ? precompile(fileURLToPath(url)) : [];
 }

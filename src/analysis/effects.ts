@@ -37,17 +37,20 @@ export class Effects {
       if (shape.origin !== "local")
         reachableShapes({ primitives: 0, shapes: [shape] }, this.exposed);
 
-    for (const fn of functions) this.ofFunctions.set(fn, new Set());
+    const calls: (readonly [caller: Set<Region>, callee: Fn])[] = [];
+    for (const fn of functions) {
+      const own = new Set<Region>();
+      this.ofFunctions.set(fn, own);
+      walk(fn.block, (it) => {
+        if (it.op === "call") calls.push([own, it.callee]);
+        else if (it.op !== "compute") for (const region of this.writes(it)) own.add(region);
+      });
+    }
     for (let changed = true; changed;) {
       changed = false;
-      for (const fn of functions) {
-        const own = this.ofFunctions.get(fn)!;
+      for (const [own, callee] of calls) {
         const count = own.size;
-        walk(fn.block, (it) =>
-          (it.op === "call" ? this.ofFunctions.get(it.callee)! : this.writes(it)).forEach(
-            (region) => own.add(region),
-          ),
-        );
+        for (const region of this.ofFunctions.get(callee)!) own.add(region);
         changed ||= own.size > count;
       }
     }

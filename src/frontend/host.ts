@@ -3,7 +3,7 @@ import path from "node:path";
 import { Project, ts } from "ts-morph";
 import { decode } from "../files/decode.js";
 import type { Disk, Observations } from "../files/disk.js";
-import { OUTPUT_SPECIFIER, PACKAGE_ROOT } from "../files/paths.js";
+import { isInstalled, OUTPUT_SPECIFIER, PACKAGE_ROOT } from "../files/paths.js";
 import { observingHost } from "./tsconfig.js";
 
 export interface Resolution {
@@ -20,6 +20,8 @@ export interface Import extends Resolution {
 /** Where ts-morph keeps the standard declarations, in memory. */
 const LIB_FOLDER = "/node_modules/typescript/lib";
 const parsedLibs = new Map<string, ts.SourceFile | undefined>();
+/** The typings of packages, which are large, and which a watcher would parse on every save. */
+const parsedTypings = new Map<string, { key: string; parsed: ts.SourceFile }>();
 let libHost: ts.ModuleResolutionHost | undefined;
 
 /** The solvers are differentiated from their TypeScript, which keeps its types and tags. */
@@ -88,6 +90,8 @@ export class RecordingHost {
         this.imports.set(path.resolve(from), imports);
         return imports.map(({ result }) => result);
       },
+      // Only JavaScript files take types from comments.
+      jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeInfo,
       getDirectories: (folder) => ts.sys.getDirectories(folder),
       getDefaultLibLocation: () => LIB_FOLDER,
       getDefaultLibFileName: () => `${LIB_FOLDER}/lib.d.ts`,
@@ -117,8 +121,14 @@ export class RecordingHost {
   ): ts.SourceFile | undefined {
     const entry = this.disk.read(file);
     if (entry.kind !== "file") return undefined;
+    const parse = (): ts.SourceFile =>
+      ts.createSourceFile(file, decode(entry.bytes), settings, true);
     try {
-      return ts.createSourceFile(file, decode(entry.bytes), settings, true);
+      if (!isInstalled(file) || !/\.d\.[cm]?ts$/.test(file)) return parse();
+      const format = typeof settings === "object" && settings.impliedNodeFormat;
+      const key = JSON.stringify([entry.hash, format, this.options]);
+      if (parsedTypings.get(file)?.key !== key) parsedTypings.set(file, { key, parsed: parse() });
+      return parsedTypings.get(file)!.parsed;
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       this.tooDeep.add(path.resolve(file));

@@ -9,14 +9,15 @@ import { isTuning } from "./tuning.js";
 /** Each round can open new chances for the next; stopping early only leaves longer code. */
 const MAX_ROUNDS = 8;
 
+const PASSES = [simplify, removeDeadCode, mergeBranches, scalarise, splitMerges];
+
 export function cleanUp(root: Fn): void {
   if (!isTuning()) return void removeDeadCode(root);
-  for (let round = 0; round < MAX_ROUNDS; round++) {
-    const simplified = simplify(root);
-    const removed = removeDeadCode(root);
-    const merged = mergeBranches(root);
-    const scalarised = scalarise(root);
-    if (!splitMerges(root) && !scalarised && !simplified && !removed && !merged) return;
-  }
+  let idle = 0;
+  for (let round = 0; round < MAX_ROUNDS; round++)
+    for (const pass of PASSES) {
+      idle = pass(root) ? 0 : idle + 1;
+      if (idle === PASSES.length) return;
+    }
   removeDeadCode(root);
 }

@@ -27,9 +27,12 @@ const exchangesSmallObjects = ({ params, block }: Fn): boolean =>
     type.shapes.some((shape) => shape.origin === "local" && shape.slots.size > 0),
   );
 
-/** `isEager` treats every active function like one that exchanges small objects. */
-export function inlineCalls(root: Fn, isActive: (fn: Fn) => boolean, isEager = false): void {
-  if (!isTuning()) return;
+/**
+ * Returns whether it changed anything. `isEager` treats every active function like one that exchanges
+ * small objects.
+ */
+export function inlineCalls(root: Fn, isActive: (fn: Fn) => boolean, isEager = false): boolean {
+  if (!isTuning()) return false;
   const functions = functionsFrom(root);
   const recursive = recursiveFunctions(root);
   const callCounts = new Map<Fn, number>();
@@ -68,6 +71,7 @@ export function inlineCalls(root: Fn, isActive: (fn: Fn) => boolean, isEager = f
     )
       chosen.add(fn);
   }
+  return [...chosen].some((fn) => callCounts.has(fn));
 }
 
 function bodyFor(
