@@ -45,7 +45,8 @@ const WRITTEN_OUT = new Map([
     `/** A product in which 0 wins over NaN and infinity, so that what is never used contributes nothing. */
 const ${TIMES} = (a: number, b: number): number => {
   const product = a * b;
-  return product === product ? product : ${ZERO_WINS}(a, b);
+  // Only NaN fails this test.
+  return product <= product ? product : ${ZERO_WINS}(a, b);
 };`,
   ],
   [
