@@ -1,10 +1,11 @@
 // The places where a derivative would be lost. Each is refused, so that none becomes a silent zero.
 import type { Diagnostic } from "../diagnostics.js";
-import type { Fn, Instruction, InstructionOf } from "../ir/ir.js";
+import type { Fn, Instruction, InstructionOf, Operand } from "../ir/ir.js";
 import { isContainer, isIntegerArray, reachableShapes, slotsOf } from "../ir/types.js";
 import { contains, functionsFrom, walk } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
 import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
+import type { FlowNode } from "./flow.js";
 import { meetsMixedWrite } from "./mixed-writes.js";
 
 const KEEP_OUT =
@@ -36,6 +37,12 @@ export function findObstacles(activity: Activity): Diagnostic[] {
       found.push(...it.because.map((reason) => ({ calls, ...reason })));
     }
   }
+  for (const { instruction: it, fn } of activity.flow.barriers)
+    if (it.op === "foreign" && it.isWrittenByRuled && isLostOutput(it, fn, activity))
+      report(it, fn, [
+        `what is written to ${it.label} is used afterwards, without a derivative`,
+        "Give that parameter a key in the `d` of a `@tangentOf` or `@adjointOf` rule. If it is only read, declare it `readonly`; if it is a workspace, use it for nothing else.",
+      ]);
   if (found.length > 0) return found;
 
   for (const fn of functionsFrom(activity.root))
@@ -44,6 +51,24 @@ export function findObstacles(activity: Activity): Diagnostic[] {
       if (problem) report(it, fn, problem);
     });
   return found;
+}
+
+/** Whether the function with a rule is given a derivative, and an output depends on the operand of `it`. */
+function isLostOutput(it: Instruction, fn: Fn, activity: Activity): boolean {
+  const { root, flow, varied } = activity;
+  const nodesOf = (operand: Operand): FlowNode[] => [operand, ...numberPlaces(operand.type)];
+  const isGivenDerivative = contains(
+    fn.block,
+    ({ args, results }) =>
+      args.includes(it.results[0]) &&
+      nodesOf(args[0])
+        .concat(results)
+        .some((node) => varied.has(node)),
+  );
+  const reached = flow.forward.spread(numberPlaces(it.args[0].type));
+  const written = activity.written.filter((k) => activity.shadowed.includes(k));
+  const outputs = [...root.block.yields, ...written.map((k) => root.params[k])];
+  return isGivenDerivative && outputs.flatMap(nodesOf).some((node) => reached.has(node));
 }
 
 function describeForeign(it: InstructionOf<"foreign">, activity: Activity): [string, string] {

@@ -75,6 +75,8 @@ export interface Foreign {
   readonly isMirrored?: boolean;
   /** TypeScript's type for the result may differ from the code list's. */
   readonly castsResult?: boolean;
+  /** Its operand is one that a function with a rule may write to, though the rule leaves it out. */
+  readonly isWrittenByRuled?: boolean;
   /** Why it cannot be differentiated, where the cause lies inside it. */
   readonly because?: readonly Diagnostic[];
 }

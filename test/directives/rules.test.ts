@@ -50,3 +50,25 @@ test("a derivative that a rule leaves out is refused, not taken for zero", async
   expect((await load(model("v"))).fGrad([2], 3).grad).toEqual({ v: [3] });
   await expect(load(model("v, k"))).rejects.toThrow(/parameter `k` of `scale`/);
 });
+
+test.each([
+  ["@partialsOf g */ export const rule = (x: number, _work: number[]): number[] => [2 * x, 0];"],
+  [
+    `@adjointOf g */ export function rule(d: { x: number; return: number }, x: number, work: number[]): number {
+      d.x += 2 * x * d.return;
+      return g(x, work);
+    }`,
+  ],
+])("a workspace that a rule leaves out must not serve as an output: %#", async (rule) => {
+  const model = (result: string) => ({
+    "model.ts": `
+export function g(x: number, work: number[]): number { work[0] = x * x; return work[0] + 1; }
+/** ${rule}
+/** @differentiable */
+export function f(x: number): number { const work = [0]; const y = g(x, work); return ${result}; }`,
+  });
+  expect((await load(model("3 * y"))).fGrad(2).grad).toEqual({ x: 12 });
+  await expect(load(model("y * work[0]"))).rejects.toThrow(
+    /written to the parameter `work` of `g`/,
+  );
+});

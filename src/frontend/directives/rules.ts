@@ -31,7 +31,7 @@ function callRule(site: Site, turn: number, rule: FunctionLike, args: Operand[])
   return asDeclared(part, result, site.world.checker.getSignatureFromDeclaration(rule));
 }
 
-/** Lets activity analysis refuse a derivative that enters by a parameter the rule does not cover. */
+/** Lets activity analysis refuse a derivative that passes by a parameter the rule does not cover. */
 function uncovered(
   site: Site,
   rules: Rules,
@@ -42,10 +42,21 @@ function uncovered(
     if (isCovered(k) || !(holdsNumbers(arg.type) || hidesResults(arg.type))) return [];
     const name = rules.signature.parameters[k]?.name ?? String(k + 1);
     const label = `the parameter \`${name}\` of \`${rules.name}\` (its rule leaves that out)`;
+    const isWrittenByRuled =
+      arg.type.shapes.length > 0 &&
+      k < rules.signature.parameters.length &&
+      mayWrite(site, rules, k);
     return [
       foreign(
         site,
-        { label, parts: ["Number(", ")"], effect: "pure", type: NUMBER, untyped: true },
+        {
+          label,
+          parts: ["Number(", ")"],
+          effect: "pure",
+          type: NUMBER,
+          untyped: true,
+          isWrittenByRuled,
+        },
         [arg],
       ),
     ];

@@ -41,11 +41,12 @@ export interface Passage {
   readonly asserts?: boolean;
   /** The operands do not stand so in the source, which therefore says nothing of their types. */
   readonly untyped?: boolean;
+  readonly isWrittenByRuled?: boolean;
 }
 
 export function foreign(site: Site, passage: Passage, args: Operand[]): Operand {
   const { world, builder } = site;
-  const { label, effect, because } = passage;
+  const { label, effect, because, isWrittenByRuled } = passage;
   const looksInside = !["inspects", "listsKeys", "reshapes"].includes(effect);
   if (looksInside)
     for (const arg of args) {
@@ -94,7 +95,7 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
     if (shape.kind === "opaque") world.causes.set(shape, because!);
   const castsResult = passage.casts ?? isUntyped;
   return builder.value(
-    { op: "foreign", label, parts, holes, effect, because, castsResult },
+    { op: "foreign", label, parts, holes, effect, because, castsResult, isWrittenByRuled },
     args,
     type,
   );
