@@ -10,13 +10,13 @@ export function tolerance(solver: string, name: string, value: number = DEFAULT_
   return value;
 }
 
-function checkPositive(solver: string, name: string, value: number): void {
+export function checkPositive(solver: string, name: string, value: number): void {
   if (!(Number.isFinite(value) && value > 0)) {
     throw new RangeError(`${solver}: ${name} must be finite and positive, but is ${value}`);
   }
 }
 
-export function checkFinite(solver: string, name: string, values: readonly number[]): void {
+export function checkFinite(solver: string, name: string, values: ArrayLike<number>): void {
   for (let i = 0; i < values.length; i++) {
     if (!Number.isFinite(values[i])) {
       throw new RangeError(`${solver}: ${name}[${i}] is ${values[i]}, not a finite number`);

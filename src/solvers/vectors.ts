@@ -42,3 +42,16 @@ export function zeroVectors(count: number, length: number): Float64Array[] {
   for (let i = 0; i < count; i++) vectors.push(new Float64Array(length));
   return vectors;
 }
+
+export function difference(a: Float64Array, b: Float64Array): Float64Array {
+  const result = a.slice();
+  addMultiple(result, -1, b);
+  return result;
+}
+
+/** ‖a − b‖, or Infinity if its square overflows. */
+export function distance(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += (a[i] - b[i]) * (a[i] - b[i]);
+  return Math.sqrt(sum);
+}
