@@ -26,10 +26,16 @@ export interface Panel {
   series: readonly Series[];
 }
 
+/** Values at the nodes of a grid, shown as colours. */
+export interface Field {
+  title: string;
+  points: readonly (readonly [x: number, y: number, value: number])[];
+}
+
 export interface Figure {
   title: string;
   subtitle?: string;
-  panels: readonly Panel[];
+  panels: readonly (Panel | Field)[];
   /** Panels in a row. Default: 3. */
   columns?: number;
 }
@@ -81,6 +87,31 @@ function panelSpec(panel: Panel, names: string[], width: number): PanelSpec {
   };
 }
 
+function fieldSpec({ title, points }: Field, side: number): PanelSpec {
+  const rows = new Set(points.map(([, y]) => y)).size;
+  const spacing = side / Math.min(rows - 1, points.length / rows - 1);
+  const plain = { type: "quantitative", axis: null, scale: { zero: false, nice: false } } as const;
+  return {
+    title: { text: title, offset: 4 + spacing / 2 },
+    width: side,
+    height: side,
+    data: { values: points.map(([x, y, value]) => ({ x, y, value })) },
+    mark: { type: "square", size: (spacing + 0.5) ** 2, opacity: 1, aria: false },
+    encoding: {
+      x: { field: "x", ...plain },
+      y: { field: "y", ...plain },
+      // Not `color`, whose scale the series share.
+      fill: {
+        field: "value",
+        type: "quantitative",
+        title: null,
+        scale: { scheme: "viridis" },
+        legend: { orient: "right", gradientLength: side, format: ".3~g" },
+      },
+    },
+  };
+}
+
 export function toSvg(chart: TopLevelSpec): Promise<string> {
   return new View(parse(compile(chart).spec), { renderer: "none" }).toSVG();
 }
@@ -88,11 +119,17 @@ export function toSvg(chart: TopLevelSpec): Promise<string> {
 /** Writes `examples/output/NAME.svg` and returns its path from the working folder. */
 export async function savePlot(name: string, figure: Figure): Promise<string> {
   const { title, subtitle, panels, columns = 3 } = figure;
-  const names = new Set(panels.flatMap(({ series }) => series.map((one) => one.name)));
+  const names = new Set(
+    panels.flatMap((it) => ("series" in it ? it.series : [])).map((it) => it.name),
+  );
+  const width = panels.length > 1 ? 240 : 520;
   const svg = await toSvg({
     title: { text: title, subtitle, anchor: "start", offset: 16 },
     columns,
-    concat: panels.map((panel) => panelSpec(panel, [...names], panels.length > 1 ? 240 : 520)),
+    concat: panels.map((panel) =>
+      "series" in panel ? panelSpec(panel, [...names], width) : fieldSpec(panel, 0.8 * width),
+    ),
+    resolve: { scale: { fill: "independent" } },
     config: { legend: { orient: "bottom", labelLimit: 0 } },
   });
   const file = path.join(import.meta.dirname, "output", `${name}.svg`);

@@ -1,0 +1,81 @@
+// `npm run example -- flow-topology`: Yonekura's diffuser. See docs/design-examples.md.
+import { peakTapeSize } from "adgen/runtime";
+import { dot } from "../descent.js";
+import { type Field, savePlot, type Series } from "../plot.js";
+import { startTable } from "../table.js";
+import { cpuSeconds } from "../timing.js";
+import { makeLattice } from "./lattice.js";
+import { settleGrad, stepGrad } from "./model.ad.js";
+import { flowOf } from "./model.js";
+import { type Method, optimise } from "./optimise.js";
+
+const METHODS: Method[] = ["gradient", "Newton"];
+const SETTLING_STEPS = 2000;
+
+const lattice = makeLattice(52, 61);
+
+const printRow = startTable("method   ", "converged", "steps", "dissipation", "seconds");
+const runs = METHODS.map((method) => {
+  const start = cpuSeconds();
+  const run = optimise(lattice, method);
+  const { objective } = run.history[run.history.length - 1];
+  const seconds = (cpuSeconds() - start).toFixed(1);
+  printRow(method, `${run.converged}`, run.history.length, objective.toExponential(4), seconds);
+  return run;
+});
+
+const { state, design } = runs[0];
+const grey = (values: Float64Array): number[] => [
+  ...values.filter((_, n) => design[n] > 0 && design[n] < 1),
+];
+const oneStep = grey(stepGrad(state.slice(), design, lattice).grad.design);
+const steady = grey(settleGrad(state, design, lattice, SETTLING_STEPS).grad.design);
+const [oneStepLength, steadyLength] = [Math.hypot(...oneStep), Math.hypot(...steady)];
+console.log(
+  `\nThe one-step gradient beside that of ${SETTLING_STEPS} steps, where 0 < porosity < 1:`,
+);
+console.log(`cosine ${(dot(oneStep, steady) / oneStepLength / steadyLength).toFixed(2)}`);
+console.log(`ratio of lengths ${(oneStepLength / steadyLength).toFixed(2)}`);
+console.log(`tape ${(peakTapeSize() / 1e6).toFixed(1)} MB`);
+
+const field = (title: string, values: ArrayLike<number>): Field => ({
+  title,
+  points: Array.from(design, (_, n) => [...lattice.positions[n], values[n]]),
+});
+const curves = (quantity: "objective" | "move"): Series[] =>
+  runs.map(({ history }, k) => ({
+    name: METHODS[k],
+    style: k === 0 ? "line" : "dashed",
+    points: history.map((at, step) => [step, at[quantity]]),
+  }));
+const { ux, uy } = flowOf(state, design, lattice);
+const file = await savePlot("flow-topology", {
+  title: "The diffuser of least dissipation with half of the square solid",
+  panels: [
+    field("Porosity", design),
+    field(
+      "Speed",
+      ux.map((u, n) => Math.hypot(u, uy[n])),
+    ),
+    {
+      title: "Gradients at that design",
+      x: { title: "porosity" },
+      y: { title: "− gradient", log: true },
+      series: Object.entries({ [`${SETTLING_STEPS} steps`]: steady, "one step": oneStep }).map(
+        ([name, gradient]) => ({
+          name,
+          style: "points",
+          points: grey(design).map((porosity, k) => [porosity, -gradient[k]]),
+        }),
+      ),
+    },
+    { title: "Dissipation", x: { title: "step" }, y: { title: "" }, series: curves("objective") },
+    {
+      title: "Largest change of porosity",
+      x: { title: "step" },
+      y: { title: "", log: true },
+      series: curves("move"),
+    },
+  ],
+});
+console.log(`\nWrote ${file}`);
