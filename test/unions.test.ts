@@ -76,6 +76,14 @@ test.each([
     export const points = [{ g: 2, x: 3 }, { g: new Gain(2), x: 0.5 }];`,
   ],
   [
+    "a list that is left with numbers only",
+    `@ export function f(items: (number | number[])[], x: number): number {
+      items.shift();
+      return (items[0] as number) * x;
+    }
+    export const points = [{ items: [[0.5, 0.8], 0.3, 1.1], x: 3 }];`,
+  ],
+  [
     "a result",
     `@ export function f(x: number, y: number) { return x > 0 ? x * y : [x * x, y]; }
     export const points = [{ x: 2, y: 3 }, { x: -2, y: 3 }];`,
@@ -111,6 +119,19 @@ test.each([
     export function f(x: number): number { const v = x > 0 ? x : [x]; return ${expression}; }`);
   expect(fGrad(2)).toEqual({ value: 6, grad: { x: 3 } });
   expect(() => fGrad(-2)).toThrow("an object that is used as a number");
+});
+
+test("the shadow of an output can be used again after a number has become a list", async () => {
+  const { fTangent } = await derive(`/** @differentiable
+     *  @wrt x */
+    export function f(x: number, out: (number | number[])[]): void {
+      out[0] = [(out[0] as number) * x, x];
+    }`);
+  const d = { x: 1, out: [0] };
+  for (const start of [5, 7]) {
+    fTangent(d, 2, [start]);
+    expect(d.out).toEqual([[start, 1]]);
+  }
 });
 
 test("the shadow of a number in place of an output is no direction", async () => {

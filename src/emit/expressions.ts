@@ -5,7 +5,7 @@ import type { Constant, Fn, Instruction, InstructionOf, Operand, Value } from ".
 import { COMPARISONS, EQUALITIES, isOneOf } from "../ir/operators.js";
 import { literalText } from "../ir/spelling.js";
 import { runtimeValue } from "../ir/symbols.js";
-import { isContainer, isOnly, join, mayBe, NULLISH, Primitive } from "../ir/types.js";
+import { isContainer, isMixed, isOnly, join, mayBe, NULLISH, Primitive } from "../ir/types.js";
 import { reachableShapes, without } from "../ir/types.js";
 import type { Type } from "../ir/types.js";
 import { spellMemory } from "./memory.js";
@@ -59,8 +59,16 @@ export class Speller {
     const isClosure = operand.type.shapes.some(
       (shape) => (shape.twinOf ?? shape).standsFor === "closure",
     );
-    const isApart = areApart(operand.type, target) || areApart(target, operand.type);
+    const isApart =
+      areApart(operand.type, target) ||
+      areApart(target, operand.type) ||
+      this.mayBeNarrowed(operand);
     return `(${text} as ${isClosure || isApart ? "unknown as " : ""}${this.type(target)})`;
+  }
+
+  /** From an assignment, TypeScript may know which of a number and an object it is, and reject the other. */
+  private mayBeNarrowed(operand: Operand): boolean {
+    return isMixed(operand.type) && this.plan.definitions.has(operand);
   }
 
   /** `operand`, on its way into a place whose type the user declared. */
@@ -88,7 +96,9 @@ export class Speller {
     const text = this.operand(operand);
     if (isOnly(type, Primitive.number) || isOnly(type, Primitive.bigint)) return text;
     if (!mayBe(type, Primitive.number) && type.shapes.length === 0) return `Number(${text})`;
-    return isOnly(type, Primitive.number | NULLISH) ? `${text}!` : `(${text} as number)`;
+    return isOnly(type, Primitive.number | NULLISH)
+      ? `${text}!`
+      : `(${text} as ${this.mayBeNarrowed(operand) ? "unknown as " : ""}number)`;
   };
 
   condition(operand: Operand): string {

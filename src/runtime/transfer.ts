@@ -38,9 +38,9 @@ export function refitShadow<S>(
   isRebuilt: boolean,
   inputs?: unknown,
 ): S {
+  const isFlat = isNumberList(value) && !(Array.isArray(shadow) && shadow.some(isContainer));
   // That call may also have put another argument's shadow into it.
-  if (isRebuilt && !isNumberList(value) && !shareMemory(value, inputs))
-    return zerosLike(value) as S;
+  if (isRebuilt && !isFlat && !shareMemory(value, inputs)) return zerosLike(value) as S;
   const isBuiltUp = isRebuilt || (isContainer(value) && keysOf(value).length === 0);
   if (isBuiltUp && findMisfit(value, shadow)) return copyShadow(value, undefined, shadow);
   checkShadow(name, value, shadow);
@@ -135,7 +135,9 @@ export function addWeights(
   added?.set(weights, (added.get(weights) ?? new Set<object>()).add(twin));
   if (isNumberList(value)) {
     const [into, from] = [twin as number[], weights as number[]];
-    for (let k = Math.min(value.length, from.length) - 1; k >= 0; k--) into[k] += from[k];
+    // The weights may be laid out as the list was at first, with an object where a number is now.
+    for (let k = Math.min(value.length, from.length) - 1; k >= 0; k--)
+      if (typeof from[k] === "number") into[k] += from[k];
     return;
   }
   for (const key of keysOf(value)) {
