@@ -1,25 +1,30 @@
+import fs from "node:fs";
+import path from "node:path";
 import { expect, test } from "vitest";
-import { ADGEN, ESM_PROJECT, examplesIn, project } from "./tooling/support.js";
+import { ADGEN, CHECKOUT, ESM_PROJECT, examplesIn, project } from "./tooling/support.js";
 
-test.each([
-  "../README.md",
-  "interface.md",
-  "long-loops.md",
-  "rules.md",
-  "one-shot.md",
-  "architecture.md",
-])("the commands in %s print what it shows, from code that type-checks", async (page) => {
-  const { blocks, files } = examplesIn(page);
-  const folder = project({ ...ESM_PROJECT, ...files });
-  const [session, ...others] = blocks.filter(({ language }) => language === "console");
-  expect(others).toEqual([]);
-  for (const step of session.code.split(/^\$ npx /m).slice(1)) {
-    const [command, ...printed] = step.trim().split("\n");
-    const [tool, ...args] = command.split(" ");
-    const output = await (tool === "adgen"
-      ? folder.output("node", ADGEN, ...args)
-      : folder.output(tool, ...args));
-    expect(output).toBe(printed.join("\n"));
-  }
-  expect(await folder.output("tsc", "--noEmit")).toBe("");
-});
+/** The commands of a page that start with `npx`, each with the lines that it prints. */
+const stepsIn = (page: string) =>
+  examplesIn(page)
+    .blocks.filter(({ language }) => language === "console")
+    .flatMap(({ code }) => code.split(/^\$ npx /m).slice(1))
+    .map((step) => step.trim().split("\n"));
+
+const pages = ["../README.md", ...fs.readdirSync(path.join(CHECKOUT, "docs"))].filter(
+  (page) => page.endsWith(".md") && stepsIn(page).length > 0,
+);
+
+test.each(pages)(
+  "the commands in %s print what it shows, from code that type-checks",
+  async (page) => {
+    const folder = project({ ...ESM_PROJECT, ...examplesIn(page).files });
+    for (const [command, ...printed] of stepsIn(page)) {
+      const [tool, ...args] = command.split(" ");
+      const [program, ...leading] = tool === "adgen" ? ["node", ADGEN] : [tool];
+      const { status, stdout, stderr } = await folder.run(program, [...leading, ...args]);
+      expect([status, stdout.trim()], stderr).toEqual([0, printed.join("\n")]);
+      expect(stderr).not.toContain("warning");
+    }
+    expect(await folder.output("tsc", "--noEmit")).toBe("");
+  },
+);

@@ -1,22 +1,6 @@
-// `adgen verify`, `adgen graph` and `--checked` as a user runs them, and their pages of the manual.
+// `adgen verify`, `adgen graph` and `--checked` as a user runs them.
 import { expect, test } from "vitest";
-import { ADGEN, ESM_PROJECT, examplesIn, project, SQUARE } from "../tooling/support.js";
-
-test.each(["jacobians.md", "checking.md"])(
-  "the commands in %s print what it shows",
-  async (page) => {
-    const { blocks, files } = examplesIn(page);
-    const folder = project({ ...ESM_PROJECT, ...files });
-    const [session] = blocks.filter(({ language }) => language === "console");
-    for (const step of session.code.split(/^\$ npx /m).slice(1)) {
-      const [command, ...printed] = step.trim().split("\n");
-      const [tool, ...args] = command.split(" ");
-      const [program, ...leading] = tool === "adgen" ? ["node", ADGEN] : [tool];
-      expect(await folder.output(program, ...leading, ...args)).toBe(printed.join("\n"));
-    }
-    expect(await folder.output("tsc", "--noEmit")).toBe("");
-  },
-);
+import { ADGEN, ESM_PROJECT, project, SQUARE } from "../tooling/support.js";
 
 test("a call of another file's derivative never uses its missing or stale module", async () => {
   const folder = project({
