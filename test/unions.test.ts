@@ -21,9 +21,9 @@ describe("in every mode", () => {
     new Map(sources.map((it) => [it, withEveryMode(fs.readFileSync(it, "utf8"))])),
   );
 
-  test.each(sources.map((it) => [path.basename(it), it]))("%s is right", (_, source) =>
-    batch.check(source),
-  );
+  test.each(sources.map((it) => [path.basename(it), it]))("%s is right", async (_, source) => {
+    await batch.check(source);
+  });
 
   test("the outputs pass the type checker", async () => {
     const outputs = new Map<string, string>();
