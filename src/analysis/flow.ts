@@ -218,6 +218,14 @@ export const WRITES: ReadonlySet<Instruction["op"]> = new Set([
   "touch",
 ] as const);
 
+/** The instructions that take an object and then a key. */
+export const KEYED: ReadonlySet<Instruction["op"]> = new Set([
+  "load",
+  "store",
+  "accumulate",
+  "touch",
+] as const);
+
 /** The instructions whose result is a new object. */
 export const MAKES: ReadonlySet<Instruction["op"]> = new Set([
   "allocate",

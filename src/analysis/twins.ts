@@ -6,7 +6,7 @@ import { isContainer, isNothing, mayBeNumber, newShape, NOTHING, NUMBER } from "
 import { Primitive, reachableShapes, slotsOf } from "../ir/types.js";
 import type { Shape, Slot, Type } from "../ir/types.js";
 import { functionsFrom, walk } from "../ir/walk.js";
-import { placesAt } from "./flow.js";
+import { KEYED, placesAt } from "./flow.js";
 
 interface Family {
   readonly members: Shape[];
@@ -31,8 +31,7 @@ export class Twins {
       for (const param of fn.params) meet(param.type);
       walk(fn.block, (it) => {
         for (const value of [...it.results, ...it.params]) meet(value.type);
-        if ((it.op === "load" || it.op === "store") && keyOf(it.args[1]) === undefined)
-          computedKeys.push(it.args[0].type);
+        if (KEYED.has(it.op) && keyOf(it.args[1]) === undefined) computedKeys.push(it.args[0].type);
       });
     }
     for (const shape of seen) for (const slot of slotsOf(shape)) this.unite(slot.type);

@@ -1,4 +1,5 @@
 // What tangent and adjoint code do alike to twins: making them and reading them.
+import { KEYED } from "../../src/analysis/flow.js";
 import { typeAt } from "../../src/ir/builder.js";
 import { constant, keyOf, ZERO } from "../../src/ir/ir.js";
 import type { Instruction, Operand, Value } from "../../src/ir/ir.js";
@@ -98,4 +99,4 @@ function allocateTwin(shadows: Shadows, it: Instruction, type: Type): Value {
 }
 
 export const keyAt = (it: Instruction): string | undefined =>
-  ["store", "load", "accumulate", "touch"].includes(it.op) ? keyOf(it.args[1]) : undefined;
+  KEYED.has(it.op) ? keyOf(it.args[1]) : undefined;
