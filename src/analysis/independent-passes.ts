@@ -24,6 +24,8 @@ export type Sums = Map<Instruction, Map<number, Weight>>;
 /** What comes after a loop or a call, up to where the reverse sweep turns. */
 interface Rest {
   readonly code: readonly Instruction[];
+  /** The results of the branches around it, which do not exist yet. */
+  readonly awaited: readonly Operand[];
   weightOfYield(position: number): Weight | undefined;
 }
 
@@ -58,6 +60,7 @@ class SumFinder {
     for (const fn of entered)
       this.visit(fn, fn.block, {
         code: [],
+        awaited: [],
         weightOfYield: () => ({ of: undefined, scalings: [] }),
       });
     entered.delete(activity.root);
@@ -91,14 +94,18 @@ class SumFinder {
       };
       if (it.op === "if")
         return it.blocks.forEach((arm) =>
-          this.visit(fn, arm, { code, weightOfYield: weightOfResult }),
+          this.visit(fn, arm, {
+            code,
+            awaited: [...rest.awaited, ...it.results],
+            weightOfYield: weightOfResult,
+          }),
         );
       const weights = new Map<number, Weight>();
       for (const [position, value] of (it.op === "loop" ? it.params : it.results).entries()) {
         if (!activity.isActive(value)) continue;
         const weight =
           (it.op === "call" || isAccumulator(activity, it, position)) && weightOfResult(position);
-        if (!weight || !this.isKnownBefore([it, ...code], weight)) return;
+        if (!weight || !this.isKnownBefore([it, ...code], rest, weight)) return;
         weights.set(position, weight);
       }
       if (weights.size === 0 || !this.isIndependent(fn, it, code)) return;
@@ -106,21 +113,22 @@ class SumFinder {
       if (it.op === "call") return void this.joint.add(it.callee);
       this.visit(fn, it.blocks[1], {
         code: [],
+        awaited: [],
         weightOfYield: (position) =>
           weights.has(position) ? { of: { loop: it, position }, scalings: [] } : undefined,
       });
     });
   }
 
-  private isKnownBefore(code: Instruction[], { scalings }: Weight): boolean {
+  private isKnownBefore(code: Instruction[], { awaited }: Rest, { scalings }: Weight): boolean {
     if (scalings.length === 0) return true;
     const { effects } = this;
     const pending = definitions({ body: code, yields: [] });
     const isKnown = (operand: Operand, depth: number): boolean => {
       const from = pending.get(operand);
-      if (!from) return true;
+      if (!from) return !awaited.includes(operand);
       const isSafeRead =
-        from.op === "length" || (from.op === "load" && !mayBe(from.args[0].type, NULLISH));
+        (from.op === "length" || from.op === "load") && !mayBe(from.args[0].type, NULLISH);
       const isPure =
         from.op === "compute" ||
         (isSafeRead && !effects.reads(from).some((region) => effects.writtenAnywhere.has(region)));
