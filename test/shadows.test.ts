@@ -102,6 +102,21 @@ describe("an object that is passed twice", async () => {
   });
 });
 
+test("a row that occurs twice in one argument has its total in both places", async () => {
+  const { fGrad, fJacobian } = await loadFixture("regressions/row-that-occurs-twice");
+  const row = [2, 3];
+  expect(fGrad([row, row])).toEqual({
+    value: 18,
+    grad: {
+      m: [
+        [9, 12],
+        [9, 12],
+      ],
+    },
+  });
+  expect(fJacobian([row, row])).toEqual({ value: 18, jacobian: [[9, 12, 9, 12]] });
+});
+
 describe("a callback", async () => {
   const { fTangent, fAdjoint, fGrad, fJacobian } = await loadFixture("shadows/callback");
   const d = () => ({ x: [0, 0, 0], return: 1 });

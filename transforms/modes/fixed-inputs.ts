@@ -52,18 +52,33 @@ export function rebuild(
   };
 }
 
-/**
- * Tests that each record below `expression` has just its declared keys, in their order. Columns
- * follow an object's own keys, which its type does not fix.
- */
-export function keyTests(expression: string, { shapes: [shape] }: Type): string[] {
+interface Part {
+  readonly expression: string;
+  readonly isTuple: boolean;
+  readonly keys: string;
+}
+
+function partsOf(expression: string, { shapes: [shape] }: Type): Part[] {
   if (!shape) return [];
   const isTuple = shape.kind === "array";
-  const keys = [...shape.slots.keys()].map(quote).join(", ");
   return [
-    ...(isTuple ? [] : [`${runtimeValue("hasKeys")}(${expression}, [${keys}])`]),
+    { expression, isTuple, keys: [...shape.slots.keys()].map(quote).join(", ") },
     ...[...shape.slots].flatMap(([key, { type }]) =>
-      keyTests(expression + (isTuple ? `[${key}]` : memberText(key)), type),
+      partsOf(expression + (isTuple ? `[${key}]` : memberText(key)), type),
     ),
   ];
+}
+
+/**
+ * Tests for what an argument's type does not fix, and its columns depend on: that each record has
+ * just its declared keys, in their order, and that no object occurs twice.
+ */
+export function layoutTests(argument: string, type: Type): string[] {
+  return partsOf(argument, type).flatMap(({ expression, isTuple, keys }, k, parts) => [
+    ...(isTuple ? [] : [`${runtimeValue("hasKeys")}(${expression}, [${keys}])`]),
+    ...parts
+      .slice(1, k)
+      .filter((other) => other.keys === keys)
+      .map((other) => `!Object.is(${other.expression}, ${expression})`),
+  ]);
 }

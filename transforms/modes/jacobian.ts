@@ -5,7 +5,7 @@ import { runtimeValue } from "../../src/ir/symbols.js";
 import type { Argument } from "../interface/interface.js";
 import { listOf, shadowedOf, writtenOf, wrtOf } from "../interface/signatures.js";
 import { Wrapper } from "../interface/wrapper.js";
-import { keyTests } from "./fixed-inputs.js";
+import { layoutTests } from "./fixed-inputs.js";
 import { smallJacobian } from "./small-jacobian.js";
 import type { Workers } from "./workers.js";
 
@@ -33,11 +33,11 @@ export function jacobianUnit(workers: Workers, name: string): Unit | undefined {
   // Checks follow derivatives from their seeds, which are constants in the small form.
   const small = !workers.addChecks && smallJacobian(workers.prepared);
   const testsOf = (nameOf: (arg: Argument) => string): string[] =>
-    shadowedOf(described).flatMap((arg) => keyTests(nameOf(arg), arg.type));
+    shadowedOf(described).flatMap((arg) => layoutTests(nameOf(arg), arg.type));
   if (small && testsOf((arg) => arg.name).length === 0)
     return void workers.emit(small, "Jacobian", true, jacobianDoc(workers), result);
 
-  const doc = jacobianDoc(workers, ", for records with their declared keys in order");
+  const doc = jacobianDoc(workers, ", for arguments that are laid out as their types are");
   const direct = small && workers.emit(small, "DirectJacobian", false, doc, result);
   const wrapper = new Wrapper(described, ...(direct ? [direct] : []));
   const shortcut = direct

@@ -60,7 +60,7 @@ function makeList(builder: Builder, items: Operand[]): Value {
   );
 }
 
-/** A function that returns `{ value, jacobian }`, if the inputs are few and pass `keyTests`. */
+/** A function that returns `{ value, jacobian }`, if the inputs are few and pass `layoutTests`. */
 export function smallJacobian({ root: primal, described }: Prepared): Fn | undefined {
   const args = shadowedOf(described);
   const returned = reachableShapes(primal.block.yields[0].type);
