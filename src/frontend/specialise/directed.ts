@@ -1,5 +1,5 @@
 // Calls whose derivative does not come from the callee's body.
-import type { ts } from "ts-morph";
+import { ts } from "ts-morph";
 import { alwaysTrue } from "../../ir/builder.js";
 import type { Directive } from "../../ir/directed.js";
 import { constant, FALSE, newValue, TRUE, UNSET, VOID } from "../../ir/ir.js";
@@ -55,6 +55,11 @@ function rulesFor(site: Site, known: Known): Rules | undefined {
   return directivesOf(world.linker).rules.find(isTarget);
 }
 
+/** Whether a function without a body has a derivative all the same. */
+export const hasDerivative = (site: Site, known: Known): boolean =>
+  known.kind === "bodiless" &&
+  (generatedBy(site.world, known.spelling) ?? rulesFor(site, known)) !== undefined;
+
 export function callDirected(
   site: Site,
   known: Known,
@@ -97,7 +102,7 @@ export function callDirected(
     return (rules.by.partialsOf ? callWithPartials : callWithShadowRules)(
       site,
       rules,
-      values,
+      withoutUnread(site, rules, values),
       (given, effect) => asDeclared(site, call(given, effect), rules.signature),
     );
   const solved = call(values, "observable");
@@ -115,6 +120,22 @@ export function callDirected(
     surroundings,
     asDeclared(site, solved, signature),
   );
+}
+
+/** `map` and its kin also pass the index and the list, which most functions have no way to read. */
+function withoutUnread(
+  { world, syntax }: Site,
+  { signature, symbol }: Rules,
+  values: Operand[],
+): Operand[] {
+  const { declaration, parameters } = signature;
+  const readsAll =
+    syntax.getSourceFile() !== world.linker.source.prelude ||
+    !declaration ||
+    symbol.declarations?.length !== 1 ||
+    ts.hasRestParameter(declaration) ||
+    /\barguments\b/.test(declaration.getText());
+  return readsAll ? values : values.slice(0, parameters.length);
 }
 
 /** Surrounds the call that was just emitted with a check that it leaves `args` alone. */

@@ -3,7 +3,15 @@ import { ts } from "ts-morph";
 import type { Diagnostic } from "../../diagnostics.js";
 import { constant, keyOf, VOID } from "../../ir/ir.js";
 import type { Code, ForeignEffect, Operand } from "../../ir/ir.js";
-import { isContainer, isList, isNothing, mayBe, NULLISH, Primitive } from "../../ir/types.js";
+import {
+  isContainer,
+  isList,
+  isNothing,
+  isOnly,
+  mayBe,
+  NULLISH,
+  Primitive,
+} from "../../ir/types.js";
 import { without } from "../../ir/types.js";
 import type { Shape } from "../../ir/types.js";
 import { isAssignment } from "../syntax.js";
@@ -11,6 +19,7 @@ import { getMember } from "./access.js";
 import { callMethodAsItIs, causesOf, signatureAt } from "./as-it-is.js";
 import { callValue, isSpread, plain, unspread } from "./calls.js";
 import type { Arguments } from "./calls.js";
+import { hasDerivative } from "./directed.js";
 import { hasKey, throwTypeError } from "./foreign.js";
 import { callListMethod } from "./lists.js";
 import { callMapMethod } from "./maps.js";
@@ -32,8 +41,15 @@ export function callMethod(site: Site, object: Operand, key: Operand, args: Argu
       ? asItIs("pure")
       : throwTypeError(site, `${name} is not a function`);
   }
-  const isFunction = (shape: Shape): boolean =>
-    /^(closure|function|class|builtIn)$/.test(world.known.get(shape)?.kind ?? "");
+  const lacksThis = isOnly((args.values[0] ?? VOID).type, NULLISH);
+  const isFunction = (shape: Shape): boolean => {
+    const known = world.known.get(shape);
+    return (
+      known !== undefined &&
+      (/^(closure|function|class|builtIn)$/.test(known.kind) ||
+        (lacksThis && hasDerivative(site, known)))
+    );
+  };
   const reflected = shapes.every(isFunction) && callFunctionMethod(site, object, name, args);
   if (reflected) return reflected;
   if (!shapes.every((shape) => isContainer(shape) || shape.kind === "function"))
