@@ -15,6 +15,7 @@ import {
   Primitive,
   slotsAt,
   typeOfShape,
+  without,
 } from "../ir/types.js";
 import type { Shape, Slot, Type } from "../ir/types.js";
 import type { Speller } from "./expressions.js";
@@ -72,6 +73,8 @@ function place(speller: Speller, object: Operand, key: Operand, writes: boolean)
   );
   const isUnsure =
     slots.some((slot) => slot.optional) ||
+    (shapes.some((shape) => shape.twinOf) &&
+      mayBe(typeAt(object.type, name), Primitive.undefined)) ||
     having.some((shape) => shape.twinOf?.declared && !isPlainContent(shape.twinOf, name));
   const indexes = having.some(
     (shape) => isList(shape) || !shape.slots.has(name!) || !isNothing(shape.rest.type),
@@ -91,15 +94,16 @@ function place(speller: Speller, object: Operand, key: Operand, writes: boolean)
     key.kind === "constant" && typeof key.value === "string"
       ? memberText(key.value)
       : `[${keyText(speller, key)}]`;
+  const isTwinsEntry = having.every((shape) => shape.twinOf && shape.slots.has(name!));
   if (!isLoose)
     return {
-      text: receiver(speller, object, hasPlace, writes) + selector,
+      text: receiver(speller, object, hasPlace, writes && !isTwinsEntry) + selector,
       isUnsure: isUnsure || (indexes && noUncheckedIndexedAccess),
     };
   const content = speller.type(typeAt(object.type, name));
   return {
     text: `(${speller.operand(object)} as unknown as Record<string, ${content}>)${selector}`,
-    isUnsure: noUncheckedIndexedAccess,
+    isUnsure: noUncheckedIndexedAccess || content.endsWith("| undefined"),
   };
 }
 
@@ -139,10 +143,13 @@ const bounds = (speller: Speller, args: Operand[]): string[] =>
 export function spellMemory(speller: Speller, it: Instruction): string {
   const [object, ...rest] = it.args;
   const [result] = it.results;
-  // A copy may be given objects where the original has only numbers, or the reverse.
-  const holdsBoth = ({ type }: Operand): boolean => isMixed(typeAt(type, undefined));
+  // A copy may be given kinds of item that the original lacks.
+  const kindsIn = ({ type }: Operand): string => {
+    const items = without(typeAt(type, undefined), Primitive.missing);
+    return `${items.primitives} ${items.shapes.length > 0}`;
+  };
   const widened = (copy: string): string =>
-    holdsBoth(result) && !holdsBoth(object) ? `(${copy} as ${speller.type(result.type)})` : copy;
+    kindsIn(result) !== kindsIn(object) ? `(${copy} as ${speller.type(result.type)})` : copy;
   switch (it.op) {
     case "array":
       return `[${it.args.map((item, k) => speller.as(item, typeAt(result.type, String(k)))).join(", ")}]`;

@@ -131,7 +131,7 @@ export class StatementWriter {
       (it?.op === "if" && target.type.shapes.length > 0);
     const isWide =
       !("op" in from) && from.kind === "constant"
-        ? !from.spelling
+        ? !from.spelling && from.value !== undefined && from.value !== null
         : it?.op === "compute" && it.operator !== "select" && it.operator !== "cast";
     const isEvident = isConst
       ? !isLiteral && !("op" in from && this.mayBeCircular(from))

@@ -4,7 +4,7 @@
 import { constant, isConstant, sameOperand, ZERO } from "../../src/ir/ir.js";
 import type { Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { callRuntime } from "../../src/ir/runtime-calls.js";
-import { mayBeNumber, NUMBER } from "../../src/ir/types.js";
+import { isOnly, mayBeNumber, NUMBER, Primitive } from "../../src/ir/types.js";
 import { keyAt, mirroredAt } from "../derive/memory.js";
 import { operandOf, termOf } from "../derive/terms.js";
 import type { Term } from "../derive/terms.js";
@@ -70,10 +70,12 @@ function undoLoad(
   const term = sweep.adjointOf(result);
   if (!term) return;
   // A read that found nothing has adjoint 0, and adding that would lengthen a plain array.
+  // Where it found `null` or text, the twin holds no number to add to.
   const mayMiss =
-    (!isTyped(object) || mayBeNumber(object.type)) &&
-    !reversal.decisive.has(result) &&
-    !reversal.forward.exists(counting, object, key);
+    !isOnly(result.type, Primitive.number) ||
+    ((!isTyped(object) || mayBeNumber(object.type)) &&
+      !reversal.decisive.has(result) &&
+      !reversal.forward.exists(counting, object, key));
   builder.add({ op: "accumulate", mayMiss }, [
     reversal.forward.of(object),
     key,

@@ -60,14 +60,17 @@ abstract class Dependencies extends Tangents {
     if (it.op !== "accumulate") return super.mirrorWrite(it);
     const { builder } = this;
     const [object, key, amount] = it.args;
-    const label = this.find(amount);
-    if (!label || !this.isShadowed(object) || !mirroredAt(this, object, keyAt(it))) return;
+    if (!this.find(amount) || !this.isShadowed(object) || !mirroredAt(this, object, keyAt(it)))
+      return;
     const twin = this.of(object);
     const held = builder.load(twin, key);
     const old = isMixed(held.type)
       ? builder.value({ op: "compute", operator: "cast" }, [held], NUMBER)
       : held;
-    const update = (): Operand[] => (builder.store(twin, key, this.join([old, label])), []);
+    const update = (): Operand[] => (
+      builder.store(twin, key, this.join([old, this.of(amount, NUMBER)])),
+      []
+    );
     if (it.mayMiss) builder.branch(builder.compute("nullish", old), () => [], update);
     else update();
   }

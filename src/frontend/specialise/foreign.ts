@@ -4,8 +4,8 @@ import { Refusal } from "../../diagnostics.js";
 import type { Diagnostic, Span } from "../../diagnostics.js";
 import { constant, keyOf, UNSET } from "../../ir/ir.js";
 import type { Foreign, ForeignEffect, Operand, PassThrough } from "../../ir/ir.js";
-import { BOOLEAN, isContainer, isList, isNothing, newShape } from "../../ir/types.js";
-import { reachableShapes, STRING, typeOfShape } from "../../ir/types.js";
+import { BOOLEAN, isContainer, isList, isNothing, mayBe, newShape } from "../../ir/types.js";
+import { Primitive, reachableShapes, STRING, typeOfShape } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
 import { typeText } from "../link/type-text.js";
 import { isAccess, isAssignment, unwrap } from "../syntax.js";
@@ -334,12 +334,14 @@ export function keysOf(site: Site, object: Operand): Operand {
   if (holder) return makeArray(site, Object.keys(holder).map(constant));
   for (const shape of shapes) expectRealKeys(site, shape);
   site.world.list(shapes);
+  const isObject =
+    shapes.length > 0 && shapes.every(isContainer) && !mayBe(object.type, ~Primitive.missing);
   const type = typeOfShape(site.shape("keys", { kind: "array", rest: { type: STRING } }));
   return foreign(
     site,
     {
       label: "`Object.keys`",
-      parts: ["Object.keys(", shapes.length > 0 && shapes.every(isContainer) ? ")" : " as object)"],
+      parts: ["Object.keys(", isObject ? ")" : " as object)"],
       effect: shapes.some((shape) => shape.keys) ? "listsKeys" : "inspects",
       type,
       untyped: true,

@@ -7,17 +7,9 @@ import { BOOLEAN, isContainer, isNothing, isOnly, mayBe, NULLISH, NUMBER } from 
 import { primitive, Primitive, STRING, without } from "../../ir/types.js";
 import type { Type } from "../../ir/types.js";
 import { foreign } from "./foreign.js";
+import { TYPE_NAMES } from "./narrowing.js";
 import { liveValueOf } from "./world.js";
 import type { Known, Site } from "./world.js";
-
-const TYPE_NAMES: readonly (readonly [number, string])[] = [
-  [Primitive.number, "number"],
-  [Primitive.boolean, "boolean"],
-  [Primitive.string, "string"],
-  [Primitive.bigint, "bigint"],
-  [Primitive.undefined | Primitive.missing, "undefined"],
-  [Primitive.null, "object"],
-];
 
 const ORDERS: Record<string, (a: number, b: number) => boolean> = {
   "<": (a, b) => a < b,
