@@ -7,6 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { median } from "../examples/timing.js";
 import { ADGEN, CHECKOUT, ESM_PROJECT, Folder } from "../test/tooling/folder.js";
 import { type Cost, costOf, costOfAdgen } from "./process-cost.js";
+import { straightLine } from "./straight-line.js";
 
 const ROUNDS = Number(process.argv[2] ?? 9);
 const STATEMENTS = 10_000;
@@ -14,22 +15,6 @@ const TSC = path.join(CHECKOUT, "node_modules/typescript/bin/tsc");
 const MODEL = fs.readFileSync(path.join(CHECKOUT, "examples/pinene/model.ts"), "utf8");
 
 const projectWith = (model: string) => ({ ...ESM_PROJECT, "model.ts": model });
-
-/** Each statement uses the one before it, an earlier one and an input. */
-function straightLine(): string {
-  const statements = Array.from({ length: STATEMENTS }, (_, k) => {
-    const [last, earlier, input] = [`v${k}`, `v${Math.max(0, k - 5)}`, `x[${k % 16}]`];
-    const forms = [
-      `${last} * ${input} + ${earlier}`,
-      `Math.sin(${last}) - 0.5 * ${earlier}`,
-      `${last} / (2 + ${earlier} * ${earlier})`,
-    ];
-    return `  const v${k + 1} = ${forms[k % forms.length]};`;
-  });
-  const head =
-    "/** @differentiable */\nexport function f(x: number[]): number {\n  const v0 = x[0];";
-  return [head, ...statements, `  return v${STATEMENTS};\n}\n`].join("\n");
-}
 
 /** From saving the source to the message that its output is written, in milliseconds. */
 async function regenerations(): Promise<number[]> {
@@ -87,7 +72,9 @@ const adgen = row(
   "`adgen` on it, cold",
   rounds.map((round) => round.adgen),
 );
-row(`\`adgen\` on ${STATEMENTS} statements, once`, [costOfAdgen(projectWith(straightLine()))]);
+row(`\`adgen\` on ${STATEMENTS} statements, once`, [
+  costOfAdgen(projectWith(straightLine(STATEMENTS))),
+]);
 console.log(
   `\nThe cold run takes ${(adgen / tsc).toFixed(2)} × as long as tsc, or ${(adgen / skipping).toFixed(2)} × with --skipLibCheck.`,
 );

@@ -24,7 +24,7 @@ function node(args: readonly string[], input = ""): string {
 
 /** Differentiates the files or folders `files`, named from bench/, and strips the types of every benchmark. */
 export function build(files: readonly string[]): void {
-  node([ADGEN, ...files]);
+  if (files.length > 0) node([ADGEN, ...files]);
   buildSync({
     entryPoints: globSync(SOURCES, { cwd: CHECKOUT, ignore: ["**/node_modules", "bench/output"] }),
     absWorkingDir: CHECKOUT,

@@ -143,8 +143,11 @@ export function partial(
   return found && "kind" in found ? { times: found } : found;
 }
 
-/** Whether 0 × ∞ counts as 0 inside this operator's rule. A square is a product like any other. */
+/**
+ * Whether 0 × ∞ counts as 0 inside this operator's rule. A square is a product like any other, and
+ * the slope of a sine is neither 0 nor infinite at any floating-point number.
+ */
 export function letsZeroWin(operator: Operator, args: readonly Operand[]): boolean {
   const isSquare = (operator === "**" || operator === "Math.pow") && numberOf(args[1]) === 2;
-  return operator !== "*" && !isSquare;
+  return operator !== "*" && operator !== "Math.sin" && !isSquare;
 }

@@ -1,9 +1,8 @@
 // V8 stops inlining after about 170 calls of `times`, and real calls are many times slower. A function
-// with nearly that many gets the test written out.
+// with nearly that many gets its test for NaN written out.
 //
-//   times(a, b)   →   a === 0 || b === 0 ? 0 : a * b
+//   times(a, b)   →   p = a * b; p <= p ? p : times(a, b)
 import { Builder } from "../../src/ir/builder.js";
-import { TRUE, ZERO } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction } from "../../src/ir/ir.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
 
@@ -28,13 +27,13 @@ function rewrite(block: Block): void {
       continue;
     }
     Object.assign(builder, { at: it.at, reverse: it.reverse });
-    const [isZero, ...others] = it.args
-      .filter((factor) => factor.kind !== "constant" || factor.value === 0)
-      .map((factor) => builder.compute("===", factor, 0));
-    const test = others.length > 0 ? builder.compute("select", isZero, TRUE, others[0]) : isZero;
     const product = builder.compute("*", ...it.args);
-    if (test) builder.add({ op: "compute", operator: "select" }, [test, ZERO, product], it.results);
-    else builder.body.at(-1)!.results = it.results;
+    const args = [
+      builder.compute("<=", product, product),
+      product,
+      builder.compute("times", ...it.args),
+    ];
+    builder.add({ op: "compute", operator: "select" }, args, it.results);
   }
   block.body = builder.body;
 }
