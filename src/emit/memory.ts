@@ -75,7 +75,7 @@ function place(speller: Speller, object: Operand, key: Operand, writes: boolean)
     slots.some((slot) => slot.optional) ||
     (shapes.some((shape) => shape.twinOf) &&
       mayBe(typeAt(object.type, name), Primitive.undefined)) ||
-    having.some((shape) => shape.twinOf?.declared && !isPlainContent(shape.twinOf, name));
+    having.some((shape) => hasWiderItems(shape, name));
   const indexes = having.some(
     (shape) => isList(shape) || !shape.slots.has(name!) || !isNothing(shape.rest.type),
   );
@@ -107,8 +107,10 @@ function place(speller: Speller, object: Operand, key: Operand, writes: boolean)
   };
 }
 
-const isPlainContent = (shape: Shape, key: string | undefined): boolean =>
-  slotsAt(shape, key).every(({ type }) => !mayBe(type, ~(Primitive.number | Primitive.missing)));
+/** Whether it is a twin whose declared type has `undefined` where the original holds no number. */
+const hasWiderItems = ({ twinOf }: Shape, key: string | undefined): boolean =>
+  twinOf?.declared !== undefined &&
+  slotsAt(twinOf, key).some(({ type }) => mayBe(type, ~(Primitive.number | Primitive.missing)));
 
 function keyText(speller: Speller, key: Operand): string {
   if (isOnly(key.type, Primitive.number | Primitive.string)) return speller.operand(key);
@@ -149,7 +151,10 @@ export function spellMemory(speller: Speller, it: Instruction): string {
     return `${items.primitives} ${items.shapes.length > 0}`;
   };
   const widened = (copy: string): string =>
-    kindsIn(result) !== kindsIn(object) ? `(${copy} as ${speller.type(result.type)})` : copy;
+    kindsIn(result) !== kindsIn(object) ||
+    object.type.shapes.some((shape) => hasWiderItems(shape, undefined))
+      ? `(${copy} as ${speller.type(result.type)})`
+      : copy;
   switch (it.op) {
     case "array":
       return `[${it.args.map((item, k) => speller.as(item, typeAt(result.type, String(k)))).join(", ")}]`;

@@ -5,7 +5,7 @@ import { constant, isConstant, sameOperand, ZERO } from "../../src/ir/ir.js";
 import type { Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { callRuntime } from "../../src/ir/runtime-calls.js";
 import { isOnly, mayBeNumber, NUMBER, Primitive } from "../../src/ir/types.js";
-import { keyAt, mirroredAt } from "../derive/memory.js";
+import { contentAt, keyAt, mirroredAt } from "../derive/memory.js";
 import { operandOf, termOf } from "../derive/terms.js";
 import type { Term } from "../derive/terms.js";
 import { reverseMixed } from "./mixed-places.js";
@@ -107,10 +107,11 @@ function undoStore(
   const { forward, effects } = sweep.reversal;
   const [object, key, value] = store.args;
   const twin = forward.of(object);
-  // A typed array ignores a store beyond its end.
+  // A typed array ignores a store beyond its end, and a caller gives no weight for `null`.
   const orZero =
-    object.type.shapes.some((shape) => shape.kind === "typed") &&
-    !forward.exists(sweep.counting, object, key);
+    !isOnly(value.type, Primitive.number) ||
+    (object.type.shapes.some((shape) => shape.kind === "typed") &&
+      !forward.exists(sweep.counting, object, key));
   const update = sweep.counting.definitions.get(value);
   const isSum = update?.op === "compute" && (update.operator === "+" || update.operator === "-");
   const old = isSum ? sweep.counting.definitions.get(update.args[0]) : undefined;
@@ -147,15 +148,12 @@ function addRange(
   source: Operand,
   from: Operand,
   count: Operand,
+  mayMiss = false,
 ): void {
   const { builder } = sweep;
   builder.count(ZERO, count, [], (index) => {
     const weight = builder.load(source, offsetBy(sweep, from, index), NUMBER);
-    builder.add({ op: "accumulate", mayMiss: false }, [
-      target,
-      offsetBy(sweep, offset, index),
-      weight,
-    ]);
+    builder.add({ op: "accumulate", mayMiss }, [target, offsetBy(sweep, offset, index), weight]);
     return [];
   });
 }
@@ -179,7 +177,15 @@ function undoNewList(sweep: ReverseSweep, it: Instruction): void {
   const twin = forward.of(it.results[0]);
   if (it.op !== "allocate" && mirroredAt(forward, it.args[0]) === "numbers") {
     const [start, end] = forward.ranges.get(it)!;
-    addRange(sweep, forward.of(it.args[0]), start, twin, ZERO, builder.compute("-", end, start));
+    addRange(
+      sweep,
+      forward.of(it.args[0]),
+      start,
+      twin,
+      ZERO,
+      builder.compute("-", end, start),
+      !isOnly(contentAt(it.args[0]), Primitive.number),
+    );
   }
   if (isRepeatable && it.args.length > 0) builder.add({ op: "fill" }, [twin, ZERO]);
 }

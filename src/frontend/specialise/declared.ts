@@ -1,6 +1,15 @@
 // Types for what comes from outside the differentiated code, where only the declaration is known.
 import { ts } from "ts-morph";
-import { join, joinAll, MISSING, newShape, NOTHING, NUMBER, primitive } from "../../ir/types.js";
+import {
+  join,
+  isOnly,
+  joinAll,
+  MISSING,
+  newShape,
+  NOTHING,
+  NUMBER,
+  primitive,
+} from "../../ir/types.js";
 import { Primitive, typeOfShape } from "../../ir/types.js";
 import type { Shape, Slot, Type } from "../../ir/types.js";
 import { isHidden, typeText } from "../link/type-text.js";
@@ -126,6 +135,8 @@ export function typeFromDeclaration(
       Object.assign(shape.rest, slot(args[1], depth));
       return shape;
     }
+    if (builtIn?.endsWith("Set") && isOnly(slot(args[0], depth).type, Primitive.string))
+      return make("opaque", {});
     if (builtIn) return make("opaque", { hidesNumbers: !/^(Date|RegExp|\w*Error)$/.test(builtIn) });
 
     const shape = make("record");
