@@ -148,13 +148,18 @@ export function listEvery<T>(list: T[], test: Visitor<T, unknown>, self?: unknow
   return true;
 }
 
-export function appendAllFlat<T>(list: T[], parts: (T | T[])[]): void {
-  for (let i = 0; i < parts.length; i++) if (!isGap(parts, i)) appendFlat(list, parts[i]);
+export function appendAllFlat<T>(list: T[], parts: (T | T[])[], keepsGaps = false): void {
+  for (let i = 0; i < parts.length; i++)
+    if (!isGap(parts, i)) appendFlat(list, parts[i], keepsGaps);
 }
 
-export function appendFlat<T>(list: T[], part: T | T[]): void {
-  if (Array.isArray(part)) appendAll(list, part);
-  else list.push(part);
+export function appendFlat<T>(list: T[], part: T | T[], keepsGaps = false): void {
+  if (Array.isArray(part)) {
+    const count = part.length;
+    for (let i = 0; i < count; i++)
+      if (!isGap(part, i)) list.push(part[i]);
+      else if (keepsGaps) list.length++;
+  } else list.push(part);
 }
 
 export function listFlat<T>(list: (T | T[])[]): T[] {

@@ -262,7 +262,10 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
       "Keep the array and the value in a record.",
     );
   if (name !== undefined && accessInstance(site, object, name, value)) return;
-  for (const shape of shapes) world.write(shape, name, value.type);
+  for (const shape of shapes) {
+    world.write(shape, name, value.type);
+    if (world.startsEmpty.has(shape) && !site.instance.origin) world.shrink(shape);
+  }
   builder.store(object, key, value);
 }
 

@@ -176,8 +176,12 @@ function specialiseSimple(site: Site, args: Operand[]): Operand | undefined {
       return void putMember(site, args[0], args[1], args[2]);
     case "iterate":
       return iterate(site, args[0]);
-    case "array":
-      return makeArray(site, args);
+    case "array": {
+      const array = makeArray(site, args);
+      if (args.length === 0 && !site.instance.origin)
+        site.world.startsEmpty.add(array.type.shapes[0]);
+      return array;
+    }
     case "object":
       return makeObject(site, it.keys, args);
     case "omit":

@@ -1,7 +1,7 @@
 // The methods of arrays and typed arrays. The few that move memory in bulk are instructions; the
 // others are written in the prelude.
 import { typeAt } from "../../ir/builder.js";
-import { constant, numberOf, ONE, VOID, ZERO } from "../../ir/ir.js";
+import { constant, numberOf, ONE, TRUE, VOID, ZERO } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { capitalise } from "../../ir/spelling.js";
 import { isList, joinAll, NOTHING, NUMBER, Primitive, typeOfShape } from "../../ir/types.js";
@@ -34,7 +34,11 @@ export function convertList(site: Site, list: Operand, typedArray: string | unde
 }
 
 function slice(site: Site, list: Operand, bounds: Operand[]): Operand {
-  const shapes = list.type.shapes.map((source) => listShape(site, source.typedArray, source.holey));
+  const shapes = list.type.shapes.map((source) => {
+    const copy = listShape(site, source.typedArray);
+    if (source.holey) site.world.shrink(copy);
+    return copy;
+  });
   for (const shape of shapes) site.world.write(shape, undefined, itemsOf(list));
   return site.builder.value({ op: "slice" }, [list, ...bounds], joinAll(shapes.map(typeOfShape)));
 }
@@ -112,7 +116,7 @@ export function callListMethod(
   if (name === "concat") {
     const joined = slice(site, list, []);
     args.values.forEach((part, k) =>
-      callPrelude(site, args.spreads[k] ? "appendAllFlat" : "appendFlat", [joined, part], k),
+      callPrelude(site, args.spreads[k] ? "appendAllFlat" : "appendFlat", [joined, part, TRUE], k),
     );
     return joined;
   }

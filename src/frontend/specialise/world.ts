@@ -137,6 +137,8 @@ export class World {
   readonly scratch = new Set<Shape>();
   /** The records whose keys are listed, by the program or by whoever gets its outputs. */
   readonly listed = new Set<Shape>();
+  /** The user's `[]`, in which a store by index can leave gaps. */
+  readonly startsEmpty = new Set<Shape>();
   /** The records that are spread from outside objects, and so have fields that no type lists. */
   readonly extended = new Set<Shape>();
   readonly originals = new Map<Fn, Original>();
