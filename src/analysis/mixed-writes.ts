@@ -1,20 +1,16 @@
 // Writes to places that carry derivatives and hold now a number, now an object.
 import { typeAt } from "../ir/builder.js";
 import { keyOf } from "../ir/ir.js";
-import type { Block, Instruction } from "../ir/ir.js";
+import type { Instruction } from "../ir/ir.js";
 import { isMixed, reachableShapes } from "../ir/types.js";
 import type { Shape } from "../ir/types.js";
-import { functionsFrom, walk } from "../ir/walk.js";
+import { walkDeeply } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
-
-function deeply(block: Block, visit: (it: Instruction) => void): void {
-  for (const fn of functionsFrom({ name: "", params: [], block })) walk(fn.block, visit);
-}
 
 /** The shapes that such writes go to. */
 export function findMixedWrites({ root, twins }: Activity): Set<Shape> {
   const written = new Set<Shape>();
-  deeply(root.block, (it) => {
+  walkDeeply(root.block.body, (it) => {
     if (it.op !== "store" && it.op !== "append" && it.op !== "fill") return;
     const [{ type }] = it.args;
     const key = it.op === "store" ? keyOf(it.args[1]) : undefined;
@@ -30,8 +26,6 @@ export function meetsMixedWrite(activity: Activity, loop: Instruction): boolean 
   const written = findMixedWrites(activity);
   const reached = new Set<Shape>();
   if (written.size > 0)
-    deeply({ body: [loop], yields: [] }, (it) =>
-      it.args.forEach((arg) => reachableShapes(arg.type, reached)),
-    );
+    walkDeeply([loop], (it) => it.args.forEach((arg) => reachableShapes(arg.type, reached)));
   return [...written].some((shape) => reached.has(shape));
 }
