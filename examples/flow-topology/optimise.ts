@@ -18,6 +18,9 @@ const LAST_MOVE = 1e-5;
 /** In gradient steps. Without a limit, nodes at a point of inflection jump to and fro. */
 const LONGEST_NEWTON_STEP = 10;
 
+/** In steps. The curvature changes slowly, and costs twice as much as the gradient. */
+const CURVATURE_INTERVAL = 10;
+
 export type Method = "gradient" | "Newton";
 
 export interface Topology {
@@ -69,12 +72,15 @@ export function optimise(lattice: Lattice, method: Method): Topology {
   const history: Topology["history"] = [];
   let isNewton = false;
   let price = 0;
+  let curvatures: Float64Array | undefined;
   while (history.length < MAX_STEPS) {
     // Where a Hessian is diagonal, its product with ones is that diagonal.
-    const second = isNewton ? stepHvp({ design: ones }, state, design, lattice) : undefined;
+    const isDue = isNewton && history.length % CURVATURE_INTERVAL === 0;
+    const second = isDue ? stepHvp({ design: ones }, state, design, lattice) : undefined;
     const { value, grad } = second ?? stepGrad(state, design, lattice);
+    curvatures = second?.hvp.design ?? curvatures;
     const lengths = design.map((porosity, n) => {
-      const curvature = second?.hvp.design[n] ?? 0;
+      const curvature = curvatures?.[n] ?? 0;
       const goal = porosity - (grad.design[n] + price) / curvature;
       const isTrusted = curvature > 0 && goal > 0 && goal < 1;
       return isTrusted ? Math.min(1 / curvature, LONGEST_NEWTON_STEP * length) : length;
