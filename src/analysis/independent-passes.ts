@@ -48,22 +48,20 @@ export function findSums(activity: Activity): Sums {
 
 class SumFinder {
   readonly sums: Sums = new Map();
-  readonly joint: Set<Fn>;
+  /** The functions whose weight is known: the root, and those that the search adds as it goes. */
+  readonly joint = new Set<Fn>();
 
   constructor(
     private readonly activity: Activity,
     private readonly effects: Effects,
     private readonly apart: ReadonlySet<Fn>,
   ) {
-    const entered = new Set([activity.root]);
-    this.joint = entered;
-    for (const fn of entered)
+    for (const fn of this.joint.add(activity.root))
       this.visit(fn, fn.block, {
         code: [],
         awaited: [],
         weightOfYield: () => ({ of: undefined, scalings: [] }),
       });
-    entered.delete(activity.root);
   }
 
   private isCandidate(it: Instruction): boolean {

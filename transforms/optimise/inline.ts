@@ -1,5 +1,5 @@
-// Replaces a call with the callee's body where that is short, or passes small objects around, or is a callback or a built-in's
-// model, which nobody would look for as a function of its own.
+// Replaces a call with the callee's body where that is short, passes small objects around, or is a
+// callback or a built-in's model, which nobody would look for as a function of its own.
 //
 //   y = square(x + 1)   →   t = x + 1; y = t * t
 import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
