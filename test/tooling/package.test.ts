@@ -50,6 +50,15 @@ test("publint and are-the-types-wrong find nothing", async () => {
   expect(await origin.output(bin("attw"), addresses.tarball)).toContain("No problems found");
 });
 
+const hookCommands = Array.from(
+  manual.matchAll(/`([^`\n]*adgen\/register.* main\.ts)`/g),
+  (match) => match[1],
+);
+
+test("the manual gives the commands for the hook, which are run below", () => {
+  expect(hookCommands).toHaveLength(4);
+});
+
 describe.each([
   ["tarball", "TypeScript 6", TYPESCRIPT_6],
   ["git", "TypeScript 6", TYPESCRIPT_6],
@@ -90,10 +99,6 @@ export const problems: Promise<readonly Problem[]> = compileFile("model.ts", { s
     expect(await user.output("tsc", "--noEmit")).toBe("");
   });
 
-  const hookCommands = Array.from(
-    manual.matchAll(/`([^`\n]*adgen\/register.* main\.ts)`/g),
-    (match) => match[1],
-  );
   test.each(
     hookCommands.filter((line) => typescript === TYPESCRIPT_6 || !line.includes("ts-node")),
   )("%s", async (line) => {
