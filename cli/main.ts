@@ -6,7 +6,7 @@ import { readText } from "../src/files/decode.js";
 import type { Job, Options } from "../src/files/header.js";
 import { isFile, isScript, readManifest, tsconfigAt } from "../src/files/paths.js";
 import { explainMode, isMode } from "../src/frontend/modes.js";
-import { type Mode, MODES } from "../src/frontend/source.js";
+import { type Mode, MODES, type Target, TARGETS } from "../src/frontend/source.js";
 import { messageOf } from "../src/report/problem.js";
 import { suggestion } from "../src/report/suggest.js";
 import { findInputs } from "./inputs.js";
@@ -22,6 +22,7 @@ interface Flags {
   readonly standalone?: boolean;
   readonly sourceMap?: boolean;
   readonly checked?: boolean;
+  readonly target?: Target;
   readonly stdout?: boolean;
   readonly check?: boolean;
   readonly watch?: boolean;
@@ -105,13 +106,17 @@ function withSelection(command: Command, hasModes = true): Command {
   );
 }
 
+function targetOption(): Option {
+  return new Option("--target <target>", "where loops run; default: script").choices(TARGETS);
+}
+
 function optionsOf(flags: Flags, command: Command): Options {
   if (!flags.function && (flags.wrt ?? flags.mode)) {
     command.error(
       "error: --wrt and --mode need --function; for a tagged function, put them in its tags",
     );
   }
-  const { wrt, project, standalone, sourceMap, checked } = flags;
+  const { wrt, project, standalone, sourceMap, checked, target } = flags;
   return {
     functions: flags.function,
     wrt,
@@ -120,6 +125,7 @@ function optionsOf(flags: Flags, command: Command): Options {
     standalone,
     sourceMap,
     checked,
+    target,
   };
 }
 
@@ -199,6 +205,7 @@ function createCommand(): Command {
     .option("--standalone", "inline the runtime, so that the output does not import adgen")
     .option("--source-map", "append a source map, so that stack traces lead to the source")
     .option("--checked", "report kinks and non-finite derivatives when the code runs")
+    .addOption(targetOption())
     .addOption(
       new Option("--stdout", "print the module instead of writing it").conflicts([
         "check",
@@ -219,6 +226,7 @@ function createCommand(): Command {
     .description("print the code list of a file")
     .argument("<file>", "a source file")
     .option("--after <pass>", "print it as this pass leaves it")
+    .addOption(targetOption())
     .action(irAction);
   const point = "the arguments as JSON, in order or by name, or a file that holds them";
   withSelection(command.command("verify"), false)

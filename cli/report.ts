@@ -30,7 +30,8 @@ function summaryOf({ outcomes, problems }: Run): string {
 export function printText(run: Run): void {
   printProblems(run.problems);
   const written = run.outcomes.filter(({ status }) => status === "written");
-  for (const { job } of written) process.stdout.write(`Wrote ${shownPath(job.output)}\n`);
+  for (const { job, notes = [] } of written)
+    process.stdout.write([`Wrote ${shownPath(job.output)}`, ...notes].join("\n  ") + "\n");
   if (written.length !== 1 || run.outcomes.length > 1) process.stdout.write(`${summaryOf(run)}\n`);
 }
 

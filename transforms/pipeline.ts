@@ -65,8 +65,9 @@ export function differentiate(
   source: SourceProgram,
   requests: readonly Request[],
   checked = false,
-): { lines: GeneratedLine[]; diagnostics: Diagnostic[] } {
-  return run(source, requests, undefined, checked ? dirname(source.entry.fileName) : undefined);
+): { lines: GeneratedLine[]; diagnostics: Diagnostic[]; notes: string[] } {
+  const checkedIn = checked ? dirname(source.entry.fileName) : undefined;
+  return { ...run(source, requests, undefined, checkedIn), notes: [] };
 }
 
 export function printCodeList(

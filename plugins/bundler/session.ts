@@ -21,8 +21,14 @@ export class Session {
   private readonly toRescan = new Set<string>();
   private lastRun: Promise<unknown> = Promise.resolve();
 
-  constructor({ project, standalone, sourceMap, checked }: BuildOptions = {}) {
-    const given = { project: project && tsconfigAt(project), standalone, sourceMap, checked };
+  constructor({ project, standalone, sourceMap, checked, target }: BuildOptions = {}) {
+    const given = {
+      project: project && tsconfigAt(project),
+      standalone,
+      sourceMap,
+      checked,
+      target,
+    };
     this.overrides = Object.fromEntries(
       Object.entries(given).filter(([, value]) => value !== undefined),
     );

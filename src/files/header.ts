@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Mode } from "../frontend/source.js";
+import type { Mode, Target } from "../frontend/source.js";
 import { readText } from "./decode.js";
 import { isFile, outputPathFor, relativePath, sourcesFor } from "./paths.js";
 
@@ -22,6 +22,8 @@ export interface BuildOptions {
   readonly sourceMap?: boolean;
   /** Report non-differentiable points and non-finite derivatives at run time. */
   readonly checked?: boolean;
+  /** Where the loops of functions without a `@target` tag run. Default: `script`. */
+  readonly target?: Target;
 }
 
 export interface Options extends Selection, BuildOptions {}
@@ -49,6 +51,7 @@ export function headerFor({ source, output, options }: Job): string {
     standalone: options.standalone || undefined,
     sourceMap: options.sourceMap || undefined,
     checked: options.checked || undefined,
+    target: options.target === "script" ? undefined : options.target,
   });
   const origin = commentSafeJson(relativePath(folder, source));
   const first = `// Code generated from ${origin} by adgen. Do not edit.\n`;

@@ -1,16 +1,18 @@
 // Finds what the user wants differentiated: the tagged functions, or those named in the options.
 import { ts } from "ts-morph";
 import type { Diagnostic, Span } from "../diagnostics.js";
-import type { Selection } from "../files/header.js";
+import type { Options, Selection } from "../files/header.js";
 import { capitalise } from "../ir/spelling.js";
 import { suggestion } from "../report/suggest.js";
 import { explainMode, isMode } from "./modes.js";
-import { MODES, spanOf } from "./source.js";
-import type { FunctionNode, Mode, Request } from "./source.js";
+import { isTarget, MODES, spanOf, TARGETS } from "./source.js";
+import type { FunctionNode, Mode, Request, Target } from "./source.js";
 import { hasModifier } from "./syntax.js";
 import { SELF } from "./tag-names.js";
 import { argumentsOf, tagsOf } from "./tags.js";
 import type { Tag } from "./tags.js";
+
+const REQUEST_TAGS = ["differentiable", "wrt", "target"];
 
 /** A function that is declared at the top level of a file, or a method of a class that is. */
 interface Candidate {
@@ -165,6 +167,25 @@ function independentsOf(
   return parameters.filter((name) => words.some(({ text }) => text === name));
 }
 
+/** A function's own tag wins over the option, so that one function can stay out. */
+function targetOf({ tags }: Candidate, diagnostics: Diagnostic[]): Target | undefined {
+  const [tag, second] = tags.filter(({ name }) => name === "target");
+  if (!tag) return undefined;
+  const [word] = argumentsOf(tag, TARGETS);
+  if (second) {
+    const message = "A function can have only one `@target`.";
+    diagnostics.push({ category: "invalid", message, hint: "Remove this one.", at: second.at });
+  }
+  if (isTarget(word?.text)) return word.text;
+  diagnostics.push({
+    category: "invalid",
+    message: word ? `\`${word.text}\` is not a target.` : "`@target` names no target.",
+    hint: suggestion(word?.text ?? "", TARGETS, "targets"),
+    at: word?.at ?? tag.at,
+  });
+  return undefined;
+}
+
 function chooseNamed(
   candidates: ReadonlyMap<string, Candidate>,
   names: readonly string[],
@@ -189,7 +210,7 @@ function chooseTagged(
   return [...candidates.values()].filter(({ name, tags, at }) => {
     if (tags.length === 0) return false;
     if (!tags.some((tag) => tag.name === "differentiable")) {
-      const message = `\`@wrt\` would be ignored here: \`${name}\` is not tagged \`@differentiable\`.`;
+      const message = `\`@${tags[0].name}\` would be ignored here: \`${name}\` is not tagged \`@differentiable\`.`;
       const hint =
         "Add `@differentiable` to the same comment. A called function needs neither tag.";
       diagnostics.push({ category: "invalid", message, hint, at: tags[0].at });
@@ -219,12 +240,12 @@ function stemOf(name: string, chosen: readonly Candidate[]): string {
 /** Only the requests that are free of errors are returned, so the core can report on those too. */
 export function findRequests(
   entry: ts.SourceFile,
-  selection: Selection = {},
+  selection: Options = {},
 ): { requests: Request[]; diagnostics: Diagnostic[] } {
   const { tags, diagnostics: spelling } = tagsOf(entry);
   const diagnostics = [...spelling];
   const candidates = candidatesIn(entry);
-  for (const tag of tags.filter(({ name }) => name === "differentiable" || name === "wrt")) {
+  for (const tag of tags.filter(({ name }) => REQUEST_TAGS.includes(name))) {
     const candidate = candidates.get(documentedName(tag.on) ?? "");
     if (candidate) candidate.tags.push(tag);
     else if (!selection.functions) diagnostics.push(misplaced(tag));
@@ -236,9 +257,10 @@ export function findRequests(
     const reported = diagnostics.length;
     const modes = modesOf(candidate, selection, diagnostics);
     const wrt = independentsOf(candidate, selection, diagnostics);
+    const target = targetOf(candidate, diagnostics) ?? selection.target;
     const { declaration, at } = candidate;
     const name = stemOf(candidate.name, chosen);
-    return diagnostics.length > reported ? [] : [{ name, declaration, modes, wrt, at }];
+    return diagnostics.length > reported ? [] : [{ name, declaration, modes, wrt, target, at }];
   });
   return { requests, diagnostics };
 }

@@ -33,6 +33,10 @@ export const MODES = [
 ] as const;
 export type Mode = (typeof MODES)[number];
 
+export const TARGETS = ["script", "wasm"] as const;
+export type Target = (typeof TARGETS)[number];
+export const isTarget = (text: unknown): text is Target => TARGETS.includes(text as Target);
+
 export type FunctionNode =
   ts.FunctionDeclaration | ts.FunctionExpression | ts.ArrowFunction | ts.MethodDeclaration;
 
@@ -46,6 +50,8 @@ export interface Request {
   readonly modes: readonly Mode[];
   /** Names of parameters that exist; absent for every parameter that holds numbers. */
   readonly wrt?: readonly string[];
+  /** Absent for `script`. */
+  readonly target?: Target;
   /** Where to report that the request itself cannot be met. */
   readonly at: Span;
 }

@@ -3,6 +3,7 @@ import { closestName } from "../report/suggest.js";
 export const TAG_NAMES: readonly string[] = [
   "differentiable",
   "wrt",
+  "target",
   "checkpoint",
   "fixedPoint",
   "implicit",

@@ -3,7 +3,7 @@
 import { ts } from "ts-morph";
 import type { Diagnostic, Span } from "../diagnostics.js";
 import { closestName } from "../report/suggest.js";
-import { spanOf } from "./source.js";
+import { isTarget, spanOf } from "./source.js";
 import { TAG_NAMES } from "./tag-names.js";
 
 export interface Word {
@@ -99,6 +99,14 @@ function misspelling(tag: Tag, meant: string, neighbours: readonly Tag[]): Diagn
   };
 }
 
+/** Other tools have a `@target` too. Ours names a target, or stands beside `@differentiable`. */
+function isOwnTarget(tag: Tag, neighbours: readonly Tag[]): boolean {
+  const words = wordsIn(tag.lines[0]);
+  if (isTarget(words[0]?.text)) return true;
+  const isBeside = neighbours.some(({ name }) => name === "differentiable");
+  return tag.name === "target" && words.length <= 1 && isBeside;
+}
+
 function scan(file: ts.SourceFile): FileTags {
   const tags: Tag[] = [];
   const diagnostics: Diagnostic[] = [];
@@ -108,7 +116,7 @@ function scan(file: ts.SourceFile): FileTags {
     const candidates = tagsIn(comment, whole, isDoc);
     for (const tag of candidates) {
       const meant = closestName(tag.name, TAG_NAMES);
-      if (meant === undefined) continue;
+      if (meant === undefined || (meant === "target" && !isOwnTarget(tag, candidates))) continue;
       if (!isDoc) {
         diagnostics.push({
           category: "warning",

@@ -8,6 +8,7 @@ import type { Job } from "../../src/files/header.js";
 import { sourceLoader } from "../../src/frontend/project.js";
 import type { LoadedSource } from "../../src/frontend/project.js";
 import { findRequests } from "../../src/frontend/requests.js";
+import { isTarget, TARGETS } from "../../src/frontend/source.js";
 import type { Request, SourceProgram } from "../../src/frontend/source.js";
 import { tagsOf } from "../../src/frontend/tags.js";
 import { forgetSettings, format } from "../../src/output/format.js";
@@ -17,6 +18,7 @@ import { inlineRuntime } from "../../src/output/standalone.js";
 import { toProblem } from "../../src/report/locate.js";
 import { isError, messageOf } from "../../src/report/problem.js";
 import type { Problem } from "../../src/report/problem.js";
+import { suggestion } from "../../src/report/suggest.js";
 import { differentiate, printCodeList } from "../pipeline.js";
 
 export { PASS_NAMES } from "../pipeline.js";
@@ -25,6 +27,8 @@ export interface Compilation {
   /** Absent after an error. */
   readonly code?: string;
   readonly problems: readonly Problem[];
+  /** A line for each function that asks for WebAssembly, which says what went there. */
+  readonly notes?: readonly string[];
   /** The file asks for no derivatives. That is an error unless the caller decides otherwise. */
   readonly untagged: boolean;
   readonly observations: Observations;
@@ -44,6 +48,13 @@ function fromException(error: unknown): Diagnostic {
     message: stack ?? messageOf(error).split("\n")[0],
     hint: "This is a bug in adgen. Please report it with the source; ADGEN_DEBUG=1 shows the stack.",
   };
+}
+
+/** The options of the library and the plugin may come from plain JavaScript. */
+function checkTarget(target: string | undefined): void {
+  if (target === undefined || isTarget(target)) return;
+  const hint = suggestion(String(target), TARGETS, "targets");
+  throw new Refusal({ category: "invalid", message: `\`${target}\` is not a target.`, hint });
 }
 
 /** A called function can carry tags too. Its file may not be the user's to change, so only warn. */
@@ -83,17 +94,20 @@ export class Compiler {
     private readonly disk: Disk,
   ) {}
 
-  compile(job: Job): Promise<Compilation> {
-    return this.run(job, (source, requests, diagnostics, observations) => {
+  async compile(job: Job): Promise<Compilation> {
+    const notes: string[] = [];
+    const compilation = await this.run(job, (source, requests, diagnostics, observations) => {
       const result = differentiate(source, requests, job.options.checked);
       diagnostics.push(...result.diagnostics);
       if (diagnostics.some(isError)) return undefined;
+      notes.push(...result.notes);
       const body = job.options.standalone
         ? inlineRuntime(result.lines, source.noUncheckedIndexedAccess)
         : result.lines;
       const credits = source.packages.credits(job.source).map((line) => `// ${line}\n`);
       return this.finish(job, [{ text: headerFor(job) + credits.join("") }, ...body], observations);
     });
+    return { ...compilation, notes };
   }
 
   /** The code list in place of the module. */
@@ -111,6 +125,7 @@ export class Compiler {
     let observations: Observations = new Map();
     let code: string | undefined;
     try {
+      checkTarget(job.options.target);
       const loaded = (this.load ??= sourceLoader(this.jobs, this.disk))(job);
       observations = loaded.observations;
       diagnostics.push(...loaded.diagnostics);

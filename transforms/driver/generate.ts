@@ -15,6 +15,7 @@ export interface Outcome {
   /** `stale` only under `check`; `untagged` only where `mayBeUntagged` allows it. */
   readonly status: "written" | "unchanged" | "stale" | "failed" | "untagged";
   readonly problems: readonly Problem[];
+  readonly notes?: Compilation["notes"];
   /** A change at any of these paths may change the outcome. */
   readonly observations: Observations;
 }
@@ -38,9 +39,9 @@ function deliver(
   upstream: readonly Job[],
   settings: Settings,
 ): Outcome {
-  const { code, problems, observations } = compilation;
+  const { code, problems, notes, observations } = compilation;
   const outcome = (status: Outcome["status"], ...more: Problem[]): Outcome => {
-    return { job, status, problems: [...problems, ...more], observations };
+    return { job, status, problems: [...problems, ...more], notes, observations };
   };
   if (compilation.untagged && settings.mayBeUntagged?.(job)) {
     return { job, status: "untagged", problems: problems.filter((p) => !isError(p)), observations };
