@@ -1,5 +1,5 @@
 // `npm run bench [-- problem …]` compares adgen with other ways of getting a gradient. It prints
-// the tables of docs/speed.md and, after a run of all problems, draws docs/speed.svg.
+// the tables of docs/reference/speed.md and, after a run of all problems, draws its chart.
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
@@ -57,4 +57,7 @@ console.log(
 );
 printReport(columns);
 if (names.length === Object.keys(PROBLEMS).length)
-  fs.writeFileSync(path.join(import.meta.dirname, "../docs/speed.svg"), await drawChart(columns));
+  fs.writeFileSync(
+    path.join(import.meta.dirname, "../docs/reference/speed.svg"),
+    await drawChart(columns),
+  );

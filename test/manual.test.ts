@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { globSync } from "tinyglobby";
 import { expect, test } from "vitest";
 import { ADGEN, CHECKOUT, ESM_PROJECT, examplesIn, project } from "./tooling/support.js";
 
@@ -10,11 +11,30 @@ const stepsIn = (page: string) =>
     .flatMap(({ code }) => code.split(/^\$ npx /m).slice(1))
     .map((step) => step.trim().split("\n"));
 
-const pages = ["../README.md", ...fs.readdirSync(path.join(CHECKOUT, "docs"))].filter(
-  (page) => page.endsWith(".md") && stepsIn(page).length > 0,
-);
+const DOCS = path.join(CHECKOUT, "docs");
+const pages = ["../README.md", ...globSync("**/*.md", { cwd: DOCS }).sort()];
 
-test.each(pages)(
+const anchorsIn = (file: string) =>
+  Array.from(fs.readFileSync(file, "utf8").matchAll(/^#+ (.*)/gm), ([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\d -]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+
+test.each(pages)("the links in %s lead somewhere", (page) => {
+  const prose = examplesIn(page).text.replace(/^```[^]*?^```$/gm, "");
+  const broken = Array.from(prose.matchAll(/\]\(([^\s:)]+)\)/g), ([, link]) => link).filter(
+    (link) => {
+      const [name, anchor] = link.split("#");
+      const file = path.join(DOCS, name ? path.join(path.dirname(page), name) : page);
+      return !fs.existsSync(file) || (anchor !== undefined && !anchorsIn(file).includes(anchor));
+    },
+  );
+  expect(broken).toEqual([]);
+});
+
+test.each(pages.filter((page) => stepsIn(page).length > 0))(
   "the commands in %s print what it shows, from code that type-checks",
   async (page) => {
     const folder = project({ ...ESM_PROJECT, ...examplesIn(page).files });

@@ -1,4 +1,5 @@
-// `npm run example -- bratu-one-shot`: Hamdi and Griewank's test problem. See docs/design-examples.md.
+// `npm run example -- bratu-one-shot`: Hamdi and Griewank's test problem.
+// See docs/examples/design-examples.md.
 import { savePlot, type Series } from "../plot.js";
 import { startTable } from "../table.js";
 import { optimise, optimiseNested, simulate } from "./experiment.js";

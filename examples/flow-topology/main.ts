@@ -1,4 +1,5 @@
-// `npm run example -- flow-topology`: Yonekura's diffuser. See docs/design-examples.md.
+// `npm run example -- flow-topology`: Yonekura's diffuser.
+// See docs/examples/design-examples.md.
 import { peakTapeSize } from "adgen/runtime";
 import { dot } from "../descent.js";
 import { type Field, savePlot, type Series } from "../plot.js";

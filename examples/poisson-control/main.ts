@@ -1,4 +1,5 @@
-// `npm run example -- poisson-control`: Albring's comparison of adjoints. See docs/design-examples.md.
+// `npm run example -- poisson-control`: Albring's comparison of adjoints.
+// See docs/examples/design-examples.md.
 import { type Field, savePlot } from "../plot.js";
 import { startTable } from "../table.js";
 import { cpuSeconds } from "../timing.js";

@@ -1,4 +1,5 @@
-// `npm run example -- primal-dual`: Jensen and Valkonen's first experiment. See docs/design-examples.md.
+// `npm run example -- primal-dual`: Jensen and Valkonen's first experiment.
+// See docs/examples/design-examples.md.
 import { type Panel, savePlot } from "../plot.js";
 import { startTable } from "../table.js";
 import { cpuSeconds } from "../timing.js";

@@ -1,5 +1,5 @@
 // `npm run example -- shadowing`: one-shot optimisation under chaos, after Günther, Gauger and Wang.
-// See docs/design-examples.md.
+// See docs/examples/design-examples.md.
 import { type Panel, savePlot, type Series } from "../plot.js";
 import { startTable } from "../table.js";
 import { CASES, optimise, setUp } from "./experiment.js";

@@ -1,4 +1,4 @@
-// `npm run example -- thesis [MODEL …]`: the experiment that docs/thesis.md describes.
+// `npm run example -- thesis [MODEL …]`: the experiment that docs/examples/thesis.md describes.
 import { DATA_SETS } from "./data.js";
 import { PROBLEMS } from "./problems.js";
 import { reportConvergence } from "./report-convergence.js";

@@ -1,4 +1,4 @@
-// A small version of each example of docs/design-examples.md.
+// A small version of each example of docs/examples/design-examples.md.
 import path from "node:path";
 import { globSync } from "tinyglobby";
 import { describe, expect, test } from "vitest";

@@ -5,7 +5,7 @@ import { MAX_CALL_DEPTH, MAX_SPECIALISATIONS } from "../../src/frontend/speciali
 import { examplesIn } from "../tooling/support.js";
 
 test("the manual states the limits", () => {
-  const limits = examplesIn("language.md")
+  const limits = examplesIn("reference/language.md")
     .text.split("## Limits")[1]
     .match(/\d+(?= +\|)/g)!;
   expect(limits.slice(0, 3).map(Number)).toEqual([
@@ -13,7 +13,7 @@ test("the manual states the limits", () => {
     MAX_CALL_DEPTH,
     MAX_SPECIALISATIONS,
   ]);
-  expect(examplesIn("packages.md").text).toMatch(
+  expect(examplesIn("guides/packages.md").text).toMatch(
     new RegExp(`at most ${MAX_LOAD_SECONDS}\\s+seconds`),
   );
 });

@@ -1,4 +1,4 @@
-// Every numeric export of seven packages, against differences. docs/packages.md states the result.
+// Every numeric export of seven packages, against differences, as docs/guides/packages.md states.
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
@@ -8,7 +8,7 @@ import { sweep } from "./sweep.js";
 import type { Call } from "./sweep.js";
 import { bezier, complex, ease, financial, interpolate, statistics } from "./tables.js";
 
-const manual = fs.readFileSync(path.join(ROOT, "docs/packages.md"), "utf8");
+const manual = fs.readFileSync(path.join(ROOT, "docs/guides/packages.md"), "utf8");
 const LONG = 1_800_000;
 
 const functionsOf = (holder: object) =>

@@ -20,7 +20,7 @@ if (!browser) {
 }
 
 test.skipIf(!browser)("a page built by Vite computes a gradient in Chromium", async () => {
-  const { files } = examplesIn("integration.md");
+  const { files } = examplesIn("guides/integration.md");
   const folder = project({
     "vite.config.mjs": files["vite.config.mjs"],
     "model.ts": files["model.ts"],

@@ -128,7 +128,7 @@ test.each(Object.keys(WATCHERS))(
 );
 
 test("Rollup's type-checking plugin finds the module on a first build", async () => {
-  const config = examplesIn("integration.md").files["rollup.config.mjs"];
+  const config = examplesIn("guides/integration.md").files["rollup.config.mjs"];
   const folder = project({
     ...ESM_PROJECT,
     ...modelWithHelper(),
@@ -197,7 +197,7 @@ describe("Vite's dev server", () => {
     const folder = project({
       ...ESM_PROJECT,
       ...modelWithHelper(),
-      "vite.config.mjs": examplesIn("integration.md").files["vite.config.mjs"],
+      "vite.config.mjs": examplesIn("guides/integration.md").files["vite.config.mjs"],
       "model.test.ts": `import { test } from "vitest";
 import { fGrad } from "./model.ad";
 test("slope", () => console.log("slope is", fGrad(5).grad.x));`,

@@ -17,7 +17,7 @@ import {
 const UNTAGGED = "export function g(a: number, b: number): number {\n  return a * b;\n}\n";
 
 describe("the manual", () => {
-  const { text, blocks, files } = examplesIn("cli.md");
+  const { text, blocks, files } = examplesIn("reference/cli.md");
 
   test("shows what the commands print", async () => {
     const folder = project({ ...ESM_PROJECT, ...files });

@@ -13,7 +13,7 @@ import {
 const ESM = {
   ...ESM_PROJECT,
   ...modelWithHelper(),
-  "ts-node.mjs": examplesIn("integration.md").files["ts-node.mjs"],
+  "ts-node.mjs": examplesIn("guides/integration.md").files["ts-node.mjs"],
 };
 const COMMONJS = { ...ESM_PROJECT, ...modelWithHelper(""), "package.json": {} };
 

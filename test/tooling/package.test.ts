@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { CHECKOUT, examplesIn, Folder } from "./support.js";
 
-const { text: manual, files: examples } = examplesIn("integration.md");
+const { text: manual, files: examples } = examplesIn("guides/integration.md");
 const PRINTED = "9 4.5 6";
 
 const { packages } = JSON.parse(fs.readFileSync(path.join(CHECKOUT, "package-lock.json"), "utf8"));
