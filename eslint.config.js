@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import tseslint from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["dist", "bench/output", "**/*.ad.{ts,mts,cts}"]),
+  globalIgnores(["dist", "bench/output", "test/released/stored", "**/*.ad.{ts,mts,cts}"]),
   js.configs.recommended,
   tseslint.configs.recommended,
   {
