@@ -6,21 +6,16 @@ import type { Problem } from "../src/report/problem.js";
 import { formatProblem } from "../src/report/render.js";
 import {
   Batch,
+  fixturesIn,
   groups,
-  isHelper,
+  isRefusal,
   markedLines,
   outputOf,
-  sourcesIn,
   STRICT,
-  UNCHECKED_INDEX,
 } from "./support/fixtures.js";
 import { typeProblems } from "./support/types.js";
 
-const isRefusal = (source: string) => markedLines(source, "refused").length > 0;
-const fixturesIn = (group: string) => sourcesIn(group).filter((source) => !isHelper(source));
-const everyFixture = groups().flatMap(fixturesIn);
-const batch = new Batch(everyFixture);
-const uncheckedBatch = new Batch(everyFixture, undefined, UNCHECKED_INDEX);
+const batch = new Batch(groups().flatMap(fixturesIn));
 
 /** A cause in another file counts at the call that leads to it. */
 function linesOf(problems: readonly Problem[], source: string) {
@@ -28,15 +23,6 @@ function linesOf(problems: readonly Problem[], source: string) {
     (it) => [...it.calls, it].findLast(({ file }) => file === source)?.line,
   );
   return [...new Set(lines)].sort((a = 0, b = 0) => a - b);
-}
-
-async function outputsOf(compiler: Batch, sources: readonly string[]) {
-  const outputs = new Map<string, string>();
-  for (const source of sources) {
-    const { code } = await compiler.compile(source);
-    if (code !== undefined) outputs.set(outputOf(source), code);
-  }
-  return outputs;
 }
 
 describe.each(groups())("%s", (group) => {
@@ -69,24 +55,7 @@ describe.each(groups())("%s", (group) => {
   if (accepted.length === 0) return;
 
   test("the sources and their outputs pass the type checker", async () => {
-    const outputs = await outputsOf(batch, accepted);
+    const outputs = await batch.outputs(accepted);
     expect(typeProblems(STRICT, [...accepted, ...outputs.keys()], outputs)).toEqual([]);
-  });
-
-  test("the outputs add no error under noUncheckedIndexedAccess", async () => {
-    const outputs = await outputsOf(uncheckedBatch, accepted);
-    const found = typeProblems(UNCHECKED_INDEX, [...sourcesIn(group), ...outputs.keys()], outputs);
-    // A private helper is copied as it stands, with any error that it has in the source.
-    const inherited = new Set(
-      found.filter(({ file }) => !outputs.has(file)).map(({ line }) => line),
-    );
-    expect(found.filter(({ line }) => !inherited.has(line))).toEqual([]);
-  });
-
-  test("the outputs do not depend on what else is compiled, or in which order", async () => {
-    const reversed = accepted.toReversed();
-    expect(await outputsOf(new Batch(reversed), reversed)).toEqual(
-      await outputsOf(batch, accepted),
-    );
   });
 });

@@ -32,7 +32,8 @@ export const sourcesIn = (group: string) =>
     .filter((name) => /(?<!\.ad|\.d)\.ts$/.test(name))
     .map((name) => path.join(FIXTURES, group, name));
 
-export const isHelper = (source: string) => path.basename(source).startsWith("_");
+export const fixturesIn = (group: string) =>
+  sourcesIn(group).filter((source) => !path.basename(source).startsWith("_"));
 
 /** The numbers of the lines that end in the comment `// mark`. */
 export const markedLines = (source: string, mark: "refused" | "warned") =>
@@ -40,6 +41,8 @@ export const markedLines = (source: string, mark: "refused" | "warned") =>
     .readFileSync(source, "utf8")
     .split("\n")
     .flatMap((line, k) => (line.trimEnd().endsWith(`// ${mark}`) ? [k + 1] : []));
+
+export const isRefusal = (source: string) => markedLines(source, "refused").length > 0;
 
 /** Sources that share one TypeScript program. `texts` stand in for the files of their names. */
 export class Batch {
@@ -80,6 +83,13 @@ export class Batch {
         .map((it) => formatProblem(it))
         .join("\n"),
     );
+  }
+
+  /** The generated modules of `sources`, by their paths. */
+  async outputs(sources: readonly string[]) {
+    const outputs = new Map<string, string>();
+    for (const source of sources) outputs.set(outputOf(source), await this.code(source));
+    return outputs;
   }
 
   /** New instances of a source and of its generated module. */

@@ -10,8 +10,6 @@ import {
 import * as pipeline from "../../transforms/pipeline.js";
 import { ESM_PROJECT, helper, modelWithHelper, project, SQUARE } from "./support.js";
 
-vi.mock("../../transforms/pipeline.js", { spy: true });
-
 describe("a file gives the same module", () => {
   const text = `// Größe\n/** @differentiable\n * @wrt θ */\nexport function f(θ: number, k: number): number {\n  return k * θ * θ;\n}\n`;
   const utf16 = (content: string) => Buffer.from(content, "utf16le");
@@ -171,7 +169,7 @@ test("the output is formatted with the project's Prettier settings", async () =>
 test("an exception in the compiler fails that file alone, with a stack only on request", async () => {
   const folder = project({ "a.ts": SQUARE, "b.ts": SQUARE });
   const crashOnce = () =>
-    vi.mocked(pipeline.differentiate).mockImplementationOnce(() => {
+    vi.spyOn(pipeline, "differentiate").mockImplementationOnce(() => {
       throw new TypeError("boom");
     });
   crashOnce();

@@ -1,5 +1,6 @@
 import fs from "node:fs";
 import path from "node:path";
+import { globSync } from "tinyglobby";
 import { onTestFinished, vi } from "vitest";
 import { CHECKOUT, type Files, Folder } from "./folder.js";
 
@@ -28,9 +29,12 @@ export function eventually(assertion: () => unknown) {
   return vi.waitFor(assertion, { timeout: 60_000, interval: 100 });
 }
 
+export const DOCS = path.join(CHECKOUT, "docs");
+export const PAGES = ["../README.md", ...globSync("**/*.md", { cwd: DOCS }).sort()];
+
 /** The fenced blocks of a page of the manual. A block that opens with `// name` is that file. */
 export function examplesIn(page: string) {
-  const text = fs.readFileSync(path.join(CHECKOUT, "docs", page), "utf8");
+  const text = fs.readFileSync(path.join(DOCS, page), "utf8");
   const blocks = Array.from(text.matchAll(/^```(\w+)\n([^]*?)^```$/gm), ([, language, code]) => {
     return { language, code, name: /^\/\/ (\S+)\n/.exec(code)?.[1] };
   });
