@@ -13,6 +13,7 @@ import { callOriginals } from "./call-originals.js";
 import { findFixedPointObstacles } from "./directives/fixed-point-obstacles.js";
 import { expandDerivatives } from "./directives/flat.js";
 import { guardCoercions } from "./guard-coercions.js";
+import { guardGaps } from "./guard-gaps.js";
 import { chooseIndependent, chooseModes } from "./interface/independent.js";
 import { describeInterface } from "./interface/interface.js";
 import type { Interface } from "./interface/interface.js";
@@ -52,6 +53,7 @@ export function prepare(
 
   const warnings = findWarnings(activity, request.name, request.at);
   guardCoercions(activity);
+  guardGaps(activity, signature);
   callOriginals(specialised, activity);
   creditPackages(catalogue, root);
   inlineCalls(root, (fn) => activity.isActiveFunction(fn));

@@ -3,7 +3,8 @@ import { isConstant, numberOf } from "../ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
 import { ARITHMETIC, BITWISE, isOneOf } from "../ir/operators.js";
 import { isIntegerArray, isList, mayBe, Primitive, UNDEFINED } from "../ir/types.js";
-import { definitions, walk } from "../ir/walk.js";
+import { contains, definitions, walk } from "../ir/walk.js";
+import { KEYED } from "./flow.js";
 
 /** A carried value that changes by the same amount on every pass. */
 export interface Induction {
@@ -54,13 +55,17 @@ export class Counting {
     return this.definitions.has(operand) && !this.fractional.has(operand);
   }
 
-  /** A loop's variable that indexes a list on every pass is whole, or else can bear a rounding error. */
+  /**
+   * A loop's variable that indexes a list on every pass, and does nothing but index, is whole or else
+   * finds nothing, with or without a rounding error.
+   */
   private findIndices(it: Instruction, block: Block): void {
     if (it.op !== "compute" || !isOneOf(it.operator, ARITHMETIC)) return;
     for (const load of it.args.map((arg) => this.definitions.get(arg))) {
       if (load?.op !== "load" || !load.args[0].type.shapes.every(isList)) continue;
       const loop = this.definitions.get(load.args[1]);
-      if (loop?.op === "loop" && loop.blocks[1] === block) this.indices.add(load.args[1]);
+      if (loop?.op === "loop" && loop.blocks[1] === block && onlyIndexes(load.args[1], loop))
+        this.indices.add(load.args[1]);
     }
   }
 
@@ -175,6 +180,24 @@ export class Counting {
       (numberOf(loop.args[count.position]) ?? -1) >= 0
     );
   }
+}
+
+/** Whether the passes of `loop` use `counter`, and its sums with other numbers, as keys alone. */
+function onlyIndexes(counter: Operand, loop: Instruction): boolean {
+  const [, body] = loop.blocks;
+  const sums = new Set([counter]);
+  const isSum = (operand: Operand): boolean => sums.has(operand);
+  const isUsedOtherwise = contains(body, (it) => {
+    if (it.op === "compute" && isOneOf(it.operator, ["+", "-"]) && it.args.some(isSum))
+      sums.add(it.results[0]);
+    else return it.args.some((arg, k) => isSum(arg) && !(k === 1 && KEYED.has(it.op)));
+    return false;
+  });
+  return (
+    !isUsedOtherwise &&
+    !contains(body, (it) => it.blocks.some(({ yields }) => yields.some(isSum))) &&
+    !body.yields.some((next, k) => isSum(next) && loop.params[k] !== counter)
+  );
 }
 
 export const neverStops = (loop: Instruction): boolean =>

@@ -60,6 +60,8 @@ export interface Shape {
   prototypeOf?: string;
   /** An array that may have gaps or get shorter, so that `map` and its kin must skip places. */
   holey?: boolean;
+  /** `map` or one of its kin goes over it without looking for gaps. */
+  isTakenAsDense?: boolean;
   /** An opaque object that may hold numbers which adgen cannot follow. */
   readonly hidesNumbers?: boolean;
   readonly isSymbol?: boolean;

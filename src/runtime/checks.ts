@@ -7,51 +7,64 @@ import {
   objectsIn,
   read,
   seemsNumberList,
+  stepTo,
 } from "./containers.js";
 
 /** Deeper than this, a value may be cyclic, and it pays to note where the walk has been. */
 const SHALLOW = 6;
 
 interface Misfit {
-  path: string;
+  readonly path: string;
   readonly problem: string;
   readonly ErrorType: new (message: string) => Error;
 }
 
-export function findMisfit(
-  value: unknown,
-  shadow: unknown,
-  depth = 0,
-  seen?: Set<object>,
-): Misfit | undefined {
-  if (typeof value === "number")
-    return typeof shadow === "number"
-      ? undefined
-      : { path: "", problem: "is not a number", ErrorType: TypeError };
-  if (!isContainer(value) || seen?.has(value)) return undefined;
-  const isFlat = seemsNumberList(value);
-  if (isList(value) && isList(shadow) && shadow.length !== value.length) {
-    const last = value[value.length - 1];
-    // Entries without a shadow need not be there.
-    if (isFlat || shadow.length > value.length || typeof last === "number" || isContainer(last))
-      return {
-        path: "",
-        problem: `has length ${shadow.length}, but its value has length ${value.length}`,
-        ErrorType: RangeError,
-      };
-  }
-  if (isFlat)
-    return isList(shadow)
-      ? undefined
-      : { path: "", problem: "is not an array", ErrorType: TypeError };
-  if (depth >= SHALLOW) (seen ??= new Set()).add(value);
-  for (const key of keysOf(value)) {
-    if (Array.isArray(shadow) && !((key as number) in value)) shadow[key as number] ??= 0;
-    const misfit = findMisfit(read(value, key), read(shadow, key), depth + 1, seen);
-    if (misfit)
-      return Object.assign(misfit, {
-        path: (typeof key === "number" ? `[${key}]` : `.${String(key)}`) + misfit.path,
-      });
+/** A part of a value, with its shadow and the way to it. */
+interface Part {
+  readonly value: unknown;
+  readonly shadow: unknown;
+  readonly depth: number;
+  readonly key?: unknown;
+  readonly above?: Part;
+}
+
+function misfitAt(part: Part, problem: string, ErrorType: Misfit["ErrorType"]): Misfit {
+  let path = "";
+  for (; part.above; part = part.above) path = stepTo(part.key) + path;
+  return { path, problem, ErrorType };
+}
+
+/** What is wrong with the part itself, whatever it holds. */
+function ownMisfit(part: Part, isFlat: boolean): Misfit | undefined {
+  const { value, shadow } = part;
+  if (typeof value === "number" && typeof shadow !== "number")
+    return misfitAt(part, "is not a number", TypeError);
+  if (!isList(shadow)) return isFlat ? misfitAt(part, "is not an array", TypeError) : undefined;
+  if (!isContainer(value) || !isList(value) || shadow.length === value.length) return undefined;
+  const last = value[value.length - 1];
+  // Entries without a shadow need not be there.
+  if (shadow.length < value.length && !isFlat && typeof last !== "number" && !isContainer(last))
+    return undefined;
+  const problem = `has length ${shadow.length}, but its value has length ${value.length}`;
+  return misfitAt(part, problem, RangeError);
+}
+
+export function findMisfit(whole: unknown, wholeShadow: unknown): Misfit | undefined {
+  const parts: Part[] = [{ value: whole, shadow: wholeShadow, depth: 0 }];
+  let seen: Set<unknown> | undefined;
+  for (const part of parts) {
+    const { value, shadow, depth } = part;
+    const isFlat = seemsNumberList(value);
+    const misfit = ownMisfit(part, isFlat);
+    if (misfit) return misfit;
+    if (isFlat || !isContainer(value) || seen?.has(value)) continue;
+    if (depth >= SHALLOW) (seen ??= new Set()).add(value);
+    for (const key of keysOf(value)) {
+      if (Array.isArray(shadow) && !((key as number) in value)) shadow[key as number] ??= 0;
+      const [inner, held] = [read(value, key), read(shadow, key)];
+      if (typeof inner === "number" ? typeof held !== "number" : isContainer(inner))
+        parts.push({ value: inner, shadow: held, depth: depth + 1, key, above: part });
+    }
   }
   return undefined;
 }
@@ -121,6 +134,23 @@ export function checkPrimitives(values: ArrayLike<unknown>): void {
     throw new TypeError(
       "adgen cannot follow a derivative through an object that is used as a number",
     );
+}
+
+/** Throws if an array at `keys` below `value` has a gap. `null` stands for every key. */
+export function checkDense(name: string, value: unknown, ...keys: (string | null)[]): void {
+  const visit = (part: unknown, level: number): void => {
+    if (!isContainer(part)) return;
+    if (level < keys.length)
+      for (const key of keys[level] === null ? keysOf(part) : [keys[level]])
+        visit(read(part, key), level + 1);
+    else if (Array.isArray(part) && part.includes(undefined))
+      for (let k = 0; k < part.length; k++)
+        if (!(k in part))
+          throw new RangeError(
+            `${name} has a gap at index ${k}, which its array methods skip: fill the gap, or add \`| undefined\` to the type of its items`,
+          );
+  };
+  visit(value, 0);
 }
 
 export function checkUnchanged(

@@ -24,11 +24,12 @@ export const seemsNumberList = (value: unknown): value is ArrayLike<number> =>
       (value.length > 8 || value.every(isNumber))
     : isFloatArray(value));
 
+/** A gap counts as a number, since one may be stored there; `null` and `undefined` do not. */
 export function isNumberList(value: unknown): value is ArrayLike<number> {
   if (!seemsNumberList(value)) return false;
   if (Array.isArray(value))
     for (let k = value.length - 2; k > 0; k--)
-      if (typeof value[k] === "object" && value[k] !== null) return false;
+      if (typeof value[k] !== "number" && k in value) return false;
   return true;
 }
 
@@ -56,6 +57,41 @@ export function write(container: Container, key: unknown, value: unknown): void 
   if (container instanceof Map) container.set(key, value);
   else (container as Record<string, unknown>)[key as string] = value;
 }
+
+/**
+ * Visits the places below `keys` of `record` in the order in which numbers are counted: depth first,
+ * by index and by key. It enters neither a list of numbers nor an object from within itself. `visit`
+ * gets what it returned for the place above.
+ */
+export function forEachPlace<T>(
+  record: Container,
+  keys: readonly unknown[],
+  top: T,
+  visit: (part: unknown, key: unknown, above: T, container: Container) => T,
+): void {
+  // A linked list can be longer than the call stack is deep.
+  const stack = [{ container: record, keys, above: top, next: 0 }];
+  let within: Set<Container> | undefined;
+  while (stack.length > 0) {
+    const level = stack[stack.length - 1];
+    if (level.next === level.keys.length) {
+      within?.delete(level.container);
+      stack.pop();
+      continue;
+    }
+    const key = level.keys[level.next++];
+    const part = read(level.container, key);
+    if (within?.has(part as Container)) continue;
+    const above = visit(part, key, level.above, level.container);
+    if (!isContainer(part) || isNumberList(part)) continue;
+    (within ??= new Set()).add(part);
+    stack.push({ container: part, keys: keysOf(part), above, next: 0 });
+  }
+}
+
+/** How a key is written in a path. */
+export const stepTo = (key: unknown): string =>
+  typeof key === "string" ? `.${key}` : `[${String(key)}]`;
 
 /** Every object that can be reached from `value`, integer arrays included. */
 export function objectsIn(

@@ -15,6 +15,7 @@ export { position } from "./arithmetic.js";
 export { Checkpoints } from "./checkpoints.js";
 export {
   checkApart,
+  checkDense,
   checkPrimitives,
   checkShadow,
   checkSharing,

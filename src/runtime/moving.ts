@@ -46,14 +46,13 @@ export class MovingShadows<D extends object> {
       if (!this.written.includes(name)) checkShadow(name, args[name], read(d, name));
     this.twins = shadowsOf(args, this.written) as D;
     this.initial = shadowsOf(args, this.written);
-    this.pair(this.initial, this.twins);
-  }
-
-  private pair(shadow: unknown, twin: unknown): void {
-    if (!isContainer(shadow) || this.pairs.has(shadow)) return;
-    this.pairs.set(shadow, twin as Container);
-    if (!isNumberList(shadow))
-      for (const key of keysOf(shadow)) this.pair(read(shadow, key), read(twin, key));
+    // A map's iteration reaches the entries that are added meanwhile.
+    for (const [shadow, twin] of this.pairs.set(this.initial, this.twins))
+      for (const key of isNumberList(shadow) ? [] : keysOf(shadow)) {
+        const part = read(shadow, key);
+        if (isContainer(part) && !this.pairs.has(part))
+          this.pairs.set(part, read(twin, key) as Container);
+      }
   }
 
   /** After the forward sweep. Places that the function added need no weights. */

@@ -1,5 +1,5 @@
 // The numbers of shadows in the order in which they are counted: depth first, by index and by key.
-import { isContainer, isNumberList, keysOf, read, write } from "./containers.js";
+import { forEachPlace, isNumberList, read, write } from "./containers.js";
 import type { Container } from "./containers.js";
 
 /** A run of places: those of `keys`, or else all of a list of numbers. */
@@ -15,12 +15,7 @@ export class Numbers {
   private readonly runs: Run[] = [];
 
   constructor(record: Container, names: readonly unknown[]) {
-    this.add(record, names, []);
-  }
-
-  private add(container: Container, keys: readonly unknown[], within: readonly unknown[]): void {
-    for (const key of keys) {
-      const part = read(container, key);
+    forEachPlace<void>(record, names, undefined, (part, key, _, container) => {
       if (typeof part === "number") {
         if (this.runs.at(-1)?.container !== container)
           this.runs.push({ container, keys: [], start: this.length });
@@ -29,9 +24,8 @@ export class Numbers {
       } else if (isNumberList(part)) {
         this.runs.push({ container: part, start: this.length });
         this.length += part.length;
-      } else if (isContainer(part) && !within.includes(part))
-        this.add(part, keysOf(part), [...within, part]);
-    }
+      }
+    });
   }
 
   set(index: number, value: number): void {

@@ -64,21 +64,29 @@ export const emptyLike = (value: Container): Container =>
   Array.isArray(value) ? [] : value instanceof Map ? new Map() : {};
 
 /** `shared` has the shadows of written objects; with `writes`, views of one buffer overlap alike. */
-function zeros(value: unknown, made: Made, shared?: Made, writes = false): unknown {
-  if (!isContainer(value)) return typeof value === "number" ? 0 : undefined;
-  const known = made.get(value) ?? shared?.get(value);
-  if (known) return known;
-  const views = isFloatArray(value) && (writes ? made : shared?.has(value.buffer) && shared);
-  const isFlat = isNumberList(value);
-  const shadow = views ? viewOfZeros(value, views) : isFlat ? flatZeros(value) : emptyLike(value);
-  made.set(value, shadow);
-  if (isFlat) return shadow;
-  for (const key of keysOf(value)) {
-    const isGap = Array.isArray(value) && !((key as number) in value);
-    const part = isGap ? 0 : zeros(read(value, key), made, shared, writes);
-    if (part !== undefined || Array.isArray(value)) write(shadow, key, part);
+function zeros(root: unknown, made: Made, shared?: Made, writes = false): unknown {
+  const unfilled: Container[] = [];
+  const shadowOf = (value: unknown): unknown => {
+    if (!isContainer(value)) return typeof value === "number" ? 0 : undefined;
+    const known = made.get(value) ?? shared?.get(value);
+    if (known) return known;
+    const views = isFloatArray(value) && (writes ? made : shared?.has(value.buffer) && shared);
+    const isFlat = isNumberList(value);
+    const shadow = views ? viewOfZeros(value, views) : isFlat ? flatZeros(value) : emptyLike(value);
+    made.set(value, shadow);
+    if (!isFlat) unfilled.push(value);
+    return shadow;
+  };
+  const whole = shadowOf(root);
+  for (const value of unfilled) {
+    const shadow = made.get(value)!;
+    for (const key of keysOf(value)) {
+      const isGap = Array.isArray(value) && !((key as number) in value);
+      const part = isGap ? 0 : shadowOf(read(value, key));
+      if (part !== undefined || Array.isArray(value)) write(shadow, key, part);
+    }
   }
-  return shadow;
+  return whole;
 }
 
 function viewOfZeros(view: FloatArray, made: Made): Float64Array {

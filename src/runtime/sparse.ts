@@ -68,19 +68,27 @@ function asFloats(numbers: Numbers): Float64Array {
 function layoutOf(values: readonly unknown[]): string | undefined {
   const seen = new Set<object>();
   const parts: (string | number)[] = [];
-  const describe = (value: unknown): boolean => {
-    if (!isContainer(value)) return (parts.push(typeof value === "number" ? "n" : "-"), true);
+  const pending = [...values];
+  for (const value of pending) {
+    if (!isContainer(value)) {
+      parts.push(typeof value === "number" ? "n" : "-");
+      continue;
+    }
     const memory = ArrayBuffer.isView(value) ? value.buffer : value;
-    if (seen.has(memory) || value instanceof Map) return false;
+    if (seen.has(memory) || value instanceof Map) return undefined;
     seen.add(memory);
-    if (isNumberList(value)) return (parts.push(memory === value ? "a" : "t", value.length), true);
+    if (isNumberList(value)) {
+      parts.push(memory === value ? "a" : "t", value.length);
+      continue;
+    }
     const isArray = Array.isArray(value);
     const hasShadow = (part: unknown): boolean => typeof part === "number" || isContainer(part);
     const keys = keysOf(value).filter((key) => isArray || hasShadow(read(value, key)));
+    if (!keys.every((key) => (key as string) in value)) return undefined;
     parts.push(isArray ? keys.length : JSON.stringify(keys));
-    return keys.every((key) => (key as string) in value && describe(read(value, key)));
-  };
-  return values.every(describe) ? parts.join() : undefined;
+    for (const key of keys) pending.push(read(value, key));
+  }
+  return parts.join();
 }
 
 /** One call of a sparse mode. */

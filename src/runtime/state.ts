@@ -1,5 +1,13 @@
 // The memory of a loop that is run again: its values, and the twins that hold their derivatives.
-import { isContainer, isNumberList, keysOf, objectsIn, read, write } from "./containers.js";
+import {
+  forEachPlace,
+  isContainer,
+  isNumberList,
+  keysOf,
+  objectsIn,
+  read,
+  write,
+} from "./containers.js";
 import type { Container } from "./containers.js";
 import { Journal } from "./journal.js";
 import { Saved } from "./saved.js";
@@ -11,6 +19,8 @@ const NO_TWINS: Outline = new Map();
 export class LoopState extends Journal {
   protected readonly values: unknown[] = [];
   protected readonly twins: unknown[] = [];
+  /** A short name for each path, since those into a linked list are as long as the list. */
+  private readonly paths = new Map<string, string>();
   private readonly spared = new Map<object, number>();
 
   /** What `state` reaches is saved and restored. */
@@ -51,18 +61,13 @@ export class LoopState extends Journal {
   protected outline(): Outline {
     if (this.twins.length === 0) return NO_TWINS;
     const outline = new Map<string, Container>();
-    const visit = (part: unknown, path: string, within: readonly unknown[]): void => {
-      if (!isContainer(part) || within.includes(part)) return;
-      outline.set(path, part);
-      if (!isNumberList(part))
-        keysOf(part).forEach((key, k) =>
-          visit(read(part, key), `${path}/${typeof key === "object" ? k : String(key)}`, [
-            ...within,
-            part,
-          ]),
-        );
-    };
-    this.twins.forEach((twin, k) => visit(twin, String(k), []));
+    forEachPlace(this.twins, keysOf(this.twins), "", (part, key, above, container) => {
+      if (!isContainer(part)) return above;
+      const step = `${above}/${typeof key === "object" ? keysOf(container).indexOf(key) : String(key)}`;
+      if (!this.paths.has(step)) this.paths.set(step, String(this.paths.size));
+      outline.set(this.paths.get(step)!, part);
+      return this.paths.get(step)!;
+    });
     return outline;
   }
 }

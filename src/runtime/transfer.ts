@@ -23,7 +23,7 @@ export function copyShadow<S>(value: unknown, twin: unknown, target: S, spared?:
   return (
     isNumberList(value)
       ? copyNumbers(value, twin, target)
-      : copy(value, twin, target, new Map(), objectsIn(spared))
+      : copy(value, twin, target, objectsIn(spared))
   ) as S;
 }
 
@@ -70,33 +70,36 @@ function copyNumbers(value: ArrayLike<number>, twin: unknown, target: unknown): 
   return shadow;
 }
 
-function copy(
-  value: unknown,
-  twin: unknown,
-  offered: unknown,
-  made: Made,
-  used: Set<unknown>,
-): unknown {
-  if (typeof value === "number") return typeof twin === "number" ? twin : 0;
-  if (!isContainer(value)) return undefined;
-  if (made.has(value)) return made.get(value);
-  const target = used.has(offered) ? undefined : offered;
-  used.add(target);
-  if (isNumberList(value)) return made.set(value, copyNumbers(value, twin, target)).get(value);
-  const fits =
-    isContainer(target) &&
-    !isFloatArray(target) &&
-    isList(target) === isList(value) &&
-    target instanceof Map === value instanceof Map;
-  const shadow = fits ? target : emptyLike(value);
-  made.set(value, shadow);
-  const parts = new Map(
-    keysOf(value).map((key) => [
-      key,
-      copy(read(value, key), read(twin, key), read(shadow, key), made, used),
-    ]),
-  );
-  // The keys must come in the value's order, which is the order in which numbers are counted.
+function copy(root: unknown, rootTwin: unknown, rootTarget: unknown, used: Set<unknown>): unknown {
+  const made: Made = new Map();
+  const unfilled: [value: Container, twin: unknown][] = [];
+  const shadowOf = (value: unknown, twin: unknown, offered: unknown): unknown => {
+    if (typeof value === "number") return typeof twin === "number" ? twin : 0;
+    if (!isContainer(value)) return undefined;
+    if (made.has(value)) return made.get(value);
+    const target = used.has(offered) ? undefined : offered;
+    used.add(target);
+    if (isNumberList(value)) return made.set(value, copyNumbers(value, twin, target)).get(value);
+    const fits =
+      isContainer(target) &&
+      !isFloatArray(target) &&
+      isList(target) === isList(value) &&
+      target instanceof Map === value instanceof Map;
+    unfilled.push([value, twin]);
+    return made.set(value, fits ? target : emptyLike(value)).get(value);
+  };
+  const whole = shadowOf(root, rootTwin, rootTarget);
+  for (const [value, twin] of unfilled) {
+    const shadow = made.get(value)!;
+    const partAt = (key: unknown): unknown =>
+      shadowOf(read(value, key), read(twin, key), read(shadow, key));
+    refill(shadow, new Map(keysOf(value).map((key) => [key, partAt(key)])));
+  }
+  return whole;
+}
+
+/** The keys must come in the order of `parts`, which is the order in which numbers are counted. */
+function refill(shadow: Container, parts: ReadonlyMap<unknown, unknown>): void {
   if (Array.isArray(shadow)) shadow.length = Math.min(shadow.length, parts.size);
   else if (shadow instanceof Map) shadow.clear();
   else {
@@ -108,7 +111,6 @@ function copy(
   }
   for (const [key, part] of parts)
     if (part !== undefined || Array.isArray(shadow)) write(shadow, key, part);
-  return shadow;
 }
 
 /** Adds the `weights` of `value`, which is called `name`, to its twin. */
@@ -119,33 +121,32 @@ export function addShadow(name: string, value: unknown, twin: unknown, weights: 
 
 /** `added` keeps a shadow that is reached twice from being added to the same twin twice. */
 export function addWeights(
-  value: unknown,
-  twin: unknown,
-  weights: unknown,
+  root: unknown,
+  rootTwin: unknown,
+  rootWeights: unknown,
   added?: Map<object, Set<object>>,
 ): void {
-  if (
-    twin === weights ||
-    !isContainer(value) ||
-    !isContainer(twin) ||
-    !isContainer(weights) ||
-    added?.get(weights)?.has(twin)
-  )
-    return;
-  added?.set(weights, (added.get(weights) ?? new Set<object>()).add(twin));
-  if (isNumberList(value)) {
-    const [into, from] = [twin as number[], weights as number[]];
-    // The weights may be laid out as the list was at first, with an object where a number is now.
-    for (let k = Math.min(value.length, from.length) - 1; k >= 0; k--)
-      if (typeof from[k] === "number") into[k] += from[k];
-    return;
+  const pending = [[root, rootTwin, rootWeights]];
+  for (const [value, twin, weights] of pending) {
+    if (twin === weights || !isContainer(value) || !isContainer(twin) || !isContainer(weights))
+      continue;
+    if (added?.get(weights)?.has(twin)) continue;
+    added?.set(weights, (added.get(weights) ?? new Set<object>()).add(twin));
+    if (isNumberList(value)) addNumbers(value.length, twin as number[], weights as number[]);
+    else
+      for (const key of keysOf(value)) {
+        const [part, held, weight] = [read(value, key), read(twin, key), read(weights, key)];
+        if (typeof part !== "number") pending.push([part, held, weight]);
+        else if (typeof held === "number" && typeof weight === "number")
+          write(twin, key, held + weight);
+      }
   }
-  for (const key of keysOf(value)) {
-    const [part, held, weight] = [read(value, key), read(twin, key), read(weights, key)];
-    if (typeof part !== "number") addWeights(part, held, weight, added);
-    else if (typeof held === "number" && typeof weight === "number")
-      write(twin, key, held + weight);
-  }
+}
+
+function addNumbers(length: number, into: number[], from: readonly number[]): void {
+  // The weights may be laid out as the list was at first, with an object where a number is now.
+  for (let k = Math.min(length, from.length) - 1; k >= 0; k--)
+    if (typeof from[k] === "number") into[k] += from[k];
 }
 
 /** Sets the numbers of `shadow` to 0, except those that belong to `kept` too. */

@@ -1,5 +1,5 @@
 // Checks a tangent against differences, and an adjoint against the tangent, at one point.
-import { isContainer, isNumberList, keysOf, objectsIn, read } from "./containers.js";
+import { forEachPlace, isNumberList, keysOf, objectsIn, stepTo } from "./containers.js";
 import { snapshot } from "./saved.js";
 import { markOf } from "./dependencies.js";
 import { Numbers } from "./numbers.js";
@@ -33,14 +33,15 @@ interface Probe {
   readonly entries: readonly (readonly [index: number, size: number])[];
 }
 
-function namesOfNumbers(shadow: unknown, path: string, within: readonly unknown[] = []): string[] {
-  if (typeof shadow === "number") return [path];
-  if (!isContainer(shadow) || within.includes(shadow)) return [];
-  if (isNumberList(shadow)) return Array.from(shadow, (_, k) => `${path}[${k}]`);
-  return keysOf(shadow).flatMap((key) => {
-    const step = typeof key === "string" ? `.${key}` : `[${String(key)}]`;
-    return namesOfNumbers(read(shadow, key), path + step, [...within, shadow]);
+function namesOfNumbers(shadow: unknown, name: string): string[] {
+  const names: string[] = [];
+  forEachPlace([shadow], [0], "", (part, key, above) => {
+    const path = above ? above + stepTo(key) : name;
+    if (typeof part === "number") names.push(path);
+    if (isNumberList(part)) for (let k = 0; k < part.length; k++) names.push(path + stepTo(k));
+    return path;
   });
+  return names;
 }
 
 function probesFor(names: readonly string[], what: string): Probe[] {

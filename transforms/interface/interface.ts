@@ -14,7 +14,9 @@ import {
   holdsNumbers,
   isContainer,
   isList,
+  isOnly,
   mayBeNumber,
+  Primitive,
   reachableShapes,
 } from "../../src/ir/types.js";
 import type { Shape, Type } from "../../src/ir/types.js";
@@ -153,7 +155,11 @@ function changeBy(it: Instruction, shape: Shape, counting: Counting): Change {
   if (it.op !== "store" && it.op !== "fill") return "moves";
   const [object, key] = it.args;
   const name = it.op === "store" ? keyOf(key) : undefined;
-  if (typeAt({ primitives: 0, shapes: [shape] }, name).shapes.some(isContainer)) return "moves";
+  const held = typeAt({ primitives: 0, shapes: [shape] }, name);
+  if (held.shapes.some(isContainer)) return "moves";
+  // A number that gives way to `null` or text leaves the layout.
+  if (!isOnly(it.args[it.op === "store" ? 2 : 1].type, Primitive.number) && mayBeNumber(held))
+    return "moves";
   const exists =
     it.op === "fill" ||
     (isList(shape)

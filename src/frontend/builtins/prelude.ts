@@ -244,11 +244,12 @@ export function listCopyWithin<T>(list: T[], target: number, start: number, end?
 
 export function listSort<T>(list: T[], compare?: Order<T>): T[] {
   const items = list.slice();
-  const order = compare
-    ? sortedOrder(items, compare)
-    : Array.isArray(list)
-      ? sortedOrder(items, byText)
-      : sortedOrder(items as number[], bySize);
+  // A comparison that never answers 0 orders ties by the way it is asked, so it is asked as V8 does.
+  const order = Array.isArray(list)
+    ? sortedOrder(items, (a, b) => (compare ? compare(b, a) < 0 : `${a}` > `${b}`))
+    : sortedOrder(items, (a, b) =>
+        compare ? compare(a, b) > 0 : isLarger(a as number, b as number),
+      );
   for (let i = 0; i < order.length; i++) list[i] = items[order[i]];
   return list;
 }
@@ -257,16 +258,12 @@ export function listToSorted<T>(list: T[], compare?: Order<T>): T[] {
   return listSort(list.slice(), compare);
 }
 
-function byText(a: unknown, b: unknown): number {
-  return `${a}` > `${b}` ? 1 : 0;
-}
-
-function bySize(a: number, b: number): number {
-  return a > b || (a !== a && b === b) || (a === 0 && b === 0 && 1 / a > 1 / b) ? 1 : 0;
+function isLarger(a: number, b: number): boolean {
+  return a > b || (a !== a && b === b) || (a === 0 && b === 0 && 1 / a > 1 / b);
 }
 
 /** A stable merge sort of the indices, so any consistent order gives what the engine's sort gives. */
-function sortedOrder<T>(items: T[], compare: Order<T>): Int32Array {
+function sortedOrder<T>(items: T[], mustSwap: (earlier: T, later: T) => boolean): Int32Array {
   const count = items.length;
   let order = new Int32Array(count);
   let merged = new Int32Array(count);
@@ -277,7 +274,7 @@ function sortedOrder<T>(items: T[], compare: Order<T>): Int32Array {
       const end = Math.min(middle + width, count);
       for (let k = start, left = start, right = middle; k < end; k++) {
         const fromRight =
-          left >= middle || (right < end && compare(items[order[left]], items[order[right]]) > 0);
+          left >= middle || (right < end && mustSwap(items[order[left]], items[order[right]]));
         merged[k] = fromRight ? order[right++] : order[left++];
       }
     }
@@ -328,9 +325,12 @@ function meanOfTies(list: number[], extreme: number): number {
 }
 
 export function norm(list: number[]): number {
-  let model = 0;
-  for (let i = 0; i < list.length; i++) model = Math.hypot(model, list[i]);
-  return withSlope(nativeNorm(list), model);
+  const value = nativeNorm(list);
+  // In units of the norm itself, no square leaves the range.
+  const unit = value || 1;
+  let squares = 0;
+  for (let i = 0; i < list.length; i++) squares += (list[i] / unit) ** 2;
+  return withSlope(value, unit * Math.sqrt(squares));
 }
 
 export function setAll<K, V>(map: Map<K, V>, entries: [K, V][]): void {

@@ -161,7 +161,10 @@ function callIntrinsic(site: Site, name: string, args: Operand[]): Operand {
   const passage = { label: name, effect: "inspects", untyped: true } as const;
   if (name === "nativeNorm")
     return foreign(site, { ...passage, parts: ["Math.hypot(...", ")"], type: NUMBER }, args);
-  if (!args[0].type.shapes.some((shape) => site.world.mayHaveGaps(shape))) return FALSE;
+  const { shapes } = args[0].type;
+  const isDense = !shapes.some((shape) => site.world.mayHaveGaps(shape));
+  for (const shape of shapes) shape.isTakenAsDense ||= isDense;
+  if (isDense) return FALSE;
   return foreign(site, { ...passage, parts: ["!(", " in ", ")"], type: BOOLEAN }, [
     args[1],
     args[0],

@@ -36,7 +36,7 @@ export function convertList(site: Site, list: Operand, typedArray: string | unde
 function slice(site: Site, list: Operand, bounds: Operand[]): Operand {
   const shapes = list.type.shapes.map((source) => {
     const copy = listShape(site, source.typedArray);
-    if (source.holey) site.world.shrink(copy);
+    if (site.world.mayHaveGaps(source)) site.world.shrink(copy);
     return copy;
   });
   for (const shape of shapes) site.world.write(shape, undefined, itemsOf(list));

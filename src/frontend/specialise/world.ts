@@ -6,7 +6,7 @@ import type { Diagnostic } from "../../diagnostics.js";
 import type { Builder } from "../../ir/builder.js";
 import type { Code, Fn, Instruction, Operand, Origin } from "../../ir/ir.js";
 import { isNothing, join, MISSING, newShape, NOTHING, slotsOf } from "../../ir/types.js";
-import { typeOfShape } from "../../ir/types.js";
+import { mayBe, Primitive, typeOfShape } from "../../ir/types.js";
 import type { Shape, Slot, Type } from "../../ir/types.js";
 import type { Linker } from "../link/linker.js";
 import type { Excerpt } from "../lower/excerpts.js";
@@ -227,9 +227,10 @@ export class World {
     this.shrinksOutside = this.changed = true;
   }
 
-  /** An array from outside may also be shortened under another name. */
-  mayHaveGaps({ holey, kind, origin }: Shape): boolean {
-    return holey === true || (this.shrinksOutside && kind === "array" && origin !== "local");
+  /** An array from outside may also be shortened under another name, or be declared to have gaps. */
+  mayHaveGaps({ holey, kind, origin, rest }: Shape): boolean {
+    const isOutside = kind === "array" && origin !== "local";
+    return holey || (isOutside && (this.shrinksOutside || mayBe(rest.type, Primitive.undefined)));
   }
 
   /** Notes that the length of a list may change. */
