@@ -162,9 +162,8 @@ function callIntrinsic(site: Site, name: string, args: Operand[]): Operand {
   if (name === "nativeNorm")
     return foreign(site, { ...passage, parts: ["Math.hypot(...", ")"], type: NUMBER }, args);
   const { shapes } = args[0].type;
-  const isDense = !shapes.some((shape) => site.world.mayHaveGaps(shape));
-  for (const shape of shapes) shape.isTakenAsDense ||= isDense;
-  if (isDense) return FALSE;
+  for (const shape of shapes) shape.isTakenAsDense = !site.world.mayHaveGaps(shape);
+  if (shapes.every((shape) => shape.isTakenAsDense)) return FALSE;
   return foreign(site, { ...passage, parts: ["!(", " in ", ")"], type: BOOLEAN }, [
     args[1],
     args[0],
