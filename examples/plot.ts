@@ -3,12 +3,15 @@ import fs from "node:fs";
 import path from "node:path";
 import { parse, View } from "vega";
 import { compile, type TopLevelSpec } from "vega-lite";
+import { type MeshPanel, meshSpec } from "./plot-mesh.js";
+
+export type Point = readonly [x: number, y: number];
 
 export interface Series {
   /** Series of one name share a colour and a legend entry, across panels too. */
   name: string;
   style: "line" | "dashed" | "points";
-  points: readonly (readonly [x: number, y: number])[];
+  points: readonly Point[];
 }
 
 export interface Axis {
@@ -35,12 +38,12 @@ export interface Field {
 export interface Figure {
   title: string;
   subtitle?: string;
-  panels: readonly (Panel | Field)[];
+  panels: readonly (Panel | Field | MeshPanel)[];
   /** Panels in a row. Default: 3. */
   columns?: number;
 }
 
-type PanelSpec = Extract<TopLevelSpec, { concat: unknown }>["concat"][number];
+export type PanelSpec = Extract<TopLevelSpec, { concat: unknown }>["concat"][number];
 type LayerSpec = Extract<
   Extract<TopLevelSpec, { layer: unknown }>["layer"][number],
   { mark: unknown }
@@ -126,10 +129,11 @@ export async function savePlot(name: string, figure: Figure): Promise<string> {
   const svg = await toSvg({
     title: { text: title, subtitle, anchor: "start", offset: 16 },
     columns,
-    concat: panels.map((panel) =>
-      "series" in panel ? panelSpec(panel, [...names], width) : fieldSpec(panel, 0.8 * width),
-    ),
-    resolve: { scale: { fill: "independent" } },
+    concat: panels.map((panel) => {
+      if ("series" in panel) return panelSpec(panel, [...names], width);
+      return "cells" in panel ? meshSpec(panel, width) : fieldSpec(panel, 0.8 * width);
+    }),
+    resolve: { scale: { fill: "independent", stroke: "independent" } },
     config: { legend: { orient: "bottom", labelLimit: 0 } },
   });
   const file = path.join(import.meta.dirname, "output", `${name}.svg`);

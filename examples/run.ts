@@ -1,7 +1,8 @@
-// `npm run example -- NAME [ARGUMENT …]` generates the derivatives of examples/NAME and runs its main.ts.
+// `npm run example -- NAME [ARGUMENT …]` generates an example's derivatives and runs its main.ts.
+// Without a name it lists the examples.
 import { spawnSync } from "node:child_process";
-import fs from "node:fs";
 import path from "node:path";
+import { type Example, findExamples, sourcesToDifferentiate } from "./catalogue.js";
 
 const ADGEN = path.join(import.meta.dirname, "../dist/cli/main.js");
 
@@ -11,17 +12,25 @@ function runNode(args: string[]): void {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-const names = fs
-  .readdirSync(import.meta.dirname)
-  .filter((folder) => fs.existsSync(path.join(import.meta.dirname, folder, "main.ts")));
-const [name, ...args] = process.argv.slice(2);
-
-if (!names.includes(name)) {
-  if (name !== undefined) console.error(`There is no example "${name}".`);
-  console.error(`Usage: npm run example -- NAME, where NAME is one of: ${names.join(", ")}`);
-  process.exit(2);
+function listing(examples: Example[]): string {
+  const width = Math.max(...examples.map(({ name }) => name.length));
+  const lines = examples.flatMap(({ field, name, summary }, k) => [
+    ...(field === examples[k - 1]?.field ? [] : ["", field]),
+    `  ${name.padEnd(width)}  ${summary}`,
+  ]);
+  return ["Usage: npm run example -- NAME", ...lines].join("\n");
 }
 
-const folder = path.join(import.meta.dirname, name);
-runNode([ADGEN, folder]);
-runNode(["--import", "tsx", path.join(folder, "main.ts"), ...args]);
+const examples = findExamples();
+const [name, ...args] = process.argv.slice(2);
+const example = examples.find((it) => it.name === name);
+
+if (example) {
+  runNode([ADGEN, ...sourcesToDifferentiate(example.main)]);
+  runNode(["--import", "tsx", example.main, ...args]);
+} else if (name === undefined) {
+  console.log(listing(examples));
+} else {
+  console.error(`There is no example "${name}".\n${listing(examples)}`);
+  process.exitCode = 2;
+}

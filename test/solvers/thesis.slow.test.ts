@@ -87,7 +87,7 @@ test("the example and its generated code type-check", async () => {
 });
 
 test.for([
-  [["thesys"], /There is no example "thesys".\n.*one of: .*thesis/],
+  [["thesys"], /There is no example "thesys".\n[^]* thesis /],
   [["thesis", "belman"], /There is no model "belman". Choose from: bellman, /],
 ])("a wrong name in %j gets the right ones", async ([args, message]) => {
   expect(await runExample(...args)).toMatchObject({
