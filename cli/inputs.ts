@@ -14,7 +14,7 @@ import {
   statOf,
 } from "../src/files/paths.js";
 import { tsconfigTree } from "../src/files/tsconfig-tree.js";
-import { mayRequestDerivatives } from "../src/frontend/tag-names.js";
+import { mayRequestDerivatives } from "../src/frontend/tags/names.js";
 import { fileProblem, messageOf, type Problem } from "../src/report/problem.js";
 
 export interface Inputs {

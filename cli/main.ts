@@ -5,8 +5,8 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { readText } from "../src/files/decode.js";
 import type { Job, Options } from "../src/files/header.js";
 import { isFile, isScript, readManifest, tsconfigAt } from "../src/files/paths.js";
-import { explainMode, isMode } from "../src/frontend/modes.js";
-import { type Mode, MODES, type Target, TARGETS } from "../src/frontend/source.js";
+import { explainMode, isMode } from "../src/frontend/tags/modes.js";
+import { type Mode, MODES, type Target, TARGETS } from "../src/frontend/tags/modes.js";
 import { messageOf } from "../src/report/problem.js";
 import { suggestion } from "../src/report/suggest.js";
 import { findInputs } from "./inputs.js";

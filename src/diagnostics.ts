@@ -17,6 +17,8 @@ export interface Diagnostic {
   readonly message: string;
   /** The way out. */
   readonly hint?: string;
+  /** Shared by the refusals that one thing gives rise to, of which the first is enough. */
+  readonly cause?: object;
   /** Absent where the cause is a whole file. */
   readonly at?: Span;
   /** The calls that lead from the differentiated function to `at`, outermost first. */

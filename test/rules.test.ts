@@ -1,7 +1,7 @@
 // Every operator that the code list knows, with each operand active alone and together.
 import path from "node:path";
 import { beforeAll, describe, test } from "vitest";
-import { MODES } from "../src/frontend/source.js";
+import { MODES } from "../src/frontend/tags/modes.js";
 import { ARITHMETIC, BITWISE, COMPARISONS, MATH_FUNCTIONS } from "../src/ir/operators.js";
 import { check } from "./support/check.js";
 import type { Callable } from "./support/check.js";

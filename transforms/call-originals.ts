@@ -3,7 +3,7 @@
 //   n = countRows_specialised(text)   →   n = countRows(text)
 import type { Activity } from "../src/analysis/activity.js";
 import { findFlow, numberPlaces } from "../src/analysis/flow.js";
-import type { Original } from "../src/frontend/specialise/as-it-is.js";
+import type { Original } from "../src/frontend/specialise/primitives/opaque-calls.js";
 import type { Specialised } from "../src/frontend/specialise/specialise.js";
 import { isConstant } from "../src/ir/ir.js";
 import type { Block, ForeignEffect, Instruction, InstructionOf, Operand } from "../src/ir/ir.js";
@@ -15,13 +15,13 @@ export function callOriginals(
   { fn: root, originals, scratch }: Specialised,
   activity: Activity,
 ): void {
-  const isPretence = ({ type }: Operand): boolean =>
+  const isEmulated = ({ type }: Operand): boolean =>
     [...reachableShapes(type)].some(
       (shape) => (shape.standsFor && !shape.prototypeOf) || scratch.has(shape),
     );
   const isTied = (it: Instruction): boolean =>
     (it.op === "global" &&
-      isPretence(it.results[0]) &&
+      isEmulated(it.results[0]) &&
       it.results[0].type.shapes.some(isContainer)) ||
     (it.op === "foreign" && it.isRuntime === true);
 
@@ -34,7 +34,7 @@ export function callOriginals(
       args.length > original.required
     )
       args.pop();
-    if (inside.some(isTied) || [...args, ...call.results].some(isPretence)) return call;
+    if (inside.some(isTied) || [...args, ...call.results].some(isEmulated)) return call;
     const { written } = findFlow(call.callee);
     const isWritten = ({ type }: Operand): boolean =>
       [...reachableShapes(type)].some((shape) => written.has(shape));

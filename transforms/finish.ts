@@ -44,8 +44,8 @@ function dropUnspoken(root: Fn): void {
   let found = false;
   for (const fn of functionsFrom(root))
     walk(fn.block, (it) => {
-      if (it.op !== "foreign" || !it.holes.some((hole) => hole.isUnspoken)) return;
-      it.args = it.args.filter((_, k) => !it.holes[k].isUnspoken);
+      if (it.op !== "foreign" || !it.holes.some((hole) => hole.isImplicit)) return;
+      it.args = it.args.filter((_, k) => !it.holes[k].isImplicit);
       found = true;
     });
   if (found) removeDeadCode(root);

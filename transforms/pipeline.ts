@@ -4,10 +4,10 @@ import { Refusal } from "../src/diagnostics.js";
 import type { Diagnostic } from "../src/diagnostics.js";
 import type { Line } from "../src/emit/line.js";
 import { ModuleWriter } from "../src/emit/module.js";
-import { directivesOf } from "../src/frontend/directives/check.js";
 import { Linker } from "../src/frontend/link/linker.js";
-import type { Request, SourceProgram } from "../src/frontend/source.js";
-import { Catalogue } from "../src/frontend/specialise/world.js";
+import type { SourceProgram } from "../src/frontend/load/source.js";
+import { Catalogue } from "../src/frontend/specialise/state/catalogue.js";
+import type { Request } from "../src/frontend/tags/request.js";
 import { printProgram } from "../src/ir/print.js";
 import { verifyProgram } from "../src/ir/verify.js";
 import { addExports } from "./modes/modes.js";
@@ -31,7 +31,7 @@ function run(
     source.noUncheckedIndexedAccess,
     source.entry.fileName,
   );
-  const diagnostics = [...directivesOf(linker).diagnostics];
+  const diagnostics = [...catalogue.directives.diagnostics];
   const after: Observer = (pass, root) => {
     if (pass !== "lower") verifyProgram(root, pass);
     observe?.(pass, root);

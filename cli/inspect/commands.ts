@@ -1,7 +1,7 @@
 // `adgen verify` and `adgen graph`. Each returns its exit status.
 import type { Job } from "../../src/files/header.js";
 import { writeAtomically } from "../../src/files/write.js";
-import type { Mode } from "../../src/frontend/source.js";
+import type { Mode } from "../../src/frontend/tags/modes.js";
 import { fileProblem, messageOf } from "../../src/report/problem.js";
 import { shownPath } from "../../src/report/render.js";
 import { compressJacobian } from "../../src/runtime/compression.js";

@@ -1,5 +1,6 @@
 import path from "node:path";
-import type { Mode, Target } from "../frontend/source.js";
+import type { Target } from "../frontend/tags/modes.js";
+import type { Mode } from "../frontend/tags/modes.js";
 import { readText } from "./decode.js";
 import { isFile, outputPathFor, relativePath, sourcesFor } from "./paths.js";
 

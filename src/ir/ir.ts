@@ -41,7 +41,7 @@ export interface Unset {
 
 export type Operand = Value | Constant | Unset;
 
-/** How much of the world a piece of code that adgen does not look into may touch. */
+/** How much of the context a piece of code that adgen does not look into may touch. */
 export type ForeignEffect =
   | "inspects" // only reads, and answers with nothing that has a derivative: a key, an index
   | "listsKeys" // reads the keys of a map
@@ -57,7 +57,7 @@ export interface Hole {
   readonly tight?: boolean;
   readonly readOnly?: boolean;
   /** The code reaches the operand in some other way; it comes after those that have a place in `parts`. */
-  readonly isUnspoken?: boolean;
+  readonly isImplicit?: boolean;
   /** The type that the source had here. */
   readonly expected?: () => string;
 }
@@ -152,7 +152,7 @@ export type PassThrough =
   | "keys"
   | "assign"
   | "advance"
-  | "excerpt";
+  | "verbatim";
 
 export interface Origin extends Span {
   readonly statement: Span;

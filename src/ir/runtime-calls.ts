@@ -32,7 +32,7 @@ export function runtimeCode(
   const operands = [...args, ...touches, ...sees];
   const holes = operands.map((arg, k) => ({
     readOnly: !writes.includes(arg),
-    isUnspoken: k >= args.length,
+    isImplicit: k >= args.length,
   }));
   const effect = options.effect ?? (writes.length > 0 ? "mutates" : "throws");
   const operation = {

@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
 import { MAX_NESTING } from "../../src/frontend/lower/lowering.js";
 import { MAX_LOAD_SECONDS } from "../../src/frontend/packages/sandbox.js";
-import { MAX_CALL_DEPTH, MAX_SPECIALISATIONS } from "../../src/frontend/specialise/instances.js";
+import {
+  MAX_CALL_DEPTH,
+  MAX_SPECIALISATIONS,
+} from "../../src/frontend/specialise/primitives/call-code.js";
 import { examplesIn } from "../tooling/support.js";
 
 test("the manual states the limits", () => {

@@ -1,6 +1,6 @@
 // A fast-check arbitrary of whole programs, each a fixture with its own points.
 import fc from "fast-check";
-import { MODES } from "../../src/frontend/source.js";
+import { MODES } from "../../src/frontend/tags/modes.js";
 import { code, commas, ofSort, print, TYPES } from "./code.js";
 import type { Code, Part, ValueSort } from "./code.js";
 import { Context, FEATURES } from "./context.js";

@@ -4,7 +4,7 @@ import path from "node:path";
 import { ts } from "ts-morph";
 import { Disk } from "../../src/files/disk.js";
 import type { Job } from "../../src/files/header.js";
-import { findRequests } from "../../src/frontend/requests.js";
+import { findRequests } from "../../src/frontend/tags/requests.js";
 import { isError } from "../../src/report/problem.js";
 import { formatProblem } from "../../src/report/render.js";
 import { Compiler } from "../../transforms/driver/compile.js";

@@ -1,8 +1,8 @@
 import { ts } from "ts-morph";
 import { describe, expect, test } from "vitest";
 import type { Selection } from "../../src/files/header.js";
-import { findRequests } from "../../src/frontend/requests.js";
-import { MODES } from "../../src/frontend/source.js";
+import { findRequests } from "../../src/frontend/tags/requests.js";
+import { MODES } from "../../src/frontend/tags/modes.js";
 
 const F = "export function f(a: number, b: number, größe: number) { return a; }";
 

@@ -6,7 +6,7 @@ import { isSource, outputPathFor, tsconfigAt } from "../../src/files/paths.js";
 import type { Problem } from "../../src/report/problem.js";
 import { generate } from "./generate.js";
 
-export type { Mode, Target } from "../../src/frontend/source.js";
+export type { Mode, Target } from "../../src/frontend/tags/modes.js";
 export { formatProblem } from "../../src/report/render.js";
 export type { Options, Problem };
 

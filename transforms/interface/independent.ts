@@ -1,7 +1,8 @@
 // Checks that a request makes sense for the function's types.
 import { Refusal } from "../../src/diagnostics.js";
 import type { Span } from "../../src/diagnostics.js";
-import type { Mode, Request } from "../../src/frontend/source.js";
+import type { Mode } from "../../src/frontend/tags/modes.js";
+import type { Request } from "../../src/frontend/tags/request.js";
 import type { Fn } from "../../src/ir/ir.js";
 import type { Signature } from "../../src/ir/signature.js";
 import { readable } from "../../src/ir/symbols.js";

@@ -202,7 +202,7 @@ export class Tangents extends Shadows {
     const [result] = it.results;
     const spoken = it.args.slice(0, it.parts.length - 1);
     const hidden = it.args.flatMap((arg, k) =>
-      it.holes[k].isUnspoken && this.find(arg)
+      it.holes[k].isImplicit && this.find(arg)
         ? this.eachLane(() => [this.of(arg), it.holes[k]] as const)
         : [],
     );

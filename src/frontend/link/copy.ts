@@ -1,10 +1,11 @@
 // Repeats private declarations, and other pieces of the source, in the generated module.
 import { ts } from "ts-morph";
 import { refuse } from "../../diagnostics.js";
-import { spanOf } from "../source.js";
-import { declaredFunction, forEachNode, isReference, isWithin, symbolOf } from "../syntax.js";
-import { isVariableNode } from "./linker.js";
-import type { Linker, VariableNode } from "./linker.js";
+import { declaredFunction, forEachNode, isReference, isVariableNode } from "../syntax/nodes.js";
+import { isWithin, symbolOf } from "../syntax/nodes.js";
+import type { VariableNode } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
+import type { Linker } from "./linker.js";
 import { setUpOf } from "./sharing.js";
 import { typeText } from "./type-text.js";
 

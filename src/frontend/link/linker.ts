@@ -2,66 +2,36 @@
 import { ts } from "ts-morph";
 import { memberText, propertyText } from "../../ir/spelling.js";
 import { RUNTIME_MODULE, runtimeType, runtimeValue, Symbols } from "../../ir/symbols.js";
-import { valueAt } from "../packages/packages.js";
+import type { SourceProgram } from "../load/source.js";
 import type { Path } from "../packages/packages.js";
-import type { SourceProgram } from "../source.js";
-import { declaredFunction, hasModifier, isFunctionWithBody, isSelfContained } from "../syntax.js";
-import { ownerOf, resolveAlias } from "../syntax.js";
+import { identifierFrom } from "../resolve/imports.js";
+import { Resolver } from "../resolve/resolver.js";
+import type { Route } from "../resolve/resolver.js";
+import { declaredFunction, hasModifier, isFunctionWithBody } from "../syntax/nodes.js";
+import { isSelfContained, isVariableNode, ownerOf, resolveAlias } from "../syntax/nodes.js";
+import type { VariableNode } from "../syntax/nodes.js";
 import { copyDeclaration, copyText } from "./copy.js";
-import { identifierFrom, importOf } from "./imports.js";
-import { isLibraryFile, Mutations } from "./mutation.js";
+import { Mutations } from "./mutation.js";
 import { purityOf } from "./purity.js";
 import type { Purity } from "./purity.js";
 import { setUpOf } from "./sharing.js";
 
-interface Route {
-  readonly from: string;
-  readonly exported: string;
-  /** Further names, where the export is a namespace. */
-  readonly suffix: string;
-}
-
-export type VariableNode = ts.VariableDeclaration | ts.BindingElement;
-
-export const isVariableNode = (node: ts.Node): node is VariableNode =>
-  ts.isVariableDeclaration(node) || ts.isBindingElement(node);
-
-export class Linker {
+export class Linker extends Resolver {
   readonly symbols = new Symbols();
   readonly mutations: Mutations;
   /** Private objects that specialised code is known to use harmlessly, and whether it writes to them. */
   readonly cleared = new Map<ts.Node, boolean>();
   private readonly spellings = new Map<unknown, string>();
-  private readonly exportsOfPackages = new Map<string, Set<string>>();
-  private readonly attributes = new Map<string, string>();
   private readonly purities = new Map<ts.Node, Purity>();
-  private packageRoutes: Map<ts.Symbol, Route> | undefined;
 
-  constructor(readonly source: SourceProgram) {
+  constructor(source: SourceProgram) {
+    super(source);
     this.mutations = new Mutations(source.program, source.checker);
   }
 
   purityOf(node: ts.Node): Purity {
     if (!this.purities.has(node)) this.purities.set(node, purityOf(this, node));
     return this.purities.get(node)!;
-  }
-
-  isLibrary(node: ts.Node): boolean {
-    return isLibraryFile(this.source.program, node.getSourceFile());
-  }
-
-  /** Whether the name is in scope in every file. */
-  isGlobal(symbol: ts.Symbol): boolean {
-    const declaration = symbol.declarations?.[0];
-    if (!declaration) return true;
-    const file = declaration.getSourceFile();
-    const block = ts.findAncestor(declaration.parent, ts.isModuleDeclaration);
-    if (block) return (block.flags & ts.NodeFlags.GlobalAugmentation) !== 0;
-    return file.isDeclarationFile && !ts.isExternalModule(file);
-  }
-
-  isImportable(symbol: ts.Symbol): boolean {
-    return this.isGlobal(symbol) || this.routeTo(symbol) !== undefined;
   }
 
   /** Whether generated code can name this type or value, by import or by copy. */
@@ -141,95 +111,6 @@ export class Linker {
     return token;
   }
 
-  isPrelude(file: ts.SourceFile): boolean {
-    return file === this.source.prelude || file === this.source.transpiled;
-  }
-
-  isUsersFile(file: ts.SourceFile): boolean {
-    const { program, packages, entry } = this.source;
-    if (file === entry) return true;
-    return (
-      !this.isPrelude(file) &&
-      !packages.moduleOf(file) &&
-      !program.isSourceFileFromExternalLibrary(file) &&
-      !this.isLibrary(file) &&
-      !file.fileName.includes("/node_modules/")
-    );
-  }
-
-  private specifierOf(literal: ts.Expression): string | undefined {
-    if (!ts.isStringLiteral(literal) || !this.isUsersFile(literal.getSourceFile()))
-      return undefined;
-    const file = this.source.checker
-      .getSymbolAtLocation(literal)
-      ?.declarations?.find(ts.isSourceFile);
-    return file && this.isUsersFile(file) && !literal.text.startsWith("adgen/")
-      ? this.source.specifierFor(file)
-      : literal.text;
-  }
-
-  private routeAsWritten(symbol: ts.Symbol): Route | undefined {
-    const binding = symbol.flags & ts.SymbolFlags.Alias ? symbol.declarations?.[0] : undefined;
-    const statement = ts.findAncestor(binding, ts.isImportDeclaration);
-    const from = statement && this.specifierOf(statement.moduleSpecifier);
-    if (!binding || !from) return undefined;
-    if (statement.attributes) this.attributes.set(from, ` ${statement.attributes.getText()}`);
-    if (ts.isImportSpecifier(binding))
-      return { from, exported: (binding.propertyName ?? binding.name).text, suffix: "" };
-    return { from, exported: ts.isNamespaceImport(binding) ? "*" : "default", suffix: "" };
-  }
-
-  private routeTo(symbol: ts.Symbol): Route | undefined {
-    const file = symbol.declarations?.[0].getSourceFile();
-    if (!file) return undefined;
-    const inPackage = (this.packageRoutes ??= this.findPackageRoutes()).get(symbol);
-    if (inPackage || !this.isUsersFile(file)) return inPackage;
-    const routes = new Map<ts.Symbol, Route>();
-    this.addRoutes(
-      routes,
-      this.source.checker.getSymbolAtLocation(file),
-      this.source.specifierFor(file),
-    );
-    return routes.get(symbol);
-  }
-
-  /** What the packages that the user's files import have to offer. */
-  private findPackageRoutes(): Map<ts.Symbol, Route> {
-    const routes = new Map<ts.Symbol, Route>();
-    for (const file of this.source.program.getSourceFiles().filter((it) => this.isUsersFile(it)))
-      for (const { moduleSpecifier } of file.statements.filter(ts.isImportDeclaration)) {
-        const from = this.specifierOf(moduleSpecifier);
-        const module = this.source.checker.getSymbolAtLocation(moduleSpecifier);
-        if (!from || !module) continue;
-        const names = this.source.checker
-          .getExportsOfModule(module)
-          .filter((it) => resolveAlias(this.source.checker, it).flags & ts.SymbolFlags.Value);
-        this.exportsOfPackages.set(from, new Set(names.map(({ name }) => name)));
-        if (!from.startsWith(".")) this.addRoutes(routes, module, from);
-      }
-    return routes;
-  }
-
-  private addRoutes(
-    routes: Map<ts.Symbol, Route>,
-    module: ts.Symbol | undefined,
-    from: string,
-  ): void {
-    const { checker } = this.source;
-    for (const entry of module ? checker.getExportsOfModule(module) : []) {
-      const target = resolveAlias(checker, entry);
-      if (!routes.has(target)) routes.set(target, { from, exported: entry.name, suffix: "" });
-      if (target.flags & ts.SymbolFlags.Module)
-        for (const member of checker.getExportsOfModule(target))
-          if (!routes.has(resolveAlias(checker, member)))
-            routes.set(resolveAlias(checker, member), {
-              from,
-              exported: entry.name,
-              suffix: `.${member.name}`,
-            });
-    }
-  }
-
   isCopyable(declaration: ts.Node | undefined): boolean {
     const statement = ts.findAncestor(declaration, ts.isStatement);
     const file = statement?.getSourceFile();
@@ -302,52 +183,5 @@ export class Linker {
     const all = isDeclared || exported === "*" ? keys : [exported, ...keys];
     const holder = all.reduceRight((inner, key) => `{ ${propertyText(key)}: ${inner} }`, type);
     return `(${root} as unknown${holder === "unknown" ? "" : ` as ${holder}`})${all.map(memberText).join("")}`;
-  }
-
-  /** Absent where importing from `from` is an error to the type checker. */
-  declaredExports(from: string): ReadonlySet<string> | undefined {
-    this.packageRoutes ??= this.findPackageRoutes();
-    return this.exportsOfPackages.get(from);
-  }
-
-  /** What an imported name holds, where it comes from JavaScript that is not part of the program. */
-  importedFromPackage(given: ts.Symbol): { holder: unknown; key?: string } | undefined {
-    const { checker, packages } = this.source;
-    let symbol: ts.Symbol | undefined = given;
-    for (
-      ;
-      symbol && symbol.flags & ts.SymbolFlags.Alias;
-      symbol = checker.getImmediateAliasedSymbol(symbol)
-    ) {
-      const binding = symbol.declarations?.[0];
-      const { literal, exported } = (binding && importOf(binding)) ?? {};
-      if (!literal || !exported || !this.isUsersFile(literal.getSourceFile())) continue;
-      const file = checker.getSymbolAtLocation(literal)?.declarations?.find(ts.isSourceFile);
-      if (
-        (file && !file.isDeclarationFile && !this.isScriptOfPackage(file)) ||
-        /^adgen\b|\.json$/.test(literal.text)
-      )
-        continue;
-      const from = this.specifierOf(literal)!;
-      return packages.import(literal.getSourceFile().fileName, literal.text, { from, exported });
-    }
-    return this.declaredInPackage(resolveAlias(checker, given));
-  }
-
-  /** The same, for what a package's declaration file declares. */
-  declaredInPackage(symbol: ts.Symbol): { holder: unknown; key?: string } | undefined {
-    const file = symbol.declarations?.[0].getSourceFile();
-    const route = file?.isDeclarationFile && !this.isUsersFile(file) && this.routeTo(symbol);
-    if (!route || /^adgen\b/.test(route.from)) return undefined;
-    const found = this.source.packages.import(this.source.entry.fileName, route.from, route);
-    return found && route.suffix ? { holder: valueAt(found), key: route.suffix.slice(1) } : found;
-  }
-
-  specifierOfPackage(symbol: ts.Symbol): string | undefined {
-    return this.routeTo(symbol)?.from;
-  }
-
-  private isScriptOfPackage(file: ts.SourceFile): boolean {
-    return /\.[cm]?js$/.test(file.fileName) && !this.isUsersFile(file);
   }
 }

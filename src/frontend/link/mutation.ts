@@ -1,10 +1,12 @@
 // Whether the object that a variable holds can be changed through it. This reads syntax only, since
 // it is asked about code that is never lowered, and answers "yes" wherever it loses track.
 import { ts } from "ts-morph";
-import { declaredFunction, forEachNode, hasModifier, isAccess, isAssigned } from "../syntax.js";
-import { isAssignment, isFunctionWithBody, isReference, isWrapper, nameOf } from "../syntax.js";
-import { isWithin, ownerOf, ownParameters, resolveAlias, symbolOf, unwrap } from "../syntax.js";
-import type { FunctionLike } from "../syntax.js";
+import { isLibraryFile } from "../resolve/resolver.js";
+import { declaredFunction, forEachNode, hasModifier, isAccess } from "../syntax/nodes.js";
+import { isAssigned, isAssignment, isFunctionWithBody, isReference } from "../syntax/nodes.js";
+import { isWithin, isWrapper, nameOf, ownerOf, ownParameters } from "../syntax/nodes.js";
+import { resolveAlias, symbolOf, unwrap } from "../syntax/nodes.js";
+import type { FunctionLike } from "../syntax/nodes.js";
 
 const WRITES =
   /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set.*|add|delete|clear|next|exec|test)$/;
@@ -305,7 +307,3 @@ export class Mutations {
     );
   }
 }
-
-export const isLibraryFile = (program: ts.Program, file: ts.SourceFile): boolean =>
-  program.isSourceFileDefaultLibrary(file) ||
-  /\/typescript\/lib\/lib\.[\w.]*d\.ts$/.test(file.fileName);

@@ -2,10 +2,10 @@
 import { ts } from "ts-morph";
 import { valueAt } from "../packages/packages.js";
 import { isPure } from "../packages/purity.js";
-import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax.js";
-import { isReference, isWithin, ownerOf, resolveAlias, symbolOf } from "../syntax.js";
+import { isLibraryFile } from "../resolve/resolver.js";
+import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax/nodes.js";
+import { isReference, isWithin, ownerOf, resolveAlias, symbolOf } from "../syntax/nodes.js";
 import type { Linker } from "./linker.js";
-import { isLibraryFile } from "./mutation.js";
 
 export interface Purity {
   /** It reads or writes variables or objects that change, or calls code that cannot be read. */

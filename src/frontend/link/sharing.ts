@@ -1,9 +1,9 @@
 // What the rest of a file does with one of its private objects.
 import { ts } from "ts-morph";
-import { CHANGES_ITSELF, forEachNode, hasModifier, isAccess, isAssigned } from "../syntax.js";
-import { isAssignment, isFunctionWithBody, isWrapper, nameOf, ownerOf } from "../syntax.js";
-import type { FunctionLike } from "../syntax.js";
-import type { Linker, VariableNode } from "./linker.js";
+import { CHANGES_ITSELF, forEachNode, hasModifier, isAccess, isAssigned } from "../syntax/nodes.js";
+import { isAssignment, isFunctionWithBody, isWrapper, nameOf, ownerOf } from "../syntax/nodes.js";
+import type { FunctionLike, VariableNode } from "../syntax/nodes.js";
+import type { Linker } from "./linker.js";
 import { purityOf } from "./purity.js";
 
 /** The top-level statements that fill it, which a copy repeats. */

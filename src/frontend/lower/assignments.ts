@@ -4,8 +4,8 @@ import { refuse } from "../../diagnostics.js";
 import { constant, ONE, VOID } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import type { BinaryOperator } from "../../ir/operators.js";
-import { spanOf } from "../source.js";
-import { isAccess, isAssignment, propertyKey, unwrap } from "../syntax.js";
+import { isAccess, isAssignment, propertyKey, unwrap } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
 import { getProperty, lowerExpression, lowerKey, lowerLogical } from "./expressions.js";
 import type { Lowering } from "./lowering.js";
 

@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import { constant, VOID } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
-import { isAccess, unwrap } from "../syntax.js";
+import { isAccess, unwrap } from "../syntax/nodes.js";
 import { getProperty, lowerExpression, lowerKey, lowerName } from "./expressions.js";
 import { initialiseFields } from "./functions.js";
 import type { Lowering } from "./lowering.js";

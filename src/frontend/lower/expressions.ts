@@ -3,14 +3,14 @@ import { constant, FALSE, numberOf, TRUE, VOID } from "../../ir/ir.js";
 import type { Literal, Operand, PassThrough } from "../../ir/ir.js";
 import { ARITHMETIC, BITWISE, COMPARISONS, isOneOf } from "../../ir/operators.js";
 import type { BinaryOperator } from "../../ir/operators.js";
-import { spanOf } from "../source.js";
-import { isAccess, isAssignment, isFunctionWithBody, isStep, isWrapper } from "../syntax.js";
-import { symbolOf, unwrap } from "../syntax.js";
+import { isAccess, isAssignment, isFunctionWithBody, isStep, isWrapper } from "../syntax/nodes.js";
+import { symbolOf, unwrap } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
 import { lowerAssignment, lowerStep } from "./assignments.js";
 import { lowerChain, lowerNew } from "./chains.js";
-import { lowerExcerpt } from "./excerpts.js";
 import { lowerArrayLiteral, lowerClosure, lowerObjectLiteral } from "./literals.js";
 import type { Lowering } from "./lowering.js";
+import { lowerVerbatim } from "./verbatim.js";
 
 const KEYWORDS = new Map<ts.SyntaxKind, Literal>([
   [ts.SyntaxKind.TrueKeyword, true],
@@ -79,7 +79,7 @@ function lowerByKind(lowering: Lowering, node: ts.Expression): Operand {
   }
   const message =
     "a derivative would flow through this kind of expression, which cannot be differentiated";
-  return lowerExcerpt(
+  return lowerVerbatim(
     lowering,
     node,
     spanOf(node),

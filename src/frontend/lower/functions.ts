@@ -5,24 +5,29 @@ import type { Diagnostic } from "../../diagnostics.js";
 import { constant, newValue, VOID } from "../../ir/ir.js";
 import type { Code, Operand, Value } from "../../ir/ir.js";
 import { NOTHING } from "../../ir/types.js";
-import { spanOf } from "../source.js";
-import { baseClauseOf, hasModifier, isFunctionWithBody, nameOf, ownParameters } from "../syntax.js";
-import type { FunctionLike } from "../syntax.js";
+import { baseClauseOf, hasModifier, isFunctionWithBody, nameOf } from "../syntax/nodes.js";
+import { ownParameters } from "../syntax/nodes.js";
+import type { FunctionLike } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
 import { assign, staticKey, withFallback } from "./assignments.js";
-import { excerptOf } from "./excerpts.js";
-import type { Excerpt } from "./excerpts.js";
 import { getProperty, lowerExpression } from "./expressions.js";
 import { CapturedEarly, Lowering } from "./lowering.js";
 import type { Unit } from "./lowering.js";
 import { Scopes } from "./scopes.js";
 import { lowerReturn, lowerStatement } from "./statements.js";
+import { regionOf } from "./verbatim.js";
+import type { VerbatimRegion } from "./verbatim.js";
 
 export interface Lowered {
   readonly code: Code;
   /** Where there are any, `code` is incomplete and the function can only be called as it is. */
   readonly refusals: readonly Diagnostic[];
   /** The function itself, and each closure in it. */
-  readonly nested: readonly { code: Code; refusals: readonly Diagnostic[]; excerpt: Excerpt }[];
+  readonly nested: readonly {
+    code: Code;
+    refusals: readonly Diagnostic[];
+    region: VerbatimRegion;
+  }[];
 }
 
 /** `root` is a function, a field with an initialiser, or an expression to treat as a function. */
@@ -37,7 +42,7 @@ export function lower(checker: ts.TypeChecker, root: ts.Node): Lowered {
         codes.set(node, {
           code,
           refusals: unit.refusals,
-          excerpt: excerptOf(scopes, node, scopes.capturesOf(node)),
+          region: regionOf(scopes, node, scopes.capturesOf(node)),
         });
         define(new Lowering(unit, node), code);
       }

@@ -3,15 +3,15 @@ import { refuse } from "../../diagnostics.js";
 import { constant, FALSE, isConstant, newValue, TRUE, UNSET, VOID, ZERO } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
 import { NOTHING } from "../../ir/types.js";
-import { checkpointOn, fixedPointOn } from "../directives/loop-tags.js";
-import { spanOf } from "../source.js";
-import { isAssignment, isStep, someNode, unwrap } from "../syntax.js";
+import { isAssignment, isStep, someNode, unwrap } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
 import { assign } from "./assignments.js";
 import { getProperty, lowerCondition, lowerExpression } from "./expressions.js";
+import { lowerFinalPass } from "./final-pass.js";
+import { checkpointOn, fixedPointOn } from "./loop-tags.js";
 import { madeUp } from "./lowering.js";
 import type { Lowering, Target } from "./lowering.js";
 import type { Variable } from "./scopes.js";
-import { lowerSettlingPass } from "./settle.js";
 import { hasEffect, lowerDeclarations, lowerStatement } from "./statements.js";
 
 /** What one of the five loop forms does around its body. */
@@ -199,7 +199,7 @@ function buildLoop(
   carried.forEach((variable, k) => lowering.bind(variable, results[k]));
 
   const around = { before: parts.before, after: parts.after ?? parts.advance };
-  if (loop) lowerSettlingPass(lowering, node, target, loop, carried, around);
+  if (loop) lowerFinalPass(lowering, node, target, loop, carried, around);
 
   const endsOnlyByJump = isConstant(test.yields[0], true) && !escaping.includes(target.leave);
   if (endsOnlyByJump && outward.length === 1) lowering.bind(outward[0], TRUE);

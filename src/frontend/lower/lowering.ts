@@ -7,8 +7,8 @@ import { Builder } from "../../ir/builder.js";
 import { derivedName, FALSE, isConstant, sameOperand, TRUE, UNSET, VOID } from "../../ir/ir.js";
 import type { Block, Code, Operand, Operation, Value } from "../../ir/ir.js";
 import { NOTHING } from "../../ir/types.js";
-import { spanOf } from "../source.js";
-import type { FunctionLike } from "../syntax.js";
+import type { FunctionLike } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
 import type { Scopes, Variable } from "./scopes.js";
 
 export const MAX_NESTING = 400;

@@ -1,9 +1,9 @@
 // Which variables a function has, and how its closures share them.
 import { ts } from "ts-morph";
 import type { Name } from "../../ir/ir.js";
-import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax.js";
-import { isReference, isSelfContained, isWithin, someNode, symbolOf } from "../syntax.js";
-import type { FunctionLike } from "../syntax.js";
+import { declaredFunction, forEachNode, isAssigned, isFunctionWithBody } from "../syntax/nodes.js";
+import { isReference, isSelfContained, isWithin, someNode, symbolOf } from "../syntax/nodes.js";
+import type { FunctionLike } from "../syntax/nodes.js";
 
 export interface Variable {
   readonly name: Name;
@@ -13,7 +13,7 @@ export interface Variable {
   readonly hoisted?: boolean;
   /** The function it names for good. It has no value: each mention makes the closure. */
   readonly fn?: FunctionLike;
-  /** It lives in a record, because a closure and its surroundings both see it change. */
+  /** It loadedFunctions in a record, because a closure and its surroundings both see it change. */
   inCell?: boolean;
 }
 

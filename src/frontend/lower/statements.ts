@@ -2,15 +2,15 @@ import { ts } from "ts-morph";
 import { refuse } from "../../diagnostics.js";
 import { FALSE, TRUE, UNSET, VOID } from "../../ir/ir.js";
 import type { Operand } from "../../ir/ir.js";
-import { spanOf } from "../source.js";
-import { isAssignment, isConst, isSelfContained, isStep, someNode } from "../syntax.js";
+import { isAssignment, isConst, isSelfContained, isStep, someNode } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
 import { assign } from "./assignments.js";
-import { lowerExcerpt } from "./excerpts.js";
 import { lowerCondition, lowerExpression } from "./expressions.js";
 import { lowerClosure } from "./literals.js";
 import { lowerLoop } from "./loops.js";
 import { madeUp } from "./lowering.js";
 import type { Lowering } from "./lowering.js";
+import { lowerVerbatim } from "./verbatim.js";
 
 export function lowerStatements(
   lowering: Lowering,
@@ -94,7 +94,7 @@ function lowerOther(lowering: Lowering, node: ts.Statement): void {
   if (ts.isTryStatement(node)) {
     const hint =
       "Test for the failure with `if`, or give the function a derivative with `@partialsOf`. If none should flow, use `stopGradient` or `@passive`.";
-    return void lowerExcerpt(
+    return void lowerVerbatim(
       lowering,
       node,
       keyword,

@@ -3,7 +3,7 @@
 //
 //   export const f = (x) => x * k;   →   const f = ($$note(0, $$peek, (x) => x * k));
 import { ts } from "ts-morph";
-import { forEachNode, hasModifier, isFunctionWithBody } from "../syntax.js";
+import { forEachNode, hasModifier, isFunctionWithBody } from "../syntax/nodes.js";
 
 /** A name of another module; `*` is its namespace. */
 export interface Link {

@@ -1,11 +1,11 @@
 // Whether a package's function gives the same result whenever it is called, and does nothing else.
 import { ts } from "ts-morph";
 import { isKnownGlobal, isObservablePath } from "../link/purity.js";
-import { isAssigned, isReference, isWithin, someNode } from "../syntax.js";
-import { bindingOf, mentionsOf, runsLater } from "./names.js";
+import { bindingOf, mentionsOf, runsLater } from "../syntax/bindings.js";
+import { isAssigned, isReference, isWithin, someNode } from "../syntax/nodes.js";
 import { valueAt } from "./packages.js";
 import type { Packages } from "./packages.js";
-import type { Live } from "./realm.js";
+import type { LoadedFunction } from "./realm.js";
 import { isObject } from "./sandbox.js";
 import { attempt } from "./writes.js";
 
@@ -24,7 +24,7 @@ export function isPure(packages: Packages, root: unknown): boolean {
       !writes.mayChange(holder, key)
     );
   };
-  const follow = (mention: ts.Identifier, { peek, node }: Live): boolean => {
+  const follow = (mention: ts.Identifier, { peek, node }: LoadedFunction): boolean => {
     const binding = bindingOf(mention, mention.text);
     if (isWithin(binding.scope, node) || mention.text === "arguments") return true;
     if (
@@ -60,21 +60,21 @@ export function isPure(packages: Packages, root: unknown): boolean {
     return true;
   };
   for (const value of reached) {
-    const live = realm.functions.get(value);
+    const loaded = realm.functions.get(value);
     const builtIn = realm.sandbox.builtIns.get(value);
     if (
       builtIn
         ? isObservablePath(builtIn)
-        : !live && isObject(value) && (typeof value === "function" || writes.mayChange(value))
+        : !loaded && isObject(value) && (typeof value === "function" || writes.mayChange(value))
     )
       return false;
-    if (!live) continue;
-    const code = ts.isClassLike(live.node)
-      ? live.node.members.filter((it) => !ts.isMethodDeclaration(it) && !ts.isAccessor(it))
-      : [live.node];
+    if (!loaded) continue;
+    const code = ts.isClassLike(loaded.node)
+      ? loaded.node.members.filter((it) => !ts.isMethodDeclaration(it) && !ts.isAccessor(it))
+      : [loaded.node];
     if (
       reached.size > MAX_FUNCTIONS ||
-      code.some((part) => someNode(part, (it) => isReference(it) && !follow(it, live)))
+      code.some((part) => someNode(part, (it) => isReference(it) && !follow(it, loaded)))
     )
       return false;
     const base: unknown = Object.getPrototypeOf(value);

@@ -2,7 +2,7 @@
 // is thereby undone, and what remains are functions, each with its source and its variables.
 import { isBuiltin } from "node:module";
 import { ts } from "ts-morph";
-import type { FunctionLike } from "../syntax.js";
+import type { FunctionLike } from "../syntax/nodes.js";
 import { instrument, NUMBER_MARK } from "./instrument.js";
 import type { Instrumented, Link } from "./instrument.js";
 import { resolveScript } from "./resolve.js";
@@ -12,7 +12,7 @@ import { isObject, Sandbox } from "./sandbox.js";
 type Peek = (name: string) => unknown;
 
 /** A function or class of a package, as it exists once the package is loaded. */
-export interface Live {
+export interface LoadedFunction {
   readonly value: object;
   readonly node: FunctionLike | ts.ClassLikeDeclaration;
   /** The value of a variable around it. */
@@ -45,7 +45,7 @@ function prepare(path: string, text: string): { file: ts.SourceFile; instrumente
 
 export class Realm {
   readonly modules = new Map<string, Module>();
-  readonly functions = new Map<unknown, Live>();
+  readonly functions = new Map<unknown, LoadedFunction>();
   readonly namespaces = new Map<unknown, Module>();
   /** Whether loading depended on chance, the time or the environment. */
   isUnsteady = false;
@@ -91,7 +91,7 @@ export class Realm {
     const { file, instrumented } = prepare(path, text);
     module.file = file;
     const note = (index: number, peek: Peek, value: object): object => {
-      const node = instrumented.nodes[index] as Live["node"];
+      const node = instrumented.nodes[index] as LoadedFunction["node"];
       if (!this.functions.has(value)) this.functions.set(value, { value, node, peek });
       return value;
     };

@@ -1,11 +1,12 @@
 // Which of a package's objects its own functions may change once it is loaded. The code is followed
 // from each variable that holds an object, with that object in hand.
 import { ts } from "ts-morph";
-import { CHANGES_ITSELF, forEachNode, isAccess, isAssigned, isAssignment } from "../syntax.js";
-import { isFunctionWithBody, isWrapper, nameOf, unwrap } from "../syntax.js";
-import type { FunctionLike } from "../syntax.js";
-import { allMentions, bindingOf, functionsBetween, mentionsOf, runsLater } from "./names.js";
-import type { Live, Realm } from "./realm.js";
+import { allMentions, bindingOf, functionsBetween, mentionsOf } from "../syntax/bindings.js";
+import { runsLater } from "../syntax/bindings.js";
+import { CHANGES_ITSELF, forEachNode, isAccess, isAssigned } from "../syntax/nodes.js";
+import { isAssignment, isFunctionWithBody, isWrapper, nameOf, unwrap } from "../syntax/nodes.js";
+import type { FunctionLike } from "../syntax/nodes.js";
+import type { LoadedFunction, Realm } from "./realm.js";
 import { isObject, ownValue } from "./sandbox.js";
 
 const CHANGES_ITS_ARGUMENT = /^(Object|Reflect)\.(assign|define|set|delete)|\.prototype\./;
@@ -34,17 +35,17 @@ export class Writes {
   private readonly keys = new Map<object, Set<string>>();
   private readonly followed = new Map<ts.Node, Set<unknown>>();
   private readonly prototypes = new Set<unknown>();
-  private readonly byNode = new Map<ts.Node, Live[]>();
+  private readonly byNode = new Map<ts.Node, LoadedFunction[]>();
   private readonly byName = new Map<string | undefined, Set<ts.Node>>();
 
   constructor(
     private readonly realm: Realm,
     private readonly isPublic: (value: object) => boolean,
   ) {
-    for (const live of realm.functions.values()) {
-      const { node } = live;
-      this.prototypes.add(ownValue(live.value, "prototype"));
-      if (!this.byNode.get(node)?.push(live)) this.byNode.set(node, [live]);
+    for (const loaded of realm.functions.values()) {
+      const { node } = loaded;
+      this.prototypes.add(ownValue(loaded.value, "prototype"));
+      if (!this.byNode.get(node)?.push(loaded)) this.byNode.set(node, [loaded]);
       this.byName.set(nameOf(node), (this.byName.get(nameOf(node)) ?? new Set()).add(node));
     }
     for (const { file } of realm.modules.values())
@@ -131,7 +132,7 @@ export class Writes {
   private returned(node: ts.Node, value: object): void {
     const owner = ts.findAncestor(node.parent, isFunctionWithBody)!;
     if (node.kind === ts.SyntaxKind.ThisKeyword) return;
-    if (this.byNode.get(owner)?.some((live) => this.isPublic(live.value)))
+    if (this.byNode.get(owner)?.some((loaded) => this.isPublic(loaded.value)))
       this.mark(value, HANDED_OUT);
     const name = nameOf(owner);
     for (const mention of name ? mentionsOf(bindingOf(owner, name)) : [])

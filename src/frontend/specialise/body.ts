@@ -1,29 +1,33 @@
 // Specialises one instance's instructions in order, leaving out the branches that types rule out.
 import { Refusal } from "../../diagnostics.js";
 import { Builder } from "../../ir/builder.js";
-import { newValue, sameOperand, UNSET, VOID } from "../../ir/ir.js";
+import { keyOf, newValue, sameOperand, UNSET, VOID } from "../../ir/ir.js";
 import type { Block, Instruction, InstructionOf, Operand, Value } from "../../ir/ir.js";
 import { isNothing, NOTHING } from "../../ir/types.js";
 import type { Slot } from "../../ir/types.js";
-import { resolveGenerated } from "../directives/nested.js";
-import { copyOf } from "../directives/numbers.js";
-import { spanOf } from "../source.js";
-import type { FunctionLike } from "../syntax.js";
-import { getMember, putMember } from "./access.js";
-import { callPrelude, invoke } from "./calls.js";
-import { initialiseInstance } from "./construct.js";
-import { callDirected } from "./directed.js";
-import { letEscape, passThrough } from "./foreign.js";
-import { callCode } from "./instances.js";
-import { iterate } from "./iteration.js";
-import { makeArray, makeClosure, makeObject, omitKeys } from "./objects.js";
-import { compute, narrow } from "./operators.js";
-import { resolveReference } from "./references.js";
-import { Site } from "./world.js";
-import type { Instance, World } from "./world.js";
+import type { FunctionLike } from "../syntax/nodes.js";
+import { spanOf } from "../syntax/spans.js";
+import { getMember, putMember } from "./descent/access.js";
+import { callPrelude, callValue, unspread } from "./descent/calls.js";
+import { callSuper, construct, initialiseInstance } from "./descent/construct.js";
+import { callMethod } from "./descent/methods.js";
+import { resolveReference } from "./descent/references.js";
+import { resolveGenerated } from "./directives/nested.js";
+import { iterate } from "./models/iteration.js";
+import { makeObject, omitKeys } from "./models/spread.js";
+import { passThrough } from "./pass-through.js";
+import { emptyArraysIn, makeArray, makeClosure } from "./primitives/allocate.js";
+import { callCode } from "./primitives/call-code.js";
+import { letEscape } from "./primitives/foreign.js";
+import { copyOf } from "./primitives/numbers.js";
+import { compute, narrow } from "./primitives/operators.js";
+import type { Context } from "./state/context.js";
+import type { Instance } from "./state/instances.js";
+import { narrowingIn } from "./state/narrowing.js";
+import { callDirected, Site } from "./state/site.js";
 
-export function specialiseBody(world: World, instance: Instance): void {
-  instance.round = world.round;
+export function specialiseBody(context: Context, instance: Instance): void {
+  instance.round = context.instances.round;
   const { code, fn } = instance;
   const builder = new Builder();
   const values = new Map<Operand, Operand>();
@@ -38,7 +42,7 @@ export function specialiseBody(world: World, instance: Instance): void {
   const fill = (block: Block): Operand[] => {
     for (const instruction of block.body) {
       builder.at = instance.origin ?? instruction.at;
-      const results = attempt(new Site(world, instance, builder, instruction));
+      const results = attempt(new Site(context, instance, builder, instruction));
       instruction.results.forEach((old, k) => {
         const result = results[k] ?? UNSET;
         if (result.kind === "value" && old.name && (!result.name || result.name.derived))
@@ -63,13 +67,13 @@ export function specialiseBody(world: World, instance: Instance): void {
       return specialise();
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      world.refusals.push({ instance, diagnostic: error.diagnostic });
+      context.instances.fail(instance, error.diagnostic);
       return [];
     }
   };
 
   const fillArm = (block: Block, condition: Operand, side: number): Operand[] => {
-    const test = world.narrowing.testOf(condition);
+    const test = narrowingIn(context).testOf(condition);
     if (!test || narrowed.has(test.subject)) return fill(block);
     const { subject, arms } = test;
     narrowed.set(
@@ -90,7 +94,7 @@ export function specialiseBody(world: World, instance: Instance): void {
       builder.block(() => fillArm(block, condition, side)),
     );
     const results = builder.choose(condition, then, otherwise);
-    world.narrowing.noteFlags(results, condition, [then, otherwise]);
+    narrowingIn(context).noteFlags(results, condition, [then, otherwise]);
     // A test such as `x && x.length` can be decided by types even where its first half cannot.
     return results.map((result, k) => {
       const [a, b] = [then.yields[k], otherwise.yields[k]];
@@ -102,10 +106,10 @@ export function specialiseBody(world: World, instance: Instance): void {
 
   const specialiseLoop = (site: Site, given: Operand[]): Value[] => {
     const { params: old, blocks, directive } = site.instruction as InstructionOf<"loop">;
-    // What the settling pass makes of each variable is shared with the loop before it.
+    // What the final pass makes of each variable is shared with the loop before it.
     const shared =
       directive && "loop" in directive
-        ? new Site(world, instance, builder, site.instruction, directive.loop)
+        ? new Site(context, instance, builder, site.instruction, directive.loop)
         : site;
     const nexts = shared.once("next", () => old.map(() => ({ type: NOTHING })));
     // A fixed point's derivative goes into its variables' twins, even if the loop makes no pass. So
@@ -119,15 +123,15 @@ export function specialiseBody(world: World, instance: Instance): void {
     );
     const slots = site.once("carried", () => old.map(() => ({ type: NOTHING })));
     const params = old.map((param, k) => {
-      world.grow(slots[k], initial[k].type);
+      context.heap.grow(slots[k], initial[k].type);
       const carried = newValue(slots[k].type, param.name);
       values.set(param, carried);
       return carried;
     });
     const [test, body] = blocks.map((block) => builder.block(() => fill(block)));
-    slots.forEach((slot, k) => world.grow(slot, body.yields[k].type));
+    slots.forEach((slot, k) => context.heap.grow(slot, body.yields[k].type));
     if (directive?.kind === "settle")
-      nexts.forEach((slot, k) => world.grow(slot, body.yields[k].type));
+      nexts.forEach((slot, k) => context.heap.grow(slot, body.yields[k].type));
     const results = params.map((param, k) => newValue(slots[k].type, param.name));
     builder.add({ op: "loop", directive }, initial, results, [test, body], params);
     return results;
@@ -139,10 +143,10 @@ export function specialiseBody(world: World, instance: Instance): void {
   const directedEntry = (): Operand[] => {
     const { syntax } = code;
     builder.at = { ...spanOf(syntax), statement: spanOf(syntax) };
-    const marker = world.once(instance, () =>
+    const marker = context.once(instance, () =>
       new Builder().add({ op: "helper", name: code.name, syntax }, []),
     );
-    const site = new Site(world, instance, builder, marker);
+    const site = new Site(context, instance, builder, marker);
     const [receiver, ...values] = fn.params;
     const self = receiver.type.shapes.length > 0 ? receiver : VOID;
     const known = { kind: "function", node: syntax as FunctionLike, spelling: "" } as const;
@@ -156,7 +160,7 @@ export function specialiseBody(world: World, instance: Instance): void {
     const directed = instance.caller ? [] : orRefused(directedEntry);
     return directed.length > 0 ? directed : fill(code.block);
   });
-  world.grow(instance.result, fn.block.yields[0].type);
+  context.heap.grow(instance.result, fn.block.yields[0].type);
 }
 
 function specialiseSimple(site: Site, args: Operand[]): Operand | undefined {
@@ -179,7 +183,7 @@ function specialiseSimple(site: Site, args: Operand[]): Operand | undefined {
     case "array": {
       const array = makeArray(site, args);
       if (args.length === 0 && !site.instance.origin)
-        site.world.startsEmpty.add(array.type.shapes[0]);
+        emptyArraysIn(site.context).add(array.type.shapes[0]);
       return array;
     }
     case "object":
@@ -197,11 +201,27 @@ function specialiseSimple(site: Site, args: Operand[]): Operand | undefined {
     case "passThrough":
       return passThrough(site, it.form, args);
     case "throw": {
-      const refusal = letEscape(site.world, args[0].type, site.builder.at);
+      const refusal = letEscape(site.context, args[0].type, site.builder.at);
       if (refusal) throw new Refusal(refusal);
       return void site.builder.add({ op: "throw" }, args);
     }
     default:
       throw new Error(`lowering does not produce "${it.op}"`);
   }
+}
+
+export function invoke(
+  site: Site,
+  { form, spreads }: InstructionOf<"invoke">,
+  operands: Operand[],
+): Operand {
+  const leading = form === "call" || form === "new" ? 1 : 2;
+  const args = unspread(site, { values: operands.slice(leading), spreads });
+  const [subject, key] = operands;
+  if (operands.slice(0, leading).some((it) => isNothing(it.type))) return UNSET;
+  if (form === "super") return callSuper(site, subject, keyOf(key), args);
+  if (form === "new") return construct(site, subject, args);
+  return form === "call"
+    ? callValue(site, subject, VOID, args)
+    : callMethod(site, subject, key, args);
 }

@@ -8,21 +8,24 @@ import { VOID } from "../../ir/ir.js";
 import type { Fn } from "../../ir/ir.js";
 import { Primitive, reachableShapes, without } from "../../ir/types.js";
 import type { Shape, Type } from "../../ir/types.js";
-import { hasPlainDefault, selfTypeOf } from "../signature.js";
-import type { FunctionNode } from "../source.js";
-import { ownParameters } from "../syntax.js";
-import { typeOfParameter } from "../untyped.js";
-import type { Original } from "./as-it-is.js";
+import { hasPlainDefault, selfTypeOf } from "../link/signature.js";
+import { ownParameters } from "../syntax/nodes.js";
+import { typeOfParameter } from "../syntax/untyped.js";
+import type { FunctionNode } from "../tags/request.js";
 import { specialiseBody } from "./body.js";
-import { classOfNode, classSpelling } from "./classes.js";
-import type { ClassNode } from "./classes.js";
-import { typeFromDeclaration } from "./declared.js";
-import { letEscape } from "./foreign.js";
-import { newInstance } from "./instances.js";
-import { settleCopies } from "./private-state.js";
-import { findComparedCopies } from "./remade.js";
-import { World } from "./world.js";
-import type { Catalogue, Instance } from "./world.js";
+import { checkCopies } from "./finish/private-copies.js";
+import { findComparedCopies } from "./finish/rematerialised.js";
+import { letEscape } from "./primitives/foreign.js";
+import { originalsIn } from "./primitives/opaque-calls.js";
+import type { Original } from "./primitives/opaque-calls.js";
+import { REGISTRY } from "./registry.js";
+import type { Catalogue } from "./state/catalogue.js";
+import { classOfNode, classSpelling } from "./state/classes.js";
+import { Context } from "./state/context.js";
+import { Decisions } from "./state/decisions.js";
+import { typeFromDeclaration } from "./state/declared.js";
+import type { Failure, Instance } from "./state/instances.js";
+import type { Class, ClassNode } from "./state/known.js";
 
 export interface Specialised {
   readonly fn: Fn;
@@ -35,85 +38,97 @@ export interface Specialised {
 }
 
 export function specialise(catalogue: Catalogue, entry: FunctionNode, name: string): Specialised {
-  const { code, refusals } = catalogue.lower(entry);
-  // What one function cannot follow, with its arguments, another may.
-  catalogue.opaque.clear();
-  catalogue.compared.clear();
-  const real = new Set<ts.Node>();
+  const { code, refusals: unlowered } = catalogue.lower(entry);
+  const decisions = new Decisions();
   for (;;) {
-    const world = new World(catalogue, real);
-    const realBefore = real.size;
-    const root = newInstance(world, code, { name });
-    const self = selfTypeOf(world.checker, entry);
-    const owner =
-      ts.isMethodDeclaration(entry) && !self && classOfNode(world, entry.parent as ClassNode);
-    const receiver = self
-      ? typeFromDeclaration(world, self, "parameter")
-      : owner
-        ? world.typeOfKnown({
-            kind: "class",
-            node: owner.node!,
-            spelling: classSpelling(world, owner),
-          })
-        : VOID.type;
-    const declared = ownParameters(entry).map((parameter) => parameterType(world, parameter));
-    [receiver, ...declared].forEach(
-      (type, k) => root.params[k] && world.grow(root.params[k], type),
-    );
-    do {
-      world.changed = false;
-      world.refusals = [];
-      world.round++;
-      specialiseBody(world, root);
-      for (const { type } of [root.result, ...root.params]) {
-        world.list(reachableShapes(type));
-        const diagnostic = letEscape(world, type, root.fn.block.body.at(-1)?.at);
-        if (diagnostic) world.refusals.push({ instance: root, diagnostic });
-      }
-    } while (world.changed);
-    if (real.size > realBefore || findComparedCopies(world, root.fn)) continue;
-
-    // A refused function may still be called as it is, if no derivative turns out to enter it.
-    const before = new Set(catalogue.opaque.keys());
-    const own = [...refusals];
-    for (const { instance, diagnostic } of world.refusals) {
-      const fallback =
-        diagnostic.category === "unsupported" ? fallbackFor(instance, before) : undefined;
-      const reason = { calls: instance.fn.calls, ...diagnostic };
-      if (fallback)
-        catalogue.opaque.set(fallback, [...(catalogue.opaque.get(fallback) ?? []), reason]);
-      else if (
-        !own.some(({ message }) => message === reason.message && message.includes("is private to"))
-      )
-        own.push(reason);
-    }
-    if (catalogue.opaque.size > before.size) continue;
-    if (own.length === 0 && !settleCopies(world, root.fn)) continue;
-    if (!self) {
-      const [unused] = root.fn.params.splice(0, 1);
-      if (owner)
-        root.fn.block.body.unshift(
-          new Builder().add(
-            { op: "global", spelling: classSpelling(world, owner), constant: true },
-            [],
-            [unused],
-          ),
-        );
-    }
-    return { fn: root.fn, refusals: own, originals: world.originals, scratch: world.scratch };
+    const { count, opaque } = decisions;
+    const context = new Context(catalogue, REGISTRY, decisions);
+    const root = context.instances.add(code, { name });
+    infer(context, root, entry);
+    findComparedCopies(context, root.fn);
+    if (decisions.count > count) continue;
+    const refusals = [...unlowered, ...fallBack(context.instances.failures, opaque)];
+    if (decisions.count > count) continue;
+    const scratch = refusals.length === 0 ? checkCopies(context, root.fn) : new Set<Shape>();
+    if (decisions.count > count) continue;
+    dropReceiver(context, root.fn, entry);
+    return { fn: root.fn, refusals, originals: originalsIn(context), scratch };
   }
 }
 
-function parameterType(world: World, parameter: ts.ParameterDeclaration): Type {
-  const { checker } = world;
+/** The class that `entry` is a static method of. */
+function ownerOfStatic(context: Context, entry: FunctionNode): Class | undefined {
+  return ts.isMethodDeclaration(entry) && !selfTypeOf(context.checker, entry)
+    ? classOfNode(context, entry.parent as ClassNode)
+    : undefined;
+}
+
+/** Specialises the program again and again, until no type grows. */
+function infer(context: Context, root: Instance, entry: FunctionNode): void {
+  const { heap, instances } = context;
+  const self = selfTypeOf(context.checker, entry);
+  const owner = ownerOfStatic(context, entry);
+  const receiver = self
+    ? typeFromDeclaration(context, self, "parameter")
+    : owner
+      ? context.typeOfKnown({
+          kind: "class",
+          node: owner.node!,
+          spelling: classSpelling(context, owner),
+        })
+      : VOID.type;
+  const declared = ownParameters(entry).map((parameter) => parameterType(context, parameter));
+  [receiver, ...declared].forEach((type, k) => root.params[k] && heap.grow(root.params[k], type));
+  heap.takeChanges();
+  do {
+    instances.startRound();
+    specialiseBody(context, root);
+    for (const { type } of [root.result, ...root.params]) {
+      heap.list(reachableShapes(type));
+      const diagnostic = letEscape(context, type, root.fn.block.body.at(-1)?.at);
+      if (diagnostic) instances.fail(root, diagnostic);
+    }
+  } while (heap.takeChanges());
+}
+
+/**
+ * A refused function may still be called opaquely, if no derivative turns out to enter it. This adds
+ * those to `opaque`, and returns the refusals for which there is no such way out.
+ */
+function fallBack(failures: readonly Failure[], opaque: Decisions["opaque"]): Diagnostic[] {
+  const tried = new Set(opaque.keys());
+  const refusals: Diagnostic[] = [];
+  for (const { instance, diagnostic } of failures) {
+    const fallback =
+      diagnostic.category === "unsupported" ? fallbackFor(instance, tried) : undefined;
+    const reason = { calls: instance.fn.calls, ...diagnostic };
+    if (fallback) opaque.set(fallback, [...(opaque.get(fallback) ?? []), reason]);
+    else if (!reason.cause || !refusals.some(({ cause }) => cause === reason.cause))
+      refusals.push(reason);
+  }
+  return refusals;
+}
+
+/** Only an instance method takes its `this` from the caller. */
+function dropReceiver(context: Context, fn: Fn, entry: FunctionNode): void {
+  if (selfTypeOf(context.checker, entry)) return;
+  const [receiver] = fn.params.splice(0, 1);
+  const owner = ownerOfStatic(context, entry);
+  if (!owner) return;
+  const read = { op: "global", spelling: classSpelling(context, owner), constant: true } as const;
+  fn.block.body.unshift(new Builder().add(read, [], [receiver]));
+}
+
+function parameterType(context: Context, parameter: ts.ParameterDeclaration): Type {
+  const { checker } = context;
   const declared = typeOfParameter(checker, parameter);
   const optional =
     parameter.initializer && !hasPlainDefault(checker, parameter)
       ? checker.getNullableType(declared, checker.getUndefinedType().flags)
       : declared;
-  const type = typeFromDeclaration(world, optional, "parameter");
+  const type = typeFromDeclaration(context, optional, "parameter");
   const isChecked =
-    world.linker.source.strictNullChecks && /tsx?$/.test(parameter.getSourceFile().fileName);
+    context.linker.source.strictNullChecks && /tsx?$/.test(parameter.getSourceFile().fileName);
   return isChecked ? without(type, Primitive.missing) : type;
 }
 

@@ -1,0 +1,328 @@
+// Names from outside the function: other functions, constants, namespaces and built-ins.
+import { ts } from "ts-morph";
+import { Refusal } from "../../../diagnostics.js";
+import { constant, VOID, ZERO } from "../../../ir/ir.js";
+import type { InstructionOf, Operand } from "../../../ir/ir.js";
+import { memberText } from "../../../ir/spelling.js";
+import { isList, isNothing, mayBe, NULLISH, reachableShapes, slotsOf } from "../../../ir/types.js";
+import type { Shape, Slot, Type } from "../../../ir/types.js";
+import { isKnownGlobal } from "../../link/purity.js";
+import { valueAt } from "../../packages/packages.js";
+import { declaredFunction, isFunctionWithBody, isVariableNode } from "../../syntax/nodes.js";
+import { resolveAlias, symbolOf, unwrap, wrappedFunction } from "../../syntax/nodes.js";
+import type { VariableNode } from "../../syntax/nodes.js";
+import { callCode } from "../primitives/call-code.js";
+import { knownValue } from "../primitives/dispatch.js";
+import { ITERATOR_KEY } from "../primitives/keys.js";
+import {
+  cellOfVariable,
+  noteRematerialised,
+  objectionToScratch,
+} from "../primitives/private-state.js";
+import { baseOf, hasPrivateNames, isShared } from "../state/classes.js";
+import { typeFromDeclaration } from "../state/declared.js";
+import { packageValueOf } from "../state/known.js";
+import type { Spelled } from "../state/known.js";
+import type { Site } from "../state/site.js";
+import { getMember, putMember } from "./access.js";
+import { readFromPackage, readPackageMember, readPackageName } from "./package-values.js";
+import { staticMember } from "./statics.js";
+
+export function resolveReference(
+  site: Site,
+  symbol: ts.Symbol | undefined,
+  name = site.syntax.getText(),
+): Operand {
+  const { checker, linker } = site.context;
+  if (site.loaded && symbol === (site.instruction as InstructionOf<"reference">).symbol)
+    return readPackageName(site, site.loaded, name);
+  const imported = symbol && importedValue(site, symbol);
+  if (imported) return imported;
+  const target = symbol && resolveAlias(checker, symbol);
+  const isGlobal = !symbol || (symbol === target && linker.isGlobal(symbol));
+  if (isGlobal && (name === "NaN" || name === "Infinity")) return constant(Number(name));
+  if (isGlobal && isKnownGlobal(name)) return knownValue(site, { kind: "builtIn", spelling: name });
+  if (!symbol || !target || (!target.declarations && name !== "globalThis"))
+    throw new Refusal({
+      category: "invalid",
+      message: symbol
+        ? `the import of \`${name}\` cannot be resolved`
+        : `cannot find the name \`${name}\``,
+      hint: symbol
+        ? "Check the import's path and that the module exports this name."
+        : "Declare or import it.",
+      at: site.builder.at,
+    });
+  return valueOfSymbol(site, target, linker.spell(symbol));
+}
+
+function importedValue(site: Site, symbol: ts.Symbol): Operand | undefined {
+  const { catalogue, linker } = site.context;
+  const source = catalogue.once(symbol, () => linker.importedFromPackage(symbol));
+  // A name that only the typings have is left to them, as a `const enum` is.
+  return source && valueAt(source) !== undefined ? readFromPackage(site, source) : undefined;
+}
+
+function valueOfSymbol(site: Site, symbol: ts.Symbol, spelling: string): Operand {
+  const { checker, linker } = site.context;
+  const declarations = symbol.declarations ?? [];
+  const variable = declarations.find(isVariableNode);
+  if (variable && !variable.getSourceFile().isDeclarationFile && ts.isIdentifier(variable.name))
+    return valueOfVariable(site, symbol, variable, spelling);
+  const node = declarations.find(isFunctionWithBody);
+  if (node) {
+    if (node.name && ts.isIdentifier(node.name) && linker.mutations.isReassigned(node.name))
+      return readGlobal(site, symbol, spelling, false);
+    return knownValue(site, { kind: "function", node, spelling });
+  }
+  const exported = declarations.find(ts.isExportAssignment);
+  const aliased = exported && followAlias(site, exported.expression, spelling);
+  if (aliased) return aliased;
+  const declaredClass = declarations.find(ts.isClassLike);
+  if (declaredClass && !declaredClass.getSourceFile().isDeclarationFile)
+    return knownValue(site, { kind: "class", node: declaredClass, spelling });
+  const type = checker.getTypeOfSymbol(symbol);
+  if (type.getCallSignatures().length + type.getConstructSignatures().length > 0)
+    return knownValue(site, { kind: "bodiless", symbol, spelling });
+  if (symbol.flags & (ts.SymbolFlags.Module | ts.SymbolFlags.Enum))
+    return knownValue(site, { kind: "namespace", symbol, spelling });
+  return readGlobal(site, symbol, spelling, false);
+}
+
+function valueOfVariable(
+  site: Site,
+  symbol: ts.Symbol,
+  variable: VariableNode,
+  spelling: string,
+): Operand {
+  const { linker } = site.context;
+  const isFixed = site.context.once(
+    variable,
+    () => !linker.mutations.isReassigned(variable.name as ts.Identifier),
+  );
+  const direct = isFixed && followVariable(site, variable, spelling);
+  if (direct) return direct;
+  const objection = (): string | undefined =>
+    site.context.catalogue.once(variable.name, () => ({ text: linker.objectionToCopy(variable) }))
+      .text;
+  const initializer = ts.isVariableDeclaration(variable) ? variable.initializer : undefined;
+  // Functions can only be differentiated where they are made, so the initialiser runs again here.
+  if (
+    initializer &&
+    needsRematerialising(site, symbol) &&
+    !objection() &&
+    !site.context.decisions.compared.has(variable) &&
+    !isComparedOrWritten(site, variable)
+  ) {
+    const { code, refusals } = site.context.catalogue.lower(initializer);
+    if (refusals.length === 0 && !site.context.decisions.opaque.has(initializer)) {
+      const rematerialised = callCode(site, code, [VOID], initializer);
+      if (linker.isImportable(symbol))
+        refresh(site, rematerialised, readGlobal(site, symbol, spelling, true));
+      return noteRematerialised(site.context, variable, rematerialised);
+    }
+  }
+  const cell = !isFixed && cellOfVariable(site, symbol, variable);
+  if (cell) return site.builder.load(cell, "value");
+  if (!linker.isImportable(symbol) && objection()) {
+    const reason = isFixed
+      ? objectionToScratch(site.context, variable, typeOfGlobal(site, symbol))
+      : (site.context.decisions.uncopyable.get(variable) ?? objection());
+    if (reason)
+      throw new Refusal({
+        category: "unsupported",
+        message: `\`${symbol.name}\` is private to its file and ${reason}, so a copy in the generated file could differ from it`,
+        hint: `Export \`${symbol.name}\`, or pass it as an argument.`,
+        at: site.builder.at,
+        cause: variable,
+      });
+  }
+  return readGlobal(site, symbol, spelling, isFixed);
+}
+
+/** The value of a variable that only gives a name to a literal or to something else. */
+function followVariable(site: Site, variable: VariableNode, spelling: string): Operand | undefined {
+  const wrapped = wrappedFunction(variable);
+  if (wrapped) return knownValue(site, { kind: "function", node: wrapped, spelling });
+  if (ts.isVariableDeclaration(variable))
+    return variable.initializer && followAlias(site, variable.initializer, spelling);
+  const pattern = variable.parent;
+  const key = variable.propertyName ?? variable.name;
+  if (
+    !ts.isObjectBindingPattern(pattern) ||
+    !ts.isIdentifier(key) ||
+    variable.initializer ||
+    variable.dotDotDotToken
+  )
+    return undefined;
+  const whole = isVariableNode(pattern.parent) && followVariable(site, pattern.parent, "");
+  return whole && isNamespace(site, whole) ? getMember(site, whole, constant(key.text)) : undefined;
+}
+
+function followAlias(site: Site, expression: ts.Expression, spelling: string): Operand | undefined {
+  const node = unwrap(expression);
+  const { checker, linker } = site.context;
+  if (isFunctionWithBody(node)) return knownValue(site, { kind: "function", node, spelling });
+  if (ts.isClassExpression(node)) return knownValue(site, { kind: "class", node, spelling });
+  const digits =
+    ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.MinusToken
+      ? node.operand
+      : node;
+  if (ts.isNumericLiteral(digits)) {
+    const value = digits === node ? Number(digits.text) : -Number(digits.text);
+    return linker.isUsersFile(node.getSourceFile())
+      ? { ...constant(value), spelling }
+      : constant(value);
+  }
+  if (ts.isIdentifier(node)) {
+    const symbol = symbolOf(checker, node);
+    const declaration = symbol && resolveAlias(checker, symbol).valueDeclaration;
+    const mayHaveChanged =
+      declaration &&
+      isVariableNode(declaration) &&
+      !declaredFunction(declaration) &&
+      !declaration.getSourceFile().isDeclarationFile &&
+      linker.mutations.isReassigned(declaration.name as ts.Identifier);
+    return mayHaveChanged || node.text === "undefined"
+      ? undefined
+      : resolveReference(site, symbol, node.text);
+  }
+  if (!ts.isPropertyAccessExpression(node) || !isPath(node)) return undefined;
+  const whole = followAlias(site, node.expression, "");
+  return whole && isNamespace(site, whole)
+    ? getMember(site, whole, constant(node.name.text))
+    : undefined;
+}
+
+const isPath = (node: ts.Node): boolean =>
+  ts.isIdentifier(node) || (ts.isPropertyAccessExpression(node) && isPath(node.expression));
+
+const isNamespace = (site: Site, { type }: Operand): boolean =>
+  type.shapes.length === 1 &&
+  type.shapes[0].kind === "function" &&
+  site.context.known.has(type.shapes[0]);
+
+/** Functions and `#private` fields can only be followed from where they are made. */
+export function needsRematerialising(site: Site, symbol: ts.Symbol): boolean {
+  const { context } = site;
+  const shapes = [...reachableShapes(typeOfGlobal(site, symbol))];
+  const isVirtual = (shape: Shape): boolean =>
+    baseOf(context, context.classes.get(shape)!) !== undefined;
+  return shapes.some(
+    (shape) =>
+      shape.isCallable ||
+      (context.classes.has(shape) &&
+        (hasPrivateNames(context, context.classes.get(shape)!) ||
+          (!isShared(context, context.classes.get(shape)!) && isVirtual(shape)))),
+  );
+}
+
+function isComparedOrWritten(
+  { context: { linker }, syntax }: Site,
+  variable: VariableNode,
+): boolean {
+  const isCompared = ({ parent }: ts.Node): boolean =>
+    ts.isBinaryExpression(parent) && /^[!=]=/.test(parent.operatorToken.getText());
+  const isElsewhere =
+    ts.isIdentifier(syntax) && syntax.getSourceFile() !== variable.getSourceFile();
+  return (
+    linker.mutations.referencesTo(variable.name as ts.Identifier).some(isCompared) ||
+    (isElsewhere && linker.mutations.leadsToWrite(syntax))
+  );
+}
+
+/** Other modules may have changed the data in an exported object, so that is taken from the real one. */
+function refresh(
+  site: Site,
+  rematerialised: Operand,
+  real: Operand,
+  open: readonly Shape[] = [],
+): void {
+  const { builder, context } = site;
+  const holdsCode = (type: Type): boolean =>
+    [...reachableShapes(type)].some((shape) => shape.isCallable || context.classes.has(shape));
+  const holdsData = (type: Type): boolean =>
+    [...reachableShapes(type)].some((shape) =>
+      slotsOf(shape).some((slot) => mayBe(slot.type, ~NULLISH) && !slot.readonly),
+    );
+  const [shape] = real.type.shapes;
+  if (!holdsData(real.type) || open.includes(shape) || rematerialised.type.shapes.length === 0)
+    return;
+  const copy = (key: Operand, { type, readonly }: Slot): void => {
+    const current = (): Operand => builder.load(real, key, type);
+    if (holdsCode(type))
+      refresh(site, builder.load(rematerialised, key), current(), [...open, shape]);
+    else if (!readonly || type.shapes.length > 0) putMember(site, rematerialised, key, current());
+  };
+  if (
+    real.type.shapes.length > 1 ||
+    rematerialised.type.shapes.some((it) => it.kind !== shape.kind) ||
+    (!isList(shape) && !isNothing(shape.rest.type))
+  )
+    site.refuse(
+      "this exported constant holds both functions and data that other modules could change",
+      "Declare its fields `readonly`, or keep the data apart.",
+    );
+  for (const [key, slot] of shape.slots) copy(constant(key), slot);
+  if (isList(shape) && !isNothing(shape.rest.type))
+    builder.count(
+      ZERO,
+      builder.length(rematerialised),
+      [],
+      (index) => (copy(index, shape.rest), []),
+    );
+}
+
+function typeOfGlobal({ context }: Site, symbol: ts.Symbol): Type {
+  return context.once(symbol, () =>
+    typeFromDeclaration(context, context.checker.getTypeOfSymbol(symbol), "global"),
+  );
+}
+
+export function readGlobal(
+  site: Site,
+  symbol: ts.Symbol,
+  spelling: string,
+  isFixed: boolean,
+): Operand {
+  return site.builder.value(
+    { op: "global", spelling, constant: isFixed },
+    [],
+    typeOfGlobal(site, symbol),
+  );
+}
+
+/** `owner.name`, where that is known when compiling. */
+export function memberOfKnown(site: Site, owner: Spelled, name: string): Operand | undefined {
+  const { checker } = site.context;
+  const spelling = owner.spelling + memberText(name);
+  const value = packageValueOf(owner);
+  if (value) return readPackageMember(site, value, name);
+  if (owner.kind === "class") return staticMember(site, owner, name);
+  if (spelling === "Symbol.iterator") return ITERATOR_KEY;
+  if (owner.kind === "builtIn") {
+    const holder: unknown =
+      owner.spelling === "Math" ? Math : owner.spelling === "Number" ? Number : undefined;
+    const value = (holder as Record<string, unknown> | undefined)?.[name];
+    if (typeof value === "number") return { ...constant(value), spelling };
+    // Packages test for newer functions, to fall back on their own.
+    if (holder && site.loaded && value === undefined) return VOID;
+    return /^[A-Z_]+$/.test(name) ||
+      owner.spelling === "Symbol" ||
+      name === "length" ||
+      name === "name"
+      ? undefined
+      : knownValue(site, { kind: "builtIn", spelling });
+  }
+  if (owner.kind !== "namespace") return undefined;
+  const member = checker.getTypeOfSymbol(owner.symbol).getProperty(name);
+  if (!member) return undefined;
+  const imported = importedValue(site, member);
+  if (imported) return imported;
+  const declaration = member.valueDeclaration;
+  const literal =
+    declaration && ts.isEnumMember(declaration) ? checker.getConstantValue(declaration) : undefined;
+  return literal === undefined
+    ? valueOfSymbol(site, resolveAlias(checker, member), spelling)
+    : { ...constant(literal), spelling };
+}

@@ -1,0 +1,108 @@
+// Scopes in a package's JavaScript. A whole package is searched with these, which a type checker
+// for each of its files would make slow.
+import { ts } from "ts-morph";
+import { forEachNode, isAccess, isFunctionWithBody, isReference, isWithin } from "./nodes.js";
+import type { FunctionLike } from "./nodes.js";
+
+interface Index {
+  readonly declared: Map<ts.Node, Map<string, ts.Identifier>>;
+  readonly mentions: Map<string, ts.Identifier[]>;
+}
+
+const indexes = new WeakMap<ts.SourceFile, Index>();
+
+const holdsVars = (node: ts.Node): boolean => isFunctionWithBody(node) || ts.isSourceFile(node);
+const holdsLets = (node: ts.Node): boolean =>
+  holdsVars(node) ||
+  ts.isBlock(node) ||
+  ts.isCaseBlock(node) ||
+  ts.isCatchClause(node) ||
+  ts.isIterationStatement(node, false);
+
+/** The node throughout which the name that `name` declares is visible. */
+function scopeDeclaredIn(name: ts.Identifier): ts.Node | undefined {
+  const { parent } = name;
+  if ((parent as ts.NamedDeclaration).name !== name) return undefined;
+  if (ts.isFunctionExpression(parent) || ts.isClassExpression(parent)) return parent;
+  if (ts.findAncestor(parent, ts.isImportClause)) return name.getSourceFile();
+  if (ts.isFunctionDeclaration(parent) || ts.isClassDeclaration(parent))
+    return ts.findAncestor(parent.parent, holdsLets);
+  const holder = ts.isBindingElement(parent) ? ts.walkUpBindingElementsAndPatterns(parent) : parent;
+  if (ts.isParameter(holder)) return holder.parent;
+  if (!ts.isVariableDeclaration(holder)) return undefined;
+  const isVar =
+    !ts.isCatchClause(holder.parent) &&
+    !(ts.getCombinedNodeFlags(holder) & ts.NodeFlags.BlockScoped);
+  return ts.findAncestor(holder, isVar ? holdsVars : holdsLets);
+}
+
+function indexOf(file: ts.SourceFile): Index {
+  let index = indexes.get(file);
+  if (index) return index;
+  const { declared, mentions } = (index = { declared: new Map(), mentions: new Map() } as Index);
+  forEachNode(file, (node) => {
+    if (!ts.isIdentifier(node)) return;
+    const { text } = node;
+    const scope = scopeDeclaredIn(node);
+    if (scope && !declared.get(scope)?.has(text))
+      declared.set(scope, (declared.get(scope) ?? new Map()).set(text, node));
+    if (!scope && isReference(node) && !mentions.get(text)?.push(node)) mentions.set(text, [node]);
+  });
+  indexes.set(file, index);
+  return index;
+}
+
+export interface Binding {
+  /** Absent for globals, and for `exports` and its kin. */
+  readonly name: ts.Identifier | undefined;
+  readonly text: string;
+  readonly scope: ts.Node;
+}
+
+export function bindingOf(at: ts.Node, text: string): Binding {
+  const file = at.getSourceFile();
+  const { declared } = indexOf(file);
+  const scope = ts.findAncestor(at, (outer) => declared.get(outer)?.has(text) ?? false) ?? file;
+  return { name: declared.get(scope)?.get(text), text, scope };
+}
+
+export function mentionsOf({ text, scope }: Binding): ts.Identifier[] {
+  return (indexOf(scope.getSourceFile()).mentions.get(text) ?? []).filter(
+    (node) => isWithin(node, scope) && bindingOf(node, text).scope === scope,
+  );
+}
+
+export const allMentions = (file: ts.SourceFile): ts.Identifier[] =>
+  [...indexOf(file).mentions.values()].flat();
+
+/** The functions between `node` and `scope`, outermost first. */
+export function functionsBetween(node: ts.Node, scope: ts.Node): FunctionLike[] {
+  const found: FunctionLike[] = [];
+  for (let outer = node.parent; outer && outer !== scope; outer = outer.parent)
+    if (isFunctionWithBody(outer)) found.unshift(outer);
+  return found;
+}
+
+function isCalledInPlace(node: ts.Node): boolean {
+  const { parent } = node;
+  if (ts.isParenthesizedExpression(parent)) return isCalledInPlace(parent);
+  if (ts.isPropertyAccessExpression(parent) && /^(call|apply)$/.test(parent.name.text))
+    return isCalledInPlace(parent);
+  if (!ts.isCallExpression(parent)) return false;
+  const visits = isAccess(parent.expression) && parent.expression.getText().endsWith(".forEach");
+  return parent.expression === node || (visits && isFunctionWithBody(node));
+}
+
+/** Whether `node` can run after the code of `scope` has run to its end. */
+export function runsLater(node: ts.Node, scope: ts.Node, seen = new Set<ts.Node>()): boolean {
+  return functionsBetween(node, scope).some((fn) => {
+    if (seen.has(fn)) return false;
+    seen.add(fn);
+    const isUnnamed = !fn.name || mentionsOf(bindingOf(fn, fn.name.getText())).length === 0;
+    if (!ts.isFunctionDeclaration(fn)) return !(isCalledInPlace(fn) && isUnnamed);
+    if (!fn.name || fn.modifiers?.length) return true;
+    return mentionsOf(bindingOf(fn.parent, fn.name.text)).some(
+      (mention) => !isCalledInPlace(mention) || runsLater(mention, scope, seen),
+    );
+  });
+}
