@@ -9,7 +9,7 @@ import type { Type } from "../src/ir/types.js";
 import { verifyProgram } from "../src/ir/verify.js";
 import { functionsFrom, walk } from "../src/ir/walk.js";
 import { reserveTape } from "./adjoint/reserve-tape.js";
-import { expandDerivatives, flatDerivative, repeatable } from "./directives/flat.js";
+import { expandDerivatives, flatDerivative, flatTracers, repeatable } from "./directives/flat.js";
 import { removeDirectives, removeRules } from "./directives/plain.js";
 import { cleanUp } from "./optimise/clean-up.js";
 import { inlineCalls } from "./optimise/inline.js";
@@ -81,7 +81,9 @@ function callLinearise(it: InstructionOf<"linearise">, nameOf: (fn: Fn) => strin
       `residual: ${add(repeatable(residual, at))}`,
       `tangent: ${add(flatDerivative(residual, "tangent", at))}`,
       `adjoint: ${add(flatDerivative(residual, "adjoint", at))}`,
-      ...(solver ? [`solver: ${add(repeatable(solver, at, 1))}`] : []),
+      ...Object.entries(
+        solver ? { solver: repeatable(solver, at, 1) } : flatTracers(residual, at),
+      ).map(([field, fn]) => `${field}: ${add(fn)}`),
       ...(tolerance ? [`tolerance: ${tolerance}`] : []),
     ];
     systems.set(residual, `{ ${fields.join(", ")} }`);

@@ -33,8 +33,15 @@ export function joinNodes(a: number, b: number): number {
   return inputs + operands.length / 2;
 }
 
-/** `run` gives the outputs' nodes. Inputs that are one place in memory have one node in `seeds`. */
-export function detectPattern(seeds: ArrayLike<number>, run: () => ArrayLike<number>): Pattern {
+/**
+ * `run` gives the outputs' nodes. Inputs that are one place in memory have one node in `seeds`.
+ * `onRow` hears how long each row is, and may throw.
+ */
+export function detectPattern(
+  seeds: ArrayLike<number>,
+  run: () => ArrayLike<number>,
+  onRow?: (length: number) => void,
+): Pattern {
   const inputs = seeds.length;
   const columnsOf = groupBy(Int32Array.from(seeds), inputs + 1);
   const outer = recording;
@@ -48,6 +55,7 @@ export function detectPattern(seeds: ArrayLike<number>, run: () => ArrayLike<num
   const graph = new DependencyGraph(inputs, operands, outputs);
   return buildPattern(outputs.length, inputs, (row, add) => {
     const { items, length } = graph.inputsOf(outputs[row]);
+    onRow?.(length);
     for (let k = 0; k < length; k++) forEachInRow(columnsOf, items[k], add);
   });
 }

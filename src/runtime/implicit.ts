@@ -1,10 +1,27 @@
+// Solves with the Jacobian of the residual of an `@implicit` function, in the way that suits its size.
 import { stopGradient } from "./detach.js";
-import { Factors, largestOf, solveByKrylov } from "./linear.js";
+import { UnmetEquation, Unsolvable } from "./lu/failures.js";
+import { byGmres } from "./lu/gmres.js";
+import { largestOf, noise, scaled } from "./lu/products.js";
+import { refine } from "./lu/refinement.js";
+import type { Equations, LinearMap } from "./lu/refinement.js";
+import { SmallSystem } from "./lu/small-system.js";
+import { SparseSystem } from "./lu/sparse-system.js";
+import type { SparseMatrix } from "./pattern.js";
+import {
+  denseJacobian,
+  jacobianByColours,
+  jacobianByRows,
+  LONGEST_ROWS,
+} from "./residual-jacobian.js";
+import type { Product, Products } from "./residual-jacobian.js";
 
-/** Up to this many unknowns the Jacobian is formed and factorised. */
-const DENSE_SIZE = 400;
-/** Up to this many it still is, should the Krylov solver stagnate. */
+/** Up to this many unknowns, looking for a pattern does not pay. */
+const SMALL_SIZE = 32;
+/** Up to this many, a Jacobian without a usable pattern is still formed, should GMRES stagnate. */
 const FALLBACK_SIZE = 4000;
+/** The basis of GMRES may hold this many numbers. */
+const BASIS_SIZE = 2 ** 24;
 
 /** The residual of an `@implicit` function, on flat lists; `args` are the unknowns and what it captures. */
 interface System<Args extends unknown[]> {
@@ -12,6 +29,9 @@ interface System<Args extends unknown[]> {
   readonly residual: (...args: Args) => number[];
   readonly tangent: (direction: number[], ...args: Args) => number[];
   readonly adjoint: (weights: number[], ...args: Args) => number[];
+  /** The tangents that trace dependencies, where that is possible. */
+  readonly fingerprint?: (marks: number[], ...args: Args) => number[];
+  readonly pattern?: (nodes: number[], ...args: Args) => number[];
   readonly solver?: (rhs: number[], transposed: boolean, ...args: Args) => number[];
   readonly tolerance?: number;
 }
@@ -23,54 +43,34 @@ export interface Linearisation {
 
 export function linearise<Args extends [number[], ...unknown[]]>(
   system: System<Args>,
-  ...given: Args
+  ...args: Args
 ): Linearisation {
-  const { name, solver, tolerance = 1e-6 } = system;
-  const [x] = given;
-  const n = x.length;
-  const residual = system.residual(...given);
-  if (residual.length !== n)
+  const { name, tolerance = 1e-6 } = system;
+  const [x] = args;
+  const residual = system.residual(...args);
+  if (residual.length !== x.length)
     throw new RangeError(
-      `The residual of ${name} has ${residual.length} numbers, but its result has ${n}`,
+      `The residual of ${name} has ${residual.length} numbers, but its result has ${x.length}`,
     );
   if (!Number.isFinite(largestOf(residual)))
     throw new Error(
       `The result of ${name} does not satisfy its residual, which is not finite there`,
     );
 
-  // Without factors the arguments are needed again in the reverse sweep, and may have changed by then.
-  const args = solver || n > DENSE_SIZE ? stopGradient(given) : given;
-  const factorise = (): Factors => {
-    const rows = x.map(() => new Float64Array(n));
-    const unit = new Array<number>(n).fill(0);
-    for (let j = 0; j < n; j++) {
-      unit[j] = 1;
-      const column = system.tangent(unit, ...args);
-      unit[j] = 0;
-      for (let i = 0; i < n; i++) if (column[i] !== 0) rows[i][j] = column[i];
+  const explained = <T>(task: () => T): T => {
+    try {
+      return task();
+    } catch (cause) {
+      if (!(cause instanceof Unsolvable)) throw cause;
+      throw new Error(
+        `The Jacobian of the residual of ${name} ${cause.message}. If the result does have a derivative, name a linear solver in the tag: solver=…`,
+        { cause },
+      );
     }
-    const found = new Factors(rows);
-    if (found.isSingular)
-      throw new Error(
-        `The Jacobian of the residual of ${name} is singular at its result, so that has no derivative`,
-      );
-    return found;
   };
-  let factors = solver || n > DENSE_SIZE ? undefined : factorise();
-
-  const solve = (rhs: readonly number[], transposed: boolean): number[] => {
-    const multiply = (v: number[]): number[] =>
-      (transposed ? system.adjoint : system.tangent)(v, ...args);
-    if (solver) return checkSolution(name, multiply, rhs, solver([...rhs], transposed, ...args));
-    const solution = factors ? undefined : solveByKrylov(multiply, rhs);
-    if (solution) return solution;
-    if (!factors && n > FALLBACK_SIZE)
-      throw new Error(
-        `The Jacobian of the residual of ${name} is singular, or too ill-conditioned for GMRES. Name a linear solver in the tag: solver=…`,
-      );
-    factors ??= factorise();
-    return transposed ? factors.solveTransposed(rhs) : factors.solve(rhs);
-  };
+  const jacobian = explained(() => prepare(system, args));
+  const solve: Linearisation["solve"] = (rhs, transposed) =>
+    explained(() => jacobian.solve(rhs, transposed));
 
   // The Newton step measures the residual in the units of the result.
   const error = largestOf(residual) === 0 ? 0 : largestOf(solve(residual, false));
@@ -81,19 +81,84 @@ export function linearise<Args extends [number[], ...unknown[]]>(
   return { solve };
 }
 
+function prepare<Args extends [number[], ...unknown[]]>(
+  system: System<Args>,
+  given: Args,
+): Linearisation {
+  const { name, solver, fingerprint, pattern } = system;
+  const size = given[0].length;
+  const productsAt = (args: Args): Products => ({
+    size,
+    tangent: (seed) => system.tangent(seed, ...args),
+    adjoint: (seed) => system.adjoint(seed, ...args),
+  });
+  // Without a matrix the arguments are needed again in the reverse sweep, and may have changed by then.
+  if (solver) {
+    const args = stopGradient(given);
+    return checked(name, productsAt(args), (rhs, flag) => solver([...rhs], flag, ...args));
+  }
+  const products = productsAt(given);
+  if (size <= SMALL_SIZE) return new SmallSystem(denseJacobian(products));
+  const matrix =
+    fingerprint && pattern
+      ? jacobianByColours(products, {
+          key: pattern,
+          fingerprint: (marks) => fingerprint(marks, ...given),
+          pattern: (nodes) => pattern(nodes, ...given),
+        })
+      : size <= LONGEST_ROWS && jacobianByRows(products);
+  return matrix ? withMatrix(matrix) : withoutMatrix(productsAt(stopGradient(given)));
+}
+
+function withMatrix(matrix: SparseMatrix): Linearisation {
+  const system = new SparseSystem(matrix, true);
+  return { solve: (rhs, flag) => Array.from(system.solve(Float64Array.from(rhs), flag)) };
+}
+
+function equationsOf(size: number, product: Product): Equations {
+  const multiply: LinearMap = (v) => Float64Array.from(product(Array.from(v)));
+  // Terms with random signs seldom cancel, and hardly ever twice.
+  const termSizes: LinearMap = (v) => {
+    const [first, second] = [0, 1].map((seed) => multiply(scaled(v, noise(size, seed))));
+    return first.map((entry, i) => Math.max(Math.abs(entry), Math.abs(second[i])));
+  };
+  const ones = new Float64Array(size).fill(1);
+  return { multiply, termSizes, equationScale: ones, unknownScale: ones };
+}
+
+function withoutMatrix(products: Products): Linearisation {
+  const { size, tangent, adjoint } = products;
+  const cycle = Math.min(500, Math.max(20, Math.floor(BASIS_SIZE / size)));
+  let formed: Linearisation | undefined;
+  const solve: Linearisation["solve"] = (rhs, transposed) => {
+    if (formed) return formed.solve(rhs, transposed);
+    const equations = equationsOf(size, transposed ? adjoint : tangent);
+    const budget = { cycle, products: size > FALLBACK_SIZE ? Infinity : size };
+    try {
+      const approximate = byGmres(equations, (v) => v, budget);
+      return Array.from(refine(equations, approximate, Float64Array.from(rhs)));
+    } catch (error) {
+      if (!(error instanceof UnmetEquation) || size > FALLBACK_SIZE) throw error;
+      formed = withMatrix(jacobianByRows(products));
+      return formed.solve(rhs, transposed);
+    }
+  };
+  return { solve };
+}
+
 /** The user's solver is tried on each right-hand side, since a wrong one would give wrong derivatives. */
-function checkSolution(
-  name: string,
-  multiply: (v: number[]) => number[],
-  rhs: readonly number[],
-  solution: number[],
-): number[] {
-  const misfit =
-    solution.length === rhs.length
-      ? largestOf(multiply(solution).map((product, k) => product - rhs[k]))
-      : Infinity;
-  if (misfit <= 1e-4 * largestOf(rhs) || !Number.isFinite(largestOf(rhs))) return solution;
-  throw new Error(
-    `The linear solver named for ${name} does not solve with the residual's Jacobian, or that is singular`,
-  );
+function checked(name: string, products: Products, solver: Linearisation["solve"]): Linearisation {
+  const solve: Linearisation["solve"] = (rhs, transposed) => {
+    const solution = solver(rhs, transposed);
+    const multiply = transposed ? products.adjoint : products.tangent;
+    const misfit =
+      solution.length === rhs.length
+        ? largestOf(multiply(solution).map((product, k) => product - rhs[k]))
+        : Infinity;
+    if (misfit <= 1e-4 * largestOf(rhs) || !Number.isFinite(largestOf(rhs))) return solution;
+    throw new Error(
+      `The linear solver named for ${name} does not solve with the residual's Jacobian, or that is singular`,
+    );
+  };
+  return { solve };
 }

@@ -9,17 +9,18 @@ import { derivedName, newValue, ZERO } from "../../src/ir/ir.js";
 import type { Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
 import { newShape, NUMBER, reachableShapes, typeOfShape } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
-import { cloneProgram, contains, functionsFrom, walk } from "../../src/ir/walk.js";
+import { cloneProgram, functionsFrom, walk } from "../../src/ir/walk.js";
 import { addAdjoints } from "../adjoint/adjoint.js";
 import { zeroList } from "../derive/memory.js";
 import type { Shadows } from "../derive/shadows.js";
+import { Fingerprints, Nodes } from "../modes/dependencies.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import { inlineCalls } from "../optimise/inline.js";
 import { Tangents } from "../tangent/tangent.js";
 import { dropEffects } from "./effects.js";
 import { findFixedPointObstacles } from "./fixed-point-obstacles.js";
 import { removeDirectives } from "./plain.js";
-import { readyFor } from "./ready.js";
+import { hasDirectives, readyFor } from "./ready.js";
 import { tapeToLists } from "./tape-to-lists.js";
 
 const newList = (): Type => typeOfShape(newShape({ kind: "array", rest: { type: NUMBER } }));
@@ -49,6 +50,7 @@ export function flatDerivative(
   at: Span | undefined,
   seedType = newList(),
   resultType = newList(),
+  Forward = Tangents,
 ): Fn {
   const root = repeatable(fn, at);
   const analyse = (): Activity =>
@@ -85,7 +87,7 @@ export function flatDerivative(
   };
 
   if (mode === "tangent") {
-    const shadows = new Tangents(activity);
+    const shadows = new Forward(activity);
     shadows.run();
     const before = shadows.builder.block(() => (defineTwins(shadows), []));
     const after = shadows.builder.block(() => give(shadows, result));
@@ -122,16 +124,23 @@ export function flatDerivative(
   return root;
 }
 
+/** The tangents that trace what each result of `fn` depends on. There are none through a fixed point. */
+export function flatTracers(fn: Fn, at: Span | undefined): Record<string, Fn> {
+  const plain = removeDirectives(cloneProgram(fn), "checkpoint");
+  if (hasDirectives(plain)) return {};
+  const tracer = (suffix: string, Forward: typeof Tangents): Fn =>
+    Object.assign(flatDerivative(plain, "tangent", at, newList(), newList(), Forward), {
+      name: fn.name + suffix,
+    });
+  return { fingerprint: tracer("Fingerprint", Fingerprints), pattern: tracer("Pattern", Nodes) };
+}
+
 /** Replaces each call of a generated function with code that can be differentiated again. */
 export function expandDerivatives(root: Fn): void {
   const expand = (it: Instruction): void => {
     if (it.op !== "derivative") return;
     const inner = removeDirectives(cloneProgram(it.of), "checkpoint");
-    if (
-      functionsFrom(inner).some((fn) =>
-        contains(fn.block, (part) => part.op === "loop" && part.directive !== undefined),
-      )
-    )
+    if (hasDirectives(inner))
       refuse(
         it.at,
         "a derivative that passes through a `@fixedPoint` loop cannot be differentiated again here",

@@ -8,7 +8,7 @@ import { hoistInvariants } from "../optimise/hoist-invariants.js";
 import { outlineLoops } from "./outline-loops.js";
 import { addDormantPasses } from "./plain.js";
 
-const hasDirectives = (root: Fn): boolean =>
+export const hasDirectives = (root: Fn): boolean =>
   functionsFrom(root).some((fn) =>
     contains(fn.block, (it) => it.op === "loop" && it.directive !== undefined),
   );
