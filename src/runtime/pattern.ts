@@ -84,10 +84,37 @@ export function longestFirst(pattern: Pattern): Int32Array {
   return groupBy(missing, columns + 1).columnIndex;
 }
 
-export function compress(matrix: readonly (readonly number[])[], columns: number): SparseMatrix {
-  const pattern = buildPattern(matrix.length, columns, (row, add) =>
-    matrix[row].forEach((entry, column) => entry !== 0 && add(column)),
-  );
-  const values = matrix.flatMap((row) => row.filter((entry) => entry !== 0));
-  return { ...pattern, values: Float64Array.from(values) };
+/** The matrix whose rows `fill` lists, one after another. */
+export function buildMatrix(
+  rows: number,
+  columns: number,
+  fill: (row: number, add: (column: number, value: number) => void) => void,
+): SparseMatrix {
+  const rowStart = new Int32Array(rows + 1);
+  const indices: number[] = [];
+  const values: number[] = [];
+  const add = (column: number, value: number): void => {
+    indices.push(column);
+    values.push(value);
+  };
+  for (let row = 0; row < rows; row++) {
+    fill(row, add);
+    rowStart[row + 1] = values.length;
+  }
+  const columnIndex = new Int32Array(indices);
+  return { rows, columns, rowStart, columnIndex, values: new Float64Array(values) };
+}
+
+export function forEachEntry(
+  { rowStart, columnIndex, values }: SparseMatrix,
+  row: number,
+  visit: (column: number, value: number) => void,
+): void {
+  for (let k = rowStart[row]; k < rowStart[row + 1]; k++) visit(columnIndex[k], values[k]);
+}
+
+export function compress(matrix: readonly ArrayLike<number>[], columns: number): SparseMatrix {
+  return buildMatrix(matrix.length, columns, (i, add) => {
+    for (let j = 0; j < columns; j++) if (matrix[i][j] !== 0) add(j, matrix[i][j]);
+  });
 }

@@ -3,7 +3,7 @@ import { Assembly } from "./assembly.js";
 import { compressJacobian } from "./compression.js";
 import { detectPattern, markOf } from "./dependencies.js";
 import { Numbers } from "./numbers.js";
-import { forEachInRow, Integers } from "./pattern.js";
+import { buildMatrix, forEachInRow } from "./pattern.js";
 import type { SparseMatrix } from "./pattern.js";
 
 export type Product = (seed: number[]) => number[];
@@ -59,7 +59,8 @@ export function jacobianByColours(products: Products, tracing: Tracing): SparseM
   const fingerprints = tracing.fingerprint(listOf(size, markOf));
   const earlier = knownFor.get(tracing.key) ?? [];
   const known = earlier.find(
-    (it) => it.fingerprints.length === size && fingerprints.every((f, i) => f === it.fingerprints[i]),
+    (it) =>
+      it.fingerprints.length === size && fingerprints.every((f, i) => f === it.fingerprints[i]),
   ) ?? { fingerprints, assembly: planAssembly(size, tracing.pattern) };
   knownFor.set(
     tracing.key,
@@ -78,19 +79,11 @@ export function jacobianByColours(products: Products, tracing: Tracing): SparseM
 
 /** One product for each row, which needs no pattern. */
 export function jacobianByRows({ size, adjoint }: Products): SparseMatrix {
-  const rowStart = new Int32Array(size + 1);
-  const columns = new Integers();
-  const values: number[] = [];
-  for (let i = 0; i < size; i++) {
-    adjoint(listOf(size, (k) => Number(k === i))).forEach((entry, j) => {
-      if (entry === 0) return;
-      columns.push(j);
-      values.push(entry);
-    });
-    rowStart[i + 1] = values.length;
-  }
-  const columnIndex = columns.items.slice(0, values.length);
-  return { rows: size, columns: size, rowStart, columnIndex, values: Float64Array.from(values) };
+  return buildMatrix(size, size, (i, add) =>
+    adjoint(listOf(size, (k) => Number(k === i))).forEach(
+      (entry, j) => entry !== 0 && add(j, entry),
+    ),
+  );
 }
 
 export function denseJacobian({ size, tangent }: Products): number[][] {

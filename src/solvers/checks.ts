@@ -1,5 +1,4 @@
 // Each check takes the solver's name, to open its message with.
-import type { Options } from "./types.js";
 
 const DEFAULT_TOLERANCE = 2 ** -26;
 
@@ -30,17 +29,35 @@ export function checkIsArray(solver: string, name: string, value: ArrayLike<unkn
   }
 }
 
+export function checkIsFunction(solver: string, name: string, value: unknown): void {
+  if (typeof value !== "function") throw new TypeError(`${solver}: ${name} must be a function`);
+}
+
+export function checkLimit(solver: string, maxEvaluations: number | undefined): void {
+  if (maxEvaluations !== undefined && !(maxEvaluations >= 1)) {
+    throw new RangeError(`${solver}: maxEvaluations must be 1 or more, but is ${maxEvaluations}`);
+  }
+}
+
+/** What the solvers for residuals have in common. */
+interface Options {
+  residual: unknown;
+  jacobian: unknown;
+  x0: ArrayLike<number>;
+  scale?: ArrayLike<number>;
+  initialRadius?: number;
+  maxEvaluations?: number;
+}
+
 export function checkOptions(solver: string, options: Options): void {
   const { residual, jacobian, x0, scale, initialRadius, maxEvaluations } = options;
-  if (typeof residual !== "function") throw new TypeError(`${solver}: residual must be a function`);
-  if (typeof jacobian !== "function") throw new TypeError(`${solver}: jacobian must be a function`);
+  checkIsFunction(solver, "residual", residual);
+  checkIsFunction(solver, "jacobian", jacobian);
   checkIsArray(solver, "x0", x0);
   if (x0.length === 0) throw new RangeError(`${solver}: x0 is empty`);
   checkFinite(solver, "x0", x0);
   if (initialRadius !== undefined) checkPositive(solver, "initialRadius", initialRadius);
-  if (maxEvaluations !== undefined && !(maxEvaluations >= 1)) {
-    throw new RangeError(`${solver}: maxEvaluations must be 1 or more, but is ${maxEvaluations}`);
-  }
+  checkLimit(solver, maxEvaluations);
   if (scale === undefined) return;
   if (scale.length !== x0.length) {
     throw new RangeError(`${solver}: scale has ${scale.length} entries for ${x0.length} unknowns`);

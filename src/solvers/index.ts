@@ -1,6 +1,20 @@
 export { hybrj } from "./hybrj.js";
 export { lmder } from "./lmder.js";
-export type { HybrjOptions, HybrjResult, LmderOptions, LmderResult } from "./types.js";
+export { newton } from "./newton.js";
+export type {
+  HybrjOptions,
+  HybrjResult,
+  LmderOptions,
+  LmderResult,
+  NewtonOptions,
+  NewtonResult,
+} from "./types.js";
+
+export { factorise } from "./factorise.js";
+export type { Factorisation } from "./factorise.js";
+
+export { minimize } from "./minimize/minimize.js";
+export type { MinimizeOptions, MinimizeProgress, MinimizeResult } from "./minimize/types.js";
 
 export { piggyback, reverseAccumulation } from "./design/gradients.js";
 export { oneShot } from "./design/one-shot.js";

@@ -1,3 +1,8 @@
+import type { SparseMatrix } from "../runtime/pattern.js";
+
+export type Matrix = SparseMatrix | number[][];
+export type Vector = number[] | Float64Array;
+
 export interface Progress {
   /** The number of steps accepted so far: 0 at the starting point. */
   readonly iteration: number;
@@ -64,3 +69,26 @@ export interface LmderOptions extends Options {
 export type HybrjOptions = Options;
 export type LmderResult = Result<LmderStatus>;
 export type HybrjResult = Result<HybrjStatus>;
+
+export interface NewtonOptions<V extends Vector = number[]> {
+  residual: (x: V) => ArrayLike<number>;
+  /** A row for each residual, a column for each unknown. */
+  jacobian: (x: V) => Matrix;
+  /** The callbacks and the result get arrays of the same kind. */
+  x0: V | readonly number[];
+  /** Stop when the next step is this small relative to `x`, and each residual to its terms. Default: 2⁻²⁶. */
+  xtol?: number;
+  /** Stop when the norm of the residuals is at most this. Default: 0. */
+  ftol?: number;
+  /** The limit on calls of `residual`. Default: 1000. */
+  maxEvaluations?: number;
+  /** A positive weight for each unknown, with which steps and `x` are measured. Default: 1. */
+  scale?: ArrayLike<number>;
+  onIteration?: Options["onIteration"];
+  shouldStop?: Options["shouldStop"];
+}
+
+export type NewtonStatus =
+  SharedStatus | "converged-exactly" | "converged-ftol" | "singular-jacobian" | "no-progress";
+
+export type NewtonResult<V extends Vector = number[]> = Omit<Result<NewtonStatus>, "x"> & { x: V };

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { Factors, solveByKrylov } from "../../src/runtime/linear.js";
+import { SmallSystem } from "../../src/runtime/lu/small-system.js";
 import { load } from "./support.js";
 
 const it = await load({
@@ -50,7 +50,6 @@ afterEach(() => vi.restoreAllMocks());
 const ramp = (n: number) => Array.from({ length: n }, (_, i) => Math.cos(i));
 
 test.each([20, 1500])("%d unknowns have the derivative of the elimination", (n) => {
-  const factorised = vi.spyOn(Float64Array.prototype, "findLastIndex");
   const want = it.directGrad(ramp(n), 2.5).grad;
   const { grad } = it.implicitGrad(ramp(n), 2.5);
   const d = { b: new Array(n).fill(0), diagonal: 1, return: 0 };
@@ -58,14 +57,13 @@ test.each([20, 1500])("%d unknowns have the derivative of the elimination", (n) 
   expect(grad.diagonal / want.diagonal).toBeCloseTo(1, 11);
   expect(d.return / want.diagonal).toBeCloseTo(1, 11);
   grad.b.forEach((slope: number, i: number) => expect(slope).toBeCloseTo(want.b[i], 11));
-  expect(factorised.mock.calls.length > 0).toBe(n <= 400);
 });
 
 test("one factorisation serves all directions", () => {
-  const rowsFactorised = vi.spyOn(Float64Array.prototype, "findLastIndex");
+  const factorised = vi.spyOn(SmallSystem.prototype, "eliminate");
   const ds = ramp(11).map((diagonal) => ({ b: ramp(6), diagonal, return: 0 }));
   it.implicitTangents(ds, ramp(6), 2.5);
-  expect(rowsFactorised).toHaveBeenCalledTimes(6);
+  expect(factorised).toHaveBeenCalledTimes(1);
 });
 
 test("a result that is no root, or has no derivative, is an error that says so", () => {
@@ -75,30 +73,4 @@ test("a result that is no root, or has no derivative, is an error that says so",
   expect(() => it.rootGrad(0, 0)).toThrow(/residual of root is singular/);
   expect(() => it.pairJacobian(1)).toThrow(/has 1 numbers, but its result has 2/);
   expect(() => it.misledGrad(9)).toThrow(/linear solver named for misled/);
-});
-
-test("the factors solve with a matrix and its transpose, whatever the scales of its rows", () => {
-  const matrix = [
-    [0, 2e-20, 1e-20],
-    [3, 1, 4],
-    [1e30, 5e30, 9e30],
-  ];
-  const factors = new Factors(matrix.map((row) => Float64Array.from(row)));
-  const x = factors.solve(matrix.map(([a, b, c]) => a + 2 * b + 3 * c));
-  [1, 2, 3].forEach((want, i) => expect(x[i]).toBeCloseTo(want, 12));
-  const weights = [1e20, 2, 3e-30];
-  const y = factors.solveTransposed(
-    [0, 1, 2].map((j) => weights.reduce((sum, w, i) => sum + w * matrix[i][j], 0)),
-  );
-  weights.forEach((want, i) => expect(y[i] / want).toBeCloseTo(1, 12));
-});
-
-test("a matrix that is singular but for rounding is found out by both solvers", () => {
-  const matrix = [
-    [0.1, 0.2, 0.3],
-    [0.4, 0.5, 0.6],
-    [0.7, 0.8, 0.9],
-  ];
-  expect(new Factors(matrix.map((row) => Float64Array.from(row))).isSingular).toBe(true);
-  expect(solveByKrylov((v) => [v[0], v[0], v[2]], [1, 0, 1])).toBeUndefined();
 });

@@ -85,7 +85,8 @@ function representatives(mergedInto: Int32Array): Int32Array {
 /** Numbers the elements so that each subtree is a run that ends in its root. */
 function postorder(elements: readonly number[], parent: Int32Array): Int32Array {
   const sizes = new Int32Array(parent.length).fill(1);
-  for (const element of elements) if (parent[element] >= 0) sizes[parent[element]] += sizes[element];
+  for (const element of elements)
+    if (parent[element] >= 0) sizes[parent[element]] += sizes[element];
   const numbers = new Int32Array(parent.length);
   const nextFree = new Int32Array(parent.length);
   let nextRoot = elements.length - 1;
@@ -146,7 +147,8 @@ function areEqual(a: Int32Array, b: Int32Array): boolean {
 export function analyse(pattern: Pattern, matched: Int32Array): Analysis {
   const { rows, columns, rowStart, columnIndex } = pattern;
   const known: KnownPattern = knownPatterns.find(
-    (it) => areEqual(it.pattern.rowStart, rowStart) && areEqual(it.pattern.columnIndex, columnIndex),
+    (it) =>
+      areEqual(it.pattern.rowStart, rowStart) && areEqual(it.pattern.columnIndex, columnIndex),
   ) ?? {
     pattern: { rows, columns, rowStart: rowStart.slice(), columnIndex: columnIndex.slice() },
     keepsDiagonal: isNearlySymmetric(pattern),

@@ -22,7 +22,9 @@ export class OversizedFactors extends Unsolvable {
 
 export class UnmetEquation extends Unsolvable {
   constructor(equation: number) {
-    super(`is singular or too ill-conditioned: no solution was found that meets equation ${equation}`);
+    super(
+      `is singular or too ill-conditioned: no solution was found that meets equation ${equation}`,
+    );
   }
 }
 

@@ -66,7 +66,8 @@ export class IncompleteFactors {
     const y = b.slice();
     for (let i = 0; i < rows; i++) {
       const known = (y[i] /= values[diagonal[i]]);
-      for (let k = diagonal[i] + 1; k < rowStart[i + 1]; k++) y[columnIndex[k]] -= values[k] * known;
+      for (let k = diagonal[i] + 1; k < rowStart[i + 1]; k++)
+        y[columnIndex[k]] -= values[k] * known;
     }
     const x = new Float64Array(rows);
     for (let i = rows - 1; i >= 0; i--) {

@@ -10,7 +10,8 @@ export function multiply(
   const product = new Float64Array(transposed ? columns : rows);
   for (let i = 0; i < rows; i++) {
     const end = rowStart[i + 1];
-    if (transposed) for (let k = rowStart[i]; k < end; k++) product[columnIndex[k]] += values[k] * x[i];
+    if (transposed)
+      for (let k = rowStart[i]; k < end; k++) product[columnIndex[k]] += values[k] * x[i];
     else {
       let sum = 0;
       for (let k = rowStart[i]; k < end; k++) sum += values[k] * x[columnIndex[k]];

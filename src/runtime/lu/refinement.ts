@@ -26,7 +26,8 @@ const MAX_ROUNDS = 8;
 function sizesOf(x: Float64Array, scale: Float64Array): Float64Array {
   const largest = largestOf(x);
   let largestScaled = 0;
-  for (let j = 0; j < x.length; j++) largestScaled = Math.max(largestScaled, Math.abs(x[j]) / scale[j]);
+  for (let j = 0; j < x.length; j++)
+    largestScaled = Math.max(largestScaled, Math.abs(x[j]) / scale[j]);
   const sizes = new Float64Array(x.length);
   for (let j = 0; j < x.length; j++)
     sizes[j] = Math.abs(x[j]) + SMALLEST_SHARE * Math.min(largest, scale[j] * largestScaled);
@@ -34,7 +35,11 @@ function sizesOf(x: Float64Array, scale: Float64Array): Float64Array {
 }
 
 /** Solves Ax = b by repeating `approximate`, or names an equation that it cannot meet. */
-export function refine(equations: Equations, approximate: LinearMap, b: Float64Array): Float64Array {
+export function refine(
+  equations: Equations,
+  approximate: LinearMap,
+  b: Float64Array,
+): Float64Array {
   const largest = largestOf(b);
   if (!(largest > 0 && largest < Infinity)) return new Float64Array(b.length).fill(0 * largest);
   // A power of two brings b to size 1, away from underflow and overflow.

@@ -70,7 +70,8 @@ export class SmallSystem {
       y[i] /= factors[i][i];
       for (let j = i + 1; j < y.length; j++) y[j] -= y[i] * factors[i][j];
     }
-    for (let i = y.length - 1; i >= 0; i--) for (let j = 0; j < i; j++) y[j] -= y[i] * factors[i][j];
+    for (let i = y.length - 1; i >= 0; i--)
+      for (let j = 0; j < i; j++) y[j] -= y[i] * factors[i][j];
     const x = y.slice();
     this.order.forEach((k, i) => (x[k] = y[i]));
     return x;

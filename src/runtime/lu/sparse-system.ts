@@ -98,7 +98,11 @@ export class SparseSystem {
     const { rowScale, columnScale } = this.matching;
     const residual = noise(rowScale.length, probe);
     const solution = substitute(this.blocks, residual.slice());
-    addMultiple(residual, -1, scaled(multiply(this.matrix, scaled(solution, columnScale)), rowScale));
+    addMultiple(
+      residual,
+      -1,
+      scaled(multiply(this.matrix, scaled(solution, columnScale)), rowScale),
+    );
     const largest = largestOf(solution);
     if (largestOf(substitute(this.blocks, residual)) < UNCERTAIN * largest) return;
     throw new SingularMatrix(solution.findIndex((entry) => !(Math.abs(entry) < largest)));
@@ -119,9 +123,14 @@ export class SparseSystem {
     if (this.iteration) {
       const { factors, budget } = this.iteration;
       if (this.analysis.factorSize > FACTOR_LIMIT) budget.products = MAX_PRODUCTS;
-      return byGmres(equations, (v) => (transposed ? factors.solveTransposed(v) : factors.solve(v)), budget);
+      return byGmres(
+        equations,
+        (v) => (transposed ? factors.solveTransposed(v) : factors.solve(v)),
+        budget,
+      );
     }
     const solve = transposed ? substituteTransposed : substitute;
-    return (b) => scaled(solve(this.blocks, scaled(b, equations.equationScale)), equations.unknownScale);
+    return (b) =>
+      scaled(solve(this.blocks, scaled(b, equations.equationScale)), equations.unknownScale);
   }
 }

@@ -1,4 +1,6 @@
-export type Vector = number[] | Float64Array;
+import type { Vector } from "../types.js";
+
+export type { Vector };
 
 export interface DesignProgress {
   /** The number of solver steps so far, from 1. */
