@@ -1,8 +1,7 @@
-import { Unsolvable } from "../runtime/lu/failures.js";
 import { SparseSystem } from "../runtime/lu/sparse-system.js";
-import { checkFinite, checkIsArray } from "./checks.js";
-import { checkEntries, toSparse } from "./matrices.js";
-import type { Matrix, Vector } from "./types.js";
+import { checkFinite, checkIsArray } from "./common/checks.js";
+import { checkEntries, explained, toSparse } from "./common/matrices.js";
+import type { Matrix, Vector } from "./common/types.js";
 
 /** The solution is a new array, of the kind of `rhs`. */
 interface Solve {
@@ -16,16 +15,6 @@ export interface Factorisation {
   readonly solve: Solve;
   /** The x for which Aᵀx = rhs. */
   readonly solveTransposed: Solve;
-}
-
-/** Runs `task`, and says of `name` why a system could not be solved. */
-export function explained<T>(solver: string, name: string, task: () => T): T {
-  try {
-    return task();
-  } catch (cause) {
-    if (!(cause instanceof Unsolvable)) throw cause;
-    throw new RangeError(`${solver}: ${name} ${cause.message}`, { cause });
-  }
 }
 
 /** The LU factors of a square matrix, which may be changed afterwards. */

@@ -1,5 +1,5 @@
-export { hybrj } from "./hybrj.js";
-export { lmder } from "./lmder.js";
+export { hybrj } from "./minpack/hybrj.js";
+export { lmder } from "./minpack/lmder.js";
 export { newton } from "./newton.js";
 export type {
   HybrjOptions,
@@ -8,7 +8,7 @@ export type {
   LmderResult,
   NewtonOptions,
   NewtonResult,
-} from "./types.js";
+} from "./common/types.js";
 
 export { factorise } from "./factorise.js";
 export type { Factorisation } from "./factorise.js";

@@ -4,13 +4,13 @@ import { OversizedFactors, Unsolvable } from "../runtime/lu/failures.js";
 import { largestOf, magnitudes, multiply } from "../runtime/lu/products.js";
 import { SparseSystem } from "../runtime/lu/sparse-system.js";
 import type { SparseMatrix } from "../runtime/pattern.js";
-import { checkFinite, checkIsArray, checkOptions, tolerance } from "./checks.js";
-import { checkEntries, toSparse } from "./matrices.js";
-import { SparseModel } from "./sparse-model.js";
-import type { NewtonOptions, NewtonResult, NewtonStatus, Vector } from "./types.js";
-import { addMultiple, norm, scaledNorm } from "./vectors.js";
+import { checkFinite, checkIsArray, checkOptions, tolerance } from "./common/checks.js";
+import { checkEntries, toSparse } from "./common/matrices.js";
+import { SparseModel } from "./common/sparse-model.js";
+import type { NewtonOptions, NewtonResult, NewtonStatus, Vector } from "./common/types.js";
+import { addMultiple, norm, scaledNorm } from "./common/vectors.js";
 
-/** Below this share of the Newton step, its direction is given up for that of least squares. */
+/** Below this share of both the Newton step and `x`, its direction is given up for that of least squares. */
 const LEAST_DAMPING = 1e-6;
 /** A step of least squares must take this share off the residuals' norm. */
 const LEAST_GAIN = 1e-6;
@@ -91,7 +91,8 @@ class Iteration<V extends Vector> {
     const step = system.solve(this.point.f);
     const length = scaledNorm(this.scale, step);
     if (this.isSolved(jacobian, this.point, step, this.xtol)) return this.finish(step);
-    for (let damping = 1; damping >= LEAST_DAMPING;) {
+    const least = LEAST_DAMPING * Math.min(1, (1 + scaledNorm(this.scale, this.point.x)) / length);
+    for (let damping = 1; damping > least;) {
       if (this.isOutOfEvaluations) return "too-many-evaluations";
       const trial = this.moved(-damping, step);
       const next = this.lastTrialWasFinite ? system.solve(trial.f) : undefined;

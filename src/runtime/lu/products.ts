@@ -1,4 +1,3 @@
-import { markOf } from "../dependencies.js";
 import type { SparseMatrix } from "../pattern.js";
 
 /** Ax, or Aᵀx. */
@@ -53,8 +52,10 @@ export function addMultiple(target: Float64Array, factor: number, v: Float64Arra
 
 /** Numbers without a pattern, of size 1 to 2 and either sign; the same for the same `seed`. */
 export function noise(length: number, seed: number): Float64Array {
-  return new Float64Array(length).map((_, k) => {
-    const uniform = markOf(seed * length + k) / 2 ** 47 - 1;
+  let state = 1234567 * (seed + 1);
+  return new Float64Array(length).map(() => {
+    state = (48271 * state) % 2147483647;
+    const uniform = state / 2 ** 30 - 1;
     return uniform + (uniform < 0 ? -1 : 1);
   });
 }

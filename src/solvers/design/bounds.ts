@@ -1,4 +1,4 @@
-import { checkIsArray } from "../checks.js";
+import { checkIsArray } from "../common/checks.js";
 
 type Bound = number | ArrayLike<number>;
 

@@ -1,5 +1,5 @@
 // How fast the solver converges, by power iteration on the transposed Jacobian of its step.
-import { norm } from "../vectors.js";
+import { norm } from "../common/vectors.js";
 import type { Evaluate, Position } from "./stepper.js";
 
 /** The weight of the latest growth factor. Single ones swing if the eigenvalue is complex. */

@@ -1,8 +1,8 @@
 // One-shot steps Δu = −σH ∂N/∂u, after Hamdi and Griewank. H is a BFGS estimate of the inverse of the
 // merit function's Hessian in the design. Their σ and weights are for the worst case, in which the
 // design hardly moves. Here the weights follow the run, and σ grows while the merit falls fast enough.
-import { difference, dot } from "../vectors.js";
-import { Bfgs } from "../bfgs.js";
+import { difference, dot } from "../common/vectors.js";
+import { Bfgs } from "../common/bfgs.js";
 import type { Bounds } from "./bounds.js";
 import { Contraction } from "./contraction.js";
 import { Merit } from "./merit.js";

@@ -1,6 +1,6 @@
 // The doubly augmented Lagrangian Lᵃ = ½α‖Δy‖² + ½β‖Δλ‖² + f + λᵀΔy, where Δy and Δλ are the next
 // steps of state and multipliers. With √(αβ)(1 − ρ) large enough, its minima are the optimal designs.
-import { difference, dot } from "../vectors.js";
+import { difference, dot } from "../common/vectors.js";
 import type { Iterate } from "./stepper.js";
 
 /** √(αβ)(1 − ρ), which must exceed 1. */

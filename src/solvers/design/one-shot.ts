@@ -1,4 +1,4 @@
-import { checkPositive, tolerance } from "../checks.js";
+import { checkPositive, tolerance } from "../common/checks.js";
 import { Bounds } from "./bounds.js";
 import { HamdiGriewank } from "./hamdi-griewank.js";
 import { type Method, Run } from "./run.js";

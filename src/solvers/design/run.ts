@@ -1,6 +1,6 @@
 // What the three methods share: the loop, its stopping tests and the result.
-import { tolerance } from "../checks.js";
-import { norm } from "../vectors.js";
+import { tolerance } from "../common/checks.js";
+import { norm } from "../common/vectors.js";
 import { type Iterate, like, Stepper } from "./stepper.js";
 import type {
   DesignProgress,

@@ -1,6 +1,6 @@
 // What a short step δu of the design does to the merit function's gradient, to Gauss–Newton order:
 // (N_uu + α G_uᵀG_u + β N_yuᵀN_yu) δu. Only the preconditioner depends on these differences.
-import { addMultiple, difference, norm } from "../vectors.js";
+import { addMultiple, difference, norm } from "../common/vectors.js";
 import type { Merit } from "./merit.js";
 import type { Evaluate, Iterate } from "./stepper.js";
 

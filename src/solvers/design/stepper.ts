@@ -1,6 +1,6 @@
 // All calls of the user's step y ← G(y, u) with its objective f(y, u). N is f + λᵀG.
-import { checkFinite, checkIsArray } from "../checks.js";
-import { distance, norm } from "../vectors.js";
+import { checkFinite, checkIsArray } from "../common/checks.js";
+import { distance, norm } from "../common/vectors.js";
 import type { PiggybackOptions, Vector } from "./types.js";
 
 /** y, λ and u. Iterates share arrays, and none is ever written to. */

@@ -1,4 +1,4 @@
-import type { Vector } from "../types.js";
+import type { Vector } from "../common/types.js";
 
 export type { Vector };
 

@@ -1,6 +1,6 @@
 // Tells a slow iteration from one that will not converge. Residuals alone cannot: they may rise for
 // thousands of steps while the multipliers catch up with the state.
-import { distance } from "../vectors.js";
+import { distance } from "../common/vectors.js";
 import type { Position } from "./stepper.js";
 
 /** The first residuals set the scale: it takes a few steps for each of them to be fed. */

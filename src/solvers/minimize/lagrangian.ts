@@ -1,7 +1,7 @@
 // The augmented Lagrangian of Hestenes, Powell and Rockafellar: f + Σ λc + ½ρc², where an inequality's
 // term is constant once λ + ρc < 0. Without constraints it is f.
 import { magnitudes, multiply } from "../../runtime/lu/products.js";
-import { norm } from "../vectors.js";
+import { norm } from "../common/vectors.js";
 import type { Point } from "./problem.js";
 
 /** At first a constraint gives way by about 1/STIFFNESS of the length of x. */

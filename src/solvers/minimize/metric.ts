@@ -2,11 +2,10 @@
 import { SparseSystem } from "../../runtime/lu/sparse-system.js";
 import type { LinearMap } from "../../runtime/lu/refinement.js";
 import { buildMatrix, forEachEntry } from "../../runtime/pattern.js";
-import { checkFinite, checkIsArray, checkIsFunction, checkPositive } from "../checks.js";
-import { explained } from "../factorise.js";
-import { checkEntries, isSparse, toSparse } from "../matrices.js";
-import type { Matrix } from "../types.js";
-import { dot } from "../vectors.js";
+import { checkFinite, checkIsArray, checkIsFunction, checkPositive } from "../common/checks.js";
+import { checkEntries, explained, isSparse, toSparse } from "../common/matrices.js";
+import type { Matrix } from "../common/types.js";
+import { dot } from "../common/vectors.js";
 import type { Layout } from "./layout.js";
 import type { Metric, MinimizeOptions } from "./types.js";
 

@@ -1,8 +1,8 @@
 // Limited-memory BFGS within bounds, on an augmented Lagrangian whose multipliers follow as it goes.
 import { largestOf } from "../../runtime/lu/products.js";
-import { Bfgs } from "../bfgs.js";
-import { tolerance } from "../checks.js";
-import { addMultiple, difference, dot } from "../vectors.js";
+import { Bfgs } from "../common/bfgs.js";
+import { tolerance } from "../common/checks.js";
+import { addMultiple, difference, dot } from "../common/vectors.js";
 import { Lagrangian } from "./lagrangian.js";
 import { searchLine } from "./line-search.js";
 import { metricOf } from "./metric.js";

@@ -4,8 +4,8 @@ import type { LinearMap } from "../../runtime/lu/refinement.js";
 import { SparseSystem } from "../../runtime/lu/sparse-system.js";
 import { compress } from "../../runtime/pattern.js";
 import type { SparseMatrix } from "../../runtime/pattern.js";
-import { augmented, transposed } from "../matrices.js";
-import { addMultiple, dot } from "../vectors.js";
+import { augmented, transposed } from "../common/matrices.js";
+import { addMultiple, dot } from "../common/vectors.js";
 
 /** Up to this many constraints, the matrix is formed. */
 const FEW = 40;

@@ -3,9 +3,9 @@ import { multiply } from "../../runtime/lu/products.js";
 import { Numbers } from "../../runtime/numbers.js";
 import { buildMatrix, forEachEntry } from "../../runtime/pattern.js";
 import type { SparseMatrix } from "../../runtime/pattern.js";
-import { checkFinite, checkIsFunction, checkLimit } from "../checks.js";
-import { checkEntries, toSparse } from "../matrices.js";
-import { addMultiple } from "../vectors.js";
+import { checkFinite, checkIsFunction, checkLimit } from "../common/checks.js";
+import { checkEntries, toSparse } from "../common/matrices.js";
+import { addMultiple } from "../common/vectors.js";
 import { Layout } from "./layout.js";
 import type { MinimizeOptions } from "./types.js";
 

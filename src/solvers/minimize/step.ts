@@ -2,8 +2,8 @@
 // curvature of f + λ·c alone. That of the penalties is known from the Jacobian, so stiff ones do no harm.
 import { multiply } from "../../runtime/lu/products.js";
 import { buildMatrix, forEachEntry } from "../../runtime/pattern.js";
-import type { Bfgs } from "../bfgs.js";
-import { addMultiple, difference, dot, norm } from "../vectors.js";
+import type { Bfgs } from "../common/bfgs.js";
+import { addMultiple, difference, dot, norm } from "../common/vectors.js";
 import type { Lagrangian } from "./lagrangian.js";
 import { restrict } from "./metric.js";
 import type { InverseMetric } from "./metric.js";

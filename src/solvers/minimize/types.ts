@@ -1,4 +1,4 @@
-import type { Matrix } from "../types.js";
+import type { Matrix } from "../common/types.js";
 
 /** A number for all below it, or the shape of `X`, of which fields may be left out. */
 export type Bound<X> =

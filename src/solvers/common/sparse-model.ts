@@ -1,6 +1,6 @@
 // The linear model ‖Jp + f‖ of the residuals' norm after a step p, for a sparse Jacobian.
-import { SparseSystem } from "../runtime/lu/sparse-system.js";
-import type { SparseMatrix } from "../runtime/pattern.js";
+import { SparseSystem } from "../../runtime/lu/sparse-system.js";
+import type { SparseMatrix } from "../../runtime/pattern.js";
 import { augmented, transposed } from "./matrices.js";
 import { norm } from "./vectors.js";
 

@@ -1,6 +1,7 @@
 // Matrices as users give them, checked and brought into compressed rows.
-import { buildMatrix, compress, forEachEntry, transpose } from "../runtime/pattern.js";
-import type { SparseMatrix } from "../runtime/pattern.js";
+import { Unsolvable } from "../../runtime/lu/failures.js";
+import { buildMatrix, compress, forEachEntry, transpose } from "../../runtime/pattern.js";
+import type { SparseMatrix } from "../../runtime/pattern.js";
 import { checkIsArray } from "./checks.js";
 import type { Matrix } from "./types.js";
 
@@ -85,6 +86,16 @@ export function checkEntries(solver: string, name: string, matrix: SparseMatrix)
   throw new RangeError(
     `${solver}: ${name}[${row}][${columnIndex[k]}] is ${values[k]}, not a finite number`,
   );
+}
+
+/** Runs `task`, and says of `name` why a system could not be solved. */
+export function explained<T>(solver: string, name: string, task: () => T): T {
+  try {
+    return task();
+  } catch (cause) {
+    if (!(cause instanceof Unsolvable)) throw cause;
+    throw new RangeError(`${solver}: ${name} ${cause.message}`, { cause });
+  }
 }
 
 export function transposed(matrix: SparseMatrix): SparseMatrix {

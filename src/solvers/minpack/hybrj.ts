@@ -5,8 +5,8 @@ import { addRankOne, type Model } from "./givens.js";
 import { factor, orthogonalFactor, project } from "./householder.js";
 import { ACCEPTABLE_GAIN, Search } from "./search.js";
 import { multiply } from "./triangular.js";
-import type { HybrjOptions, HybrjResult, HybrjStatus } from "./types.js";
-import { addMultiple, dot, norm, scaledNorm } from "./vectors.js";
+import type { HybrjOptions, HybrjResult, HybrjStatus } from "../common/types.js";
+import { addMultiple, dot, norm, scaledNorm } from "../common/vectors.js";
 
 /** How many of each have come in a row. */
 interface Streaks {

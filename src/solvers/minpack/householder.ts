@@ -1,6 +1,6 @@
 // QR factorisation by Householder reflections, of a matrix given as its columns.
 import type { Triangle } from "./triangular.js";
-import { addMultiple, dot, norm, zeroVectors } from "./vectors.js";
+import { addMultiple, dot, norm, zeroVectors } from "../common/vectors.js";
 
 /** A norm that downdating has reduced to this fraction is mostly rounding error. */
 const STALE_NORM = 1e-7;

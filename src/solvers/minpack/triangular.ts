@@ -1,4 +1,4 @@
-import { addMultiple, dot } from "./vectors.js";
+import { addMultiple, dot } from "../common/vectors.js";
 
 /** An upper triangular matrix, as rows of full length. */
 export type Triangle = Float64Array[];

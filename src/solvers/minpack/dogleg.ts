@@ -2,7 +2,7 @@
 // that line, and from there straight to the Newton point. The step ends where it leaves the region.
 import type { Model } from "./givens.js";
 import { multiply, multiplyTransposed, type Triangle } from "./triangular.js";
-import { dot, norm, scaledNorm } from "./vectors.js";
+import { dot, norm, scaledNorm } from "../common/vectors.js";
 
 /** A zero on the diagonal counts as tiny, so that the step leads far along the null space. */
 function pivotOf(r: Triangle, j: number): number {

@@ -1,13 +1,13 @@
 // J. J. Moré, The Levenberg–Marquardt algorithm: implementation and theory (1978), with the
 // constants and stopping tests of MINPACK's LMDER.
-import { tolerance } from "./checks.js";
+import { tolerance } from "../common/checks.js";
 import { type DampedStep, dampedStep } from "./damped-step.js";
 import type { Model } from "./givens.js";
 import { factorWithPivoting, project } from "./householder.js";
 import { ACCEPTABLE_GAIN, Search } from "./search.js";
 import { multiply, multiplyTransposed } from "./triangular.js";
-import type { LmderOptions, LmderResult, LmderStatus } from "./types.js";
-import { norm } from "./vectors.js";
+import type { LmderOptions, LmderResult, LmderStatus } from "../common/types.js";
+import { norm } from "../common/vectors.js";
 
 /** How a step changed the sum of squares, relative to its value before. */
 interface Reduction {

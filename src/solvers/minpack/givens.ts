@@ -1,7 +1,7 @@
 // Changes to a QR factorisation by plane rotations (Golub and Van Loan, Matrix Computations).
 // No rotation is skipped because the entry to remove is zero: its derivative need not be.
 import type { Triangle } from "./triangular.js";
-import { addMultiple } from "./vectors.js";
+import { addMultiple } from "../common/vectors.js";
 
 interface Rotation {
   cos: number;

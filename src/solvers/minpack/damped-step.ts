@@ -2,7 +2,7 @@
 // chosen so that ‖Dp‖ is about the trust radius (Moré 1978, sections 3 and 5).
 import { type Model, withDiagonalRows } from "./givens.js";
 import { multiplyTransposed, rank, solveNegated, solveTransposed } from "./triangular.js";
-import { norm, scaledNorm } from "./vectors.js";
+import { norm, scaledNorm } from "../common/vectors.js";
 
 /** The fraction of the radius by which a step's length may miss it. */
 const SLACK = 0.1;

@@ -1,7 +1,13 @@
 // What both solvers share: the iterate, its trust region, and all calls of the user's functions.
-import { checkFinite, checkIsArray, checkJacobian, checkOptions, tolerance } from "./checks.js";
-import type { Options, Result } from "./types.js";
-import { norm, scaledNorm, zeroVectors } from "./vectors.js";
+import {
+  checkFinite,
+  checkIsArray,
+  checkJacobian,
+  checkOptions,
+  tolerance,
+} from "../common/checks.js";
+import type { Options, Result } from "../common/types.js";
+import { norm, scaledNorm, zeroVectors } from "../common/vectors.js";
 
 /** A step is accepted if it achieves this fraction of the reduction that the model predicts. */
 export const ACCEPTABLE_GAIN = 1e-4;
