@@ -29,7 +29,7 @@ function passedOn(it: Instruction): Operand[] {
   if (isOneOf(it.operator, PASSES_ON)) return it.args;
   const isPower =
     (it.operator === "**" || it.operator === "Math.pow") && (numberOf(it.args[1]) ?? 0) > 0;
-  return isPower || it.operator === "/" ? [it.args[0]] : [];
+  return isPower || isOneOf(it.operator, ["/", "withSlope"]) ? [it.args[0]] : [];
 }
 
 /** For a function whose only output is the number it returns. */

@@ -32,6 +32,7 @@ export type Operator =
   | "times" // a product in which zero wins over NaN and infinity
   | "stopGradient"
   | "withSlope" // (value, model): the first's value with the second's derivative
+  | "withCurvature" // the same, but in the adjoint that comes next the slope is still the first's
   | "position"; // (index, length, fallback): where `slice` and its kin start or end for that index
 
 export const isOneOf = (operator: string, group: readonly string[]): boolean =>

@@ -15,6 +15,7 @@ import { substitute } from "../../src/ir/walk.js";
 import type { Shadows } from "../derive/shadows.js";
 import { termOf } from "../derive/terms.js";
 import { threadFromRoot } from "../derive/thread.js";
+import { settleCurvatures } from "../kinks/curvature.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
 import { isTuning } from "../optimise/tuning.js";
 import { ForwardSweep } from "./forward.js";
@@ -93,6 +94,7 @@ export function addAdjoints(activity: Activity, boundary: Boundary): void {
   root.block.body = [...before.body, ...body, ...after.body];
 
   dissolveRegions(root);
+  settleCurvatures(root);
   removeDeadCode(root, true);
   recordValues(root, reversal);
   openTape(root, tape, before.body.filter((it) => root.block.body.includes(it)).length);

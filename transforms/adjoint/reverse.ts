@@ -126,6 +126,14 @@ export class ReverseSweep {
           ...term,
           size: choose(builder, args[0], k === 1 ? term.size : ZERO, k === 1 ? ZERO : term.size),
         });
+      if (operator === "withCurvature")
+        return this.contribute(arg, {
+          ...term,
+          size:
+            k === 0
+              ? builder.compute("stopGradient", term.size)
+              : builder.compute("withSlope", 0, term.size),
+        });
       const slope = partial(builder, operator, args, result, k);
       if (slope) this.contribute(arg, scale(builder, term, slope, guarded));
     });
@@ -134,9 +142,9 @@ export class ReverseSweep {
   private undoPartials(it: Instruction): void {
     const term = this.adjoints.get(it.results[0]);
     if (!term) return;
-    this.reversal.forward.partials.get(it)!.forEach((times, k) => {
+    this.reversal.forward.partials.get(it)!.forEach((factor, k) => {
       if (this.isActive(it.args[k + 1]))
-        this.contribute(it.args[k + 1], scale(this.builder, term, { times }, true));
+        this.contribute(it.args[k + 1], scale(this.builder, term, { factors: [factor] }, true));
     });
   }
 

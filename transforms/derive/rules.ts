@@ -1,14 +1,18 @@
 // The partial derivatives of every operator. All modes share this table.
 import type { Builder } from "../../src/ir/builder.js";
-import { constant, numberOf } from "../../src/ir/ir.js";
+import { constant, FALSE, numberOf } from "../../src/ir/ir.js";
 import type { Constant, Operand } from "../../src/ir/ir.js";
 import type { Operator } from "../../src/ir/operators.js";
 
 type Number = Operand | number;
 
-/** A partial derivative: `times`, or one over `over`, negated if `minus`. */
+/**
+ * A partial derivative: the product of `factors`, or one over `over`, negated if `minus`. A weight is
+ * multiplied by one factor after the other, because their product can be out of range where the
+ * weighted one is not: the slope of 1 / y at 1e200 is −1e-400.
+ */
 export interface Partial {
-  readonly times?: Operand;
+  readonly factors: readonly Operand[];
   readonly over?: Operand;
   readonly minus?: boolean;
 }
@@ -26,33 +30,41 @@ interface Context {
 
 type Rule = (context: Context) => Number | Partial | undefined;
 
-const minus = (times?: Operand): Partial => ({ times, minus: true });
-const named = (name: "LN2" | "LN10"): Constant => ({
+const product = (...factors: Operand[]): Partial => ({ factors });
+const minus = (...factors: Operand[]): Partial => ({ factors, minus: true });
+const named = (name: "LOG2E" | "LOG10E"): Constant => ({
   ...constant(Math[name]),
   spelling: `Math.${name}`,
 });
 /** `value`, except that it is 0 where `at` is 0. */
 const zeroAtZero = (c: Context["c"], at: Operand, value: Operand): Operand =>
   c("select", c("===", at, 0), 0, value);
-const oneMinusSquare = ({ c, x }: Context): Operand => c("*", c("-", 1, x), c("+", 1, x));
+/** The product is accurate near ±1, and the square's slope near 0. */
+const oneMinusSquare = ({ c, x }: Context): Operand =>
+  c("withSlope", c("*", c("-", 1, x), c("+", 1, x)), c("negate", c("*", x, x)));
 
-const power: Rule = ({ c, x, y, r, k }) => {
-  if (k === 1) return c("select", c("<=", x, 0), 0, c("*", r, c("Math.log", x)));
-  const exponent = numberOf(y);
+const fixedPower = ({ c, x, y, r }: Context, exponent: number): ReturnType<Rule> => {
   if (exponent === 0) return undefined;
+  if (exponent < 0) return product(zeroAtZero(c, x, c("/", 1, x)), zeroAtZero(c, x, c("*", y, r)));
   if (exponent === 1 || exponent === 2) return exponent === 1 ? 1 : c("*", 2, x);
-  const slope = c(
-    "*",
-    y,
-    c(
-      "**",
-      x,
-      exponent !== undefined && Number.isInteger(2 * exponent) ? exponent - 1 : c("-", y, 1),
-    ),
+  const lower = Number.isInteger(2 * exponent) ? exponent - 1 : c("-", y, 1);
+  const slope = c("*", y, c("**", x, lower));
+  return exponent > 1 ? slope : zeroAtZero(c, x, slope);
+};
+
+const power: Rule = (context) => {
+  const { c, x, y, r, k } = context;
+  if (k === 1) return c("select", c("<=", x, 0), 0, c("times", r, c("Math.log", x)));
+  const known = numberOf(y);
+  if (known !== undefined) return fixedPower(context, known);
+  // Where the exponent has no slope, it has none in the slope of the base either.
+  const exponent = c("select", c("<=", x, 0), c("stopGradient", y), y);
+  const isFalling = c("<=", y, 0);
+  const lower = c("select", isFalling, r, c("**", x, c("-", exponent, 1)));
+  return product(
+    c("select", isFalling, zeroAtZero(c, x, c("/", 1, x)), 1),
+    c("select", c("select", c("===", x, 0), c("<", y, 1), FALSE), 0, c("*", exponent, lower)),
   );
-  if (exponent !== undefined) return exponent > 1 ? slope : zeroAtZero(c, x, slope);
-  // At 0 the formula is right for y ≥ 1 and overflows below; for y = 0 it is 0 × ∞ near 0 too.
-  return c("select", c("select", c("===", x, 0), c("<", y, 1), c("===", y, 0)), 0, slope);
 };
 
 const extreme =
@@ -76,7 +88,7 @@ const RULES: { readonly [O in Operator]?: Rule } = {
   "-": ({ k }) => (k === 0 ? 1 : minus()),
   "*": ({ c, x, y, k }) => (x !== y ? [y, x][k] : k === 0 ? c("*", 2, x) : undefined),
   "/": ({ c, y, r, k }) =>
-    k === 1 ? minus(c("*", r, c("/", 1, y))) : numberOf(y) ? { over: y } : c("/", 1, y),
+    k === 1 ? minus(c("/", 1, y), r) : numberOf(y) ? { factors: [], over: y } : c("/", 1, y),
   "%": ({ c, x, y, r, k }) => (k === 0 ? 1 : c("Math.round", c("/", c("-", r, x), y))),
   "**": power,
   negate: () => minus(),
@@ -90,11 +102,14 @@ const RULES: { readonly [O in Operator]?: Rule } = {
     c("/", 1, c("*", c("Math.sqrt", c("-", x, 1)), c("Math.sqrt", c("+", x, 1)))),
   "Math.asin": (it) => it.c("/", 1, it.c("Math.sqrt", oneMinusSquare(it))),
   "Math.asinh": ({ c, x }) => c("/", 1, c("Math.hypot", x, 1)),
-  "Math.atan": ({ c, x }) => c("/", 1, c("+", 1, c("*", x, x))),
+  "Math.atan": ({ c, x }) => {
+    const scale = c("stopGradient", c("/", 1, c("Math.max", 1, c("Math.abs", x))));
+    return product(scale, c("/", 1, c("+", scale, c("*", c("*", scale, x), x))));
+  },
   "Math.atan2": ({ c, x, y, k }) => {
     const radius = c("Math.hypot", x, y);
     return {
-      times: zeroAtZero(c, radius, c("/", c("/", [y, x][k], radius), radius)),
+      factors: [1, [y, x][k]].map((side) => zeroAtZero(c, radius, c("/", side, radius))),
       minus: k === 1,
     };
   },
@@ -108,9 +123,9 @@ const RULES: { readonly [O in Operator]?: Rule } = {
   "Math.fround": () => 1,
   "Math.hypot": ({ c, all, r, k }) => zeroAtZero(c, r, c("/", all[k], r)),
   "Math.log": ({ c, x }) => c("/", 1, x),
-  "Math.log10": ({ c, x }) => c("/", 1, c("*", x, named("LN10"))),
+  "Math.log10": ({ c, x }) => c("/", named("LOG10E"), x),
   "Math.log1p": ({ c, x }) => c("/", 1, c("+", 1, x)),
-  "Math.log2": ({ c, x }) => c("/", 1, c("*", x, named("LN2"))),
+  "Math.log2": ({ c, x }) => c("/", named("LOG2E"), x),
   "Math.max": extreme(">"),
   "Math.min": extreme("<"),
   "Math.pow": power,
@@ -118,7 +133,11 @@ const RULES: { readonly [O in Operator]?: Rule } = {
   "Math.sinh": ({ c, x }) => c("Math.cosh", x),
   "Math.sqrt": ({ c, r }) => zeroAtZero(c, r, c("/", 0.5, r)),
   "Math.tan": ({ c, r }) => c("+", 1, c("*", r, r)),
-  "Math.tanh": ({ c, r }) => c("-", 1, c("*", r, r)),
+  // The first form needs no further call, but cancels in the tails.
+  "Math.tanh": ({ c, x, r }) => {
+    const square = c("*", r, r);
+    return c("select", c("<", square, 0.99), c("-", 1, square), c("**", c("Math.cosh", x), -2));
+  },
 };
 
 /** The partial of `result = operator(…args)` with respect to `args[k]`; `undefined` where it is 0. */
@@ -139,8 +158,8 @@ export function partial(
     k,
     c: (...parts) => builder.compute(...parts),
   });
-  if (typeof found === "number") return found === 1 ? {} : { times: constant(found) };
-  return found && "kind" in found ? { times: found } : found;
+  if (typeof found === "number") return found === 1 ? product() : product(constant(found));
+  return found && "kind" in found ? product(found) : found;
 }
 
 /**

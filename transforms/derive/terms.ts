@@ -17,19 +17,15 @@ export const termOf = (size: Operand): Term => ({ size, minus: false });
 export function scale(
   builder: Builder,
   term: Term,
-  { times, over, minus = false }: Partial,
+  { factors, over, minus = false }: Partial,
   guarded: boolean,
 ): Term {
-  const fixed = numberOf(times);
-  let { size } = term;
-  if (over) size = builder.compute("/", size, over);
-  else if (times && numberOf(size) === 1) size = times;
-  else if (times)
-    size = builder.compute(
-      guarded && !(fixed && Number.isFinite(fixed)) ? "times" : "*",
-      times,
-      size,
-    );
+  let size = over ? builder.compute("/", term.size, over) : term.size;
+  for (const factor of factors) {
+    const fixed = numberOf(factor);
+    const operator = guarded && !(fixed && Number.isFinite(fixed)) ? "times" : "*";
+    size = numberOf(size) === 1 ? factor : builder.compute(operator, factor, size);
+  }
   return { size, minus: term.minus !== minus };
 }
 

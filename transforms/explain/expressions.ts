@@ -64,7 +64,8 @@ export class Describer {
     }
     if (it.op !== "compute") return undefined;
     const operator = it.operator === "times" ? "*" : it.operator;
-    if (["cast", "toNumber", "truthy"].includes(operator)) return part(0, rank);
+    if (["cast", "toNumber", "truthy", "withSlope", "stopGradient"].includes(operator))
+      return part(0, rank);
     const own = RANKS[operator];
     if (own === undefined && !/^[&|^<>]/.test(operator))
       return `${operator.replace("Math.", "")}(${all()})`;

@@ -11,6 +11,7 @@ import type { Type } from "../../src/ir/types.js";
 import { definitions, functionsFrom, walk } from "../../src/ir/walk.js";
 import { positionOf } from "../../src/report/locate.js";
 import { partial } from "../derive/rules.js";
+import { operandOf, scale, termOf } from "../derive/terms.js";
 import { shadowedOf } from "../interface/signatures.js";
 import type { Prepared } from "../prepare.js";
 import { Describer } from "./expressions.js";
@@ -140,8 +141,7 @@ class Drawing {
     const slopes = it.args.flatMap((arg, k) => {
       const found = arg === from && partial(builder, it.operator, it.args, it.results[0], k);
       if (!found) return [];
-      const size = found.times ?? (found.over ? builder.compute("/", 1, found.over) : ONE);
-      return [found.minus ? builder.compute("negate", size) : size];
+      return [operandOf(builder, scale(builder, termOf(ONE), found, false))];
     });
     const sum = slopes.length > 0 ? slopes.reduce((a, b) => builder.compute("+", a, b)) : ZERO;
     walk({ body: builder.body, yields: [] }, (made) =>

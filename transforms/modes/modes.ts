@@ -9,6 +9,7 @@ import { capitalise } from "../../src/ir/spelling.js";
 import { positionOf } from "../../src/report/locate.js";
 import { reportKinks } from "../checked/kinks.js";
 import { reportNonFinite } from "../checked/non-finite.js";
+import { smoothKinks } from "../kinks/smooth.js";
 import type { Observer, Prepared } from "../prepare.js";
 import { gradUnit } from "./grad.js";
 import { hessianUnit, hvpUnit } from "./hessian.js";
@@ -48,6 +49,8 @@ export function addExports(
       : new Workers(module, reportKinks(prepared, positionText), after, (root) =>
           reportNonFinite(root, positionText),
         );
+  const { root } = workers.prepared;
+  smoothKinks(root, () => workers.analyse(root));
   for (const mode of MODES.filter((it) => prepared.modes.includes(it))) {
     const name = module.declare(
       prepared.described.name + mode.split("-").map(capitalise).join(""),

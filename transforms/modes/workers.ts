@@ -29,6 +29,7 @@ import {
 } from "../interface/signatures.js";
 import { makeTangentEntry } from "../interface/tangent-entry.js";
 import type { TangentWorker } from "../interface/wrapper.js";
+import { takeSidesForCurvature } from "../kinks/curvature.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import type { Observer, Prepared } from "../prepare.js";
 import { Tangents } from "../tangent/tangent.js";
@@ -70,8 +71,13 @@ export class Workers {
   /** A copy of the program, ready for a transform. */
   ready(mode: "tangent" | "adjoint", isFirstOfTwo = false): Activity {
     const root = cloneProgram(this.prepared.root);
+    if (isFirstOfTwo) takeSidesForCurvature(this.analyse(root));
+    return readyFor(mode, () => this.analyse(root), isFirstOfTwo);
+  }
+
+  analyse(root: Fn): Activity {
     const shadowed = shadowedOf(this.described).map((arg) => arg.position);
-    return readyFor(mode, () => new Activity(root, shadowed), isFirstOfTwo);
+    return new Activity(root, shadowed);
   }
 
   /** Adds `root` to the module and returns its spelling; `leading` are the types of its first parameters. */

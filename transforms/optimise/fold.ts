@@ -24,7 +24,8 @@ const isNumber = ({ type }: Operand): boolean => isOnly(type, Primitive.number);
 export function fold(it: InstructionOf<"compute">, definitionOf: Definitions): Operand | undefined {
   const { operator, args } = it;
   const [a, b] = args;
-  if (operator === "select") return a.kind === "constant" ? args[a.value ? 1 : 2] : undefined;
+  if (operator === "select" && a.kind === "constant") return args[a.value ? 1 : 2];
+  if (operator === "select") return b === args[2] ? b : undefined;
   if (args.some((arg) => arg.kind === "unset")) return UNSET;
   if (operator === "cast")
     return join(it.results[0].type, a.type) === it.results[0].type ? a : undefined;

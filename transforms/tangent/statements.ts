@@ -3,7 +3,7 @@
 //
 //   y = sin(a * b)   →   c = cos(a * b); p = c * b; q = c * a; dyₖ = p * daₖ + q * dbₖ
 import type { Activity } from "../../src/analysis/activity.js";
-import type { Builder } from "../../src/ir/builder.js";
+import { Builder } from "../../src/ir/builder.js";
 import { numberOf, ONE } from "../../src/ir/ir.js";
 import type { Block, Fn, InstructionOf, Operand } from "../../src/ir/ir.js";
 import { countUses } from "../../src/ir/walk.js";
@@ -27,13 +27,20 @@ const MAX_DEPTH = 32;
 export function findInterior(fn: Fn, activity: Activity): Map<Operand, Compute> {
   const uses = countUses(fn.block);
   const interior = new Map<Operand, Compute>();
+  /** Whether a partial's factors must meet the tangent one by one, to stay in range. */
+  const hasWidePartial = ({ operator, args, results }: Compute): boolean =>
+    args.some(
+      (arg, k) =>
+        activity.isActive(arg) &&
+        (partial(new Builder(), operator, args, results[0], k)?.factors.length ?? 0) > 1,
+    );
   const visit = (block: Block): void => {
     const made = new Map<Operand, { it: Compute; depth: number }>();
     for (const it of block.body) {
       it.blocks.forEach(visit);
       if (it.op !== "compute" || it.operator === "select" || !activity.isActive(it.results[0]))
         continue;
-      if (activity.twins.exist(it.results[0].type)) continue;
+      if (activity.twins.exist(it.results[0].type) || hasWidePartial(it)) continue;
       const inner = it.args.flatMap((arg) => made.get(arg) ?? []);
       for (const part of inner) interior.set(part.it.results[0], part.it);
       const depth = 1 + Math.max(0, ...inner.map((part) => part.depth));
@@ -62,8 +69,7 @@ export function statementSlopes(
         {
           operand,
           partial: found,
-          isGuarded:
-            letsZeroWin(operator, args) && found.times !== undefined && !numberOf(found.times),
+          isGuarded: letsZeroWin(operator, args) && !found.factors.every(numberOf),
         },
       ];
     });
@@ -87,7 +93,7 @@ export function statementSlopes(
   descend(root, { size: ONE, minus: false }, false);
   return [...sums].map(([operand, { term, isGuarded }]) => ({
     operand,
-    partial: { times: term.size === ONE ? undefined : term.size, minus: term.minus },
+    partial: { factors: term.size === ONE ? [] : [term.size], minus: term.minus },
     isGuarded,
   }));
 }

@@ -102,9 +102,9 @@ export class Tangents extends Shadows {
         ? statementSlopes(builder, it, this.interior, (operand) =>
             this.eachLane(() => hasTangent(operand)).includes(true),
           )
-        : partialsOf(builder, it).map((times, k) => ({
+        : partialsOf(builder, it).map((factor, k) => ({
             operand: it.args[k + 1],
-            partial: { times },
+            partial: { factors: [factor] },
             isGuarded: true,
           }));
     return this.eachLane(() => {

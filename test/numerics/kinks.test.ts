@@ -1,0 +1,80 @@
+// Smooth functions that are written with kinks, at the kink.
+import { describe, expect, test } from "vitest";
+import { load } from "../directives/support.js";
+import { testFormulas } from "./formulas.js";
+
+describe("kinks on one quantity", () =>
+  testFormulas(
+    [
+      ["const e = Math.exp(-Math.abs(x)); return x >= 0 ? 1 / (1 + e) : e / (1 + e);", 0],
+      ["const e = Math.exp(-Math.abs(x - y)); return (y < x ? 1 : e) / (1 + e);", [2, 2]],
+      ["x < 0 ? -Math.tanh(Math.abs(2 * x)) : Math.tanh(Math.abs(-2 * x))", 0],
+      ["(x > 0 ? 1 : Math.exp(-Math.abs(y * x))) / (1 + Math.exp(-Math.abs(y * x)))", [0, 2]],
+      ["y * Math.sign(x) * Math.tanh(Math.abs(x))", [0, 2]],
+      ["Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)))", 0],
+      ["(Math.max(0, x) - x * y + Math.log(1 + Math.exp(-Math.abs(x)))) ** 2", [0, 0.3]],
+      ["Math.sin(Math.min(-x, 0) - Math.log1p(Math.exp(-Math.abs(x * y))) / y)", [0, 2]],
+      ["(Math.min(x, 0) - Math.log1p(Math.exp(Math.abs(x * y) * -1)) / -y) ** 2", [0, -2]],
+      ["Math.max(x, y) + Math.log1p(Math.exp(-Math.abs(y - x)))", [3, 3]],
+      ["const m = Math.max(x, y); return m + Math.log(Math.exp(x - m) + Math.exp(y - m));", [0, 0]],
+      ["const a = Math.abs(x); return a + Math.log1p(Math.exp(-2 * a));", 0],
+      ["const a = Math.abs(x), q = Math.min(a, y); return 0.5 * q * q + y * (a - q);", [0, 1]],
+      ["const a = Math.abs(x); return (1 + a) * Math.exp(-a);", 0],
+      ["Math.max(x, 0) ** 2 + Math.min(x, 0) ** 2", 0],
+      ["Math.cos(Math.abs(x))", 0],
+      ["Math.abs(x) ** (y > 0 ? 2 : 1)", 0],
+    ],
+    2,
+  ));
+
+describe("a square", () =>
+  testFormulas(
+    [
+      ["Math.hypot(x, y) ** 2", [0, 0]],
+      ["Math.hypot(...[x, y]) ** 2", [0, 0], [3, 4]],
+      ["const r = Math.sqrt(x * x + 2 * y * y); return 0.5 * r * 3 * r;", [0, 0]],
+      ["const d = Math.hypot(x, y) / 3; return Math.exp((-d * d) / 2);", [0, 0]],
+      ["Math.pow(((x - 1) ** 2 + y * y) ** 0.5 / 2, 2)", [1, 0]],
+      ["const a = Math.abs(x); return a <= y ? 0.5 * a ** 2 : y * (a - y / 2);", [0, 1]],
+      [
+        "const r = Math.hypot(x, y), q = Math.min(r, 1); return q * q + 2 * (r - q);",
+        [0, 0],
+        [2, 1],
+      ],
+      ["Math.cbrt(x * y + x) ** 3", [0, 1]],
+    ],
+    2,
+  ));
+
+const it = await load({
+  "kinks.ts": `
+function norm(v: number[]): number {
+  let sum = 0;
+  for (const item of v) sum += item * item;
+  return Math.sqrt(sum);
+}
+/** @differentiable hessian */
+export const called = (v: number[]): number => norm(v) ** 2 / 2;
+/** @differentiable hessian */
+export const stored = (v: number[]): number => v.map(Math.abs).reduce((sum, a) => sum + a * a, 0);
+/** @differentiable grad hessian */
+export function penalty(x: number): number {
+  const a = Math.abs(x);
+  return a / (1 + a) + Math.max(x, 0);
+}
+/** @differentiable hessian */
+export const lone = (x: number, y: number): number => y * Math.abs(x) + Math.sqrt(y);
+/** @differentiable grad */
+export const jump = (x: number, y: number): number => Math.sign(x) * (Math.abs(x) + y);`,
+});
+
+test("a square cancels a root that a function returns, or an abs that was stored", () => {
+  expect(it.calledHessian([0, 0]).hessian.flat()).toEqual([1, 0, 0, 1]);
+  expect(it.storedHessian([0, 0]).hessian.flat()).toEqual([2, 0, 0, 2]);
+});
+
+test("kinks that do not cancel keep the mean of their slopes, in every mode", () => {
+  expect([it.penaltyGrad(0).grad.x, it.penaltyHessian(0).grad.x]).toEqual([0.5, 0.5]);
+  expect(it.loneHessian(0, 0).hessian.flat().map(Math.abs)).toEqual([0, 0, 0, 0]);
+  expect(it.jumpGrad(0, 2).grad).toEqual({ x: 0, y: 0 });
+});

@@ -1,0 +1,148 @@
+// At a tie a comparison takes one side, so the kinks on the same quantity that meet it must take that
+// side too. `Math.sign` takes none, and is given that of the kink which it multiplies.
+//
+//   e = exp(-abs(x)); x >= 0 ? 1 / (1 + e) : e / (1 + e)   →   abs(x) has the slope x >= 0 ? 1 : -1
+import { WRITES } from "../../src/analysis/flow.js";
+import { Graph } from "../../src/analysis/graph.js";
+import { cofactors } from "../../src/analysis/quantities.js";
+import { constant, FALSE } from "../../src/ir/ir.js";
+import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
+import { walk } from "../../src/ir/walk.js";
+import { attachModels, computes } from "./models.js";
+import type { Compute, IsActive, Model } from "./models.js";
+import { factorsOf, replaceFactor } from "./products.js";
+import { groupKinks, indexByQuantity, KINKS, onSide, sidedKink, Switches } from "./sides.js";
+import type { Side, Switch } from "./sides.js";
+
+/** Returns whether it changed anything. */
+export function followBranches(fn: Fn, isActive: IsActive): boolean {
+  const switches = new Switches(fn);
+  const kinks = switches.of(KINKS);
+  if (kinks.length === 0) return false;
+  const influence = new Influence(fn);
+  const comparisonsOn = indexByQuantity(switches.of(["<", "<=", ">", ">="]));
+  const sides = new Map<Switch, Side>();
+  // Where one kink's quantity is another's times a variable, the means of their slopes leave that
+  // product a weight which belongs to neither side, and which its curvature would be taken with.
+  for (const { side, members } of groupKinks(kinks)) {
+    const operands = members.flatMap(({ it }) => it.args).filter((arg) => arg.kind === "value");
+    if (new Set(operands).size < 2 || members.every((it) => it.quantity.factors.length < 2))
+      continue;
+    for (const kink of members.filter(({ it }) => isActive(it.results[0])))
+      if (members.some((other) => other !== kink && influence.meet(other.it, kink.it)))
+        sides.set(kink, side);
+  }
+  for (const kink of kinks) {
+    // In a nested derivative, the kink's own rule compares too.
+    const met = comparisonsOn(kink.quantity).filter(
+      ({ it }) =>
+        it.at !== kink.it.at && isActive(kink.it.results[0]) && influence.meet(it, kink.it),
+    );
+    const leader = met.findLast(({ it }) => influence.reaches(it, kink.it.results[0])) ?? met.at(0);
+    if (leader) sides.set(kink, { ...leader, isAbove: ["<", ">="].includes(leader.it.operator) });
+  }
+
+  const models = new Map<Instruction, Model>();
+  const signs = switches.of(["Math.sign"]);
+  const signsOn = indexByQuantity(signs);
+  for (const { product, sign, other } of signs.length > 0
+    ? signedProducts(fn, switches, signs)
+    : [])
+    for (const kink of kinks) {
+      if (!signsOn(kink.quantity).includes(sign) || !influence.reaches(kink.it, other)) continue;
+      const side = sides.get(kink) ?? { quantity: sign.quantity, isAbove: true };
+      if (!cofactors(sign.quantity, side.quantity) || !isActive(product.results[0])) continue;
+      sides.set(kink, side);
+      models.set(product, sidedProduct(switches, product, sign, other, side));
+    }
+  for (const [kink, side] of sides)
+    models.set(kink.it, (builder, value) => sidedKink(builder, kink, side, value));
+  attachModels(fn, models);
+  return models.size > 0;
+}
+
+interface SignedProduct {
+  readonly product: Compute;
+  /** A factor of one operand. */
+  readonly sign: Switch;
+  readonly other: Operand;
+}
+
+function signedProducts(fn: Fn, { definitions }: Switches, signs: Switch[]): SignedProduct[] {
+  const byResult = new Map<Operand, Switch>(signs.map((sign) => [sign.it.results[0], sign]));
+  const found: SignedProduct[] = [];
+  walk(fn.block, (product) => {
+    if (!computes(product, "*")) return;
+    product.args.forEach((arg, k) => {
+      for (const sign of factorsOf(arg, definitions).flatMap((it) => byResult.get(it) ?? []))
+        found.push({ product, sign, other: product.args[1 - k] });
+    });
+  });
+  return found;
+}
+
+/** Unless the other operand is 0, the product jumps where the sign is 0, and keeps its slopes. */
+function sidedProduct(
+  { definitions }: Switches,
+  product: Compute,
+  { it: { results }, quantity }: Switch,
+  other: Operand,
+  side: Side,
+): Model {
+  const [sign] = results;
+  const signed = product.args.find((arg) => arg !== other)!;
+  return (builder) => {
+    const isTie = builder.compute(
+      "select",
+      builder.compute("===", sign, 0),
+      builder.compute("===", other, 0),
+      FALSE,
+    );
+    const atTie = onSide(builder, quantity, side, sign, (isAbove) => constant(isAbove ? 1 : -1));
+    const sided = builder.compute("select", isTie, atTie, sign);
+    return builder.compute("*", replaceFactor(builder, signed, sign, sided, definitions), other);
+  };
+}
+
+/** What each value is computed into or decides, within one function and leaving memory aside. */
+class Influence {
+  private readonly graph = new Graph<object>();
+  private readonly reached = new Map<Instruction, ReadonlySet<object>>();
+
+  constructor(fn: Fn) {
+    this.connect(fn.block);
+  }
+
+  private connect(block: Block, condition?: object): void {
+    const link = (from: readonly Operand[], to: readonly object[]): void =>
+      to.forEach((target, k) => this.graph.add(from[k], target));
+    for (const it of block.body) {
+      const targets = it.op === "call" || WRITES.has(it.op) ? [it, ...it.results] : it.results;
+      if (condition) for (const target of targets) this.graph.add(condition, target);
+      if (it.op === "if") {
+        for (const source of [it.args[0], ...(condition ? [condition] : [])])
+          this.graph.add(source, it);
+        for (const result of it.results) this.graph.add(it, result);
+        for (const arm of it.blocks) link(arm.yields, it.results);
+      } else if (it.op === "loop") {
+        for (const sources of [it.args, it.blocks[1].yields]) link(sources, it.params);
+        link(it.params, it.results);
+      } else if (it.op !== "array" && it.op !== "record")
+        for (const arg of it.args) for (const target of targets) this.graph.add(arg, target);
+      for (const nested of it.blocks) this.connect(nested, it.op === "if" ? it : condition);
+    }
+  }
+
+  private from(it: Instruction): ReadonlySet<object> {
+    if (!this.reached.has(it)) this.reached.set(it, this.graph.spread(it.results));
+    return this.reached.get(it)!;
+  }
+
+  reaches(it: Instruction, value: Operand): boolean {
+    return this.from(it).has(value);
+  }
+
+  meet(a: Instruction, b: Instruction): boolean {
+    return [...this.from(a)].some((node) => this.from(b).has(node));
+  }
+}
