@@ -44,6 +44,7 @@ export type Directed =
       readonly tolerance?: number;
     }
   // (seed, x, …captured) → a list: the tangent or the adjoint of `of(x, …captured)`, from list to list.
+  // For an adjoint, `of` may give a number instead of a list of one.
   | { readonly op: "derivative"; readonly mode: "tangent" | "adjoint"; readonly of: Fn }
   // () → how many times the code around it has been differentiated, once that is known.
   | { readonly op: "order"; readonly levels: number }

@@ -5,12 +5,15 @@ import { findFlow } from "../../src/analysis/flow.js";
 import { findObstacles } from "../../src/analysis/obstacles.js";
 import { Refusal, refuse } from "../../src/diagnostics.js";
 import type { Span } from "../../src/diagnostics.js";
+import type { Builder } from "../../src/ir/builder.js";
 import { derivedName, newValue, ZERO } from "../../src/ir/ir.js";
 import type { Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
-import { newShape, NUMBER, reachableShapes, typeOfShape } from "../../src/ir/types.js";
+import { isOnly, newShape, NUMBER, Primitive, reachableShapes } from "../../src/ir/types.js";
+import { typeOfShape } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
 import { cloneProgram, functionsFrom, walk } from "../../src/ir/walk.js";
 import { addAdjoints } from "../adjoint/adjoint.js";
+import type { Sweep } from "../adjoint/adjoint.js";
 import { zeroList } from "../derive/memory.js";
 import type { Shadows } from "../derive/shadows.js";
 import { Fingerprints, Nodes } from "../modes/dependencies.js";
@@ -43,7 +46,7 @@ export function repeatable(fn: Fn, at: Span | undefined, own = 0): Fn {
   return root;
 }
 
-/** `(seed, x, …captured) → list`, for `fn(x, …captured) → list`. */
+/** `(seed, x, …captured) → list`, for `fn(x, …captured) → list`. For an adjoint, `fn` may give a number. */
 export function flatDerivative(
   fn: Fn,
   mode: "tangent" | "adjoint",
@@ -97,9 +100,12 @@ export function flatDerivative(
     };
     root.params = [seed, ...root.params];
   } else {
-    const leave = (shadows: Shadows, sweep: (weight: undefined) => unknown): void => {
+    const weigh = isOnly(result.type, Primitive.number)
+      ? (builder: Builder): Operand => builder.load(seed, ZERO, NUMBER, derivedName("dResult"))
+      : undefined;
+    const leave = (shadows: Shadows, sweep: Sweep): void => {
       const { builder } = shadows;
-      const twin = shadows.find(result);
+      const twin = !weigh && shadows.find(result);
       if (twin)
         builder.count(
           ZERO,
@@ -114,11 +120,11 @@ export function flatDerivative(
             []
           ),
         );
-      sweep(undefined);
+      sweep(weigh?.(builder));
       root.block.yields = give(shadows, x);
       root.params = [seed, ...root.params];
     };
-    addAdjoints(activity, { isRepeatable: false, enter: defineTwins, leave });
+    addAdjoints(activity, { isRepeatable: false, enter: defineTwins, weigh, leave });
   }
   root.name += mode === "tangent" ? "Tangent" : "Adjoint";
   return root;

@@ -6,7 +6,7 @@ import { constant, derivedName, newValue, ONE, VOID, ZERO } from "../../../ir/ir
 import type { Operand, Value } from "../../../ir/ir.js";
 import { capturedBy, outline } from "../../../ir/outline.js";
 import { holdsNumbers, isNothing, NUMBER, reachableShapes } from "../../../ir/types.js";
-import { typeOfShape } from "../../../ir/types.js";
+import { isOnly, Primitive, typeOfShape } from "../../../ir/types.js";
 import { ownParameters } from "../../syntax/nodes.js";
 import { invalid } from "../../tags/directives.js";
 import type { Request } from "../../tags/request.js";
@@ -121,14 +121,24 @@ class Nested {
     return callValue(part, declaredValue(part, this.request.declaration), VOID, plain(args));
   }
 
-  /** The function, from the numbers of its independent arguments to those of its result. */
-  readonly flat = (x: Operand): Operand => {
+  private resultAt(x: Operand): Operand {
     const own = unflatten(this.site, "arguments", x, this.inputs, "copy");
-    const result = this.call(
+    return this.call(
       102,
       this.args.map((arg, k) => own[this.positions.indexOf(k)] ?? arg),
     );
-    return flatten(this.site, "result", [result], "outputs");
+  }
+
+  /** The function, from the numbers of its independent arguments to those of its result. */
+  readonly flat = (x: Operand): Operand =>
+    flatten(this.site, "result", [this.resultAt(x)], "outputs");
+
+  /** The same, but a single number stays one, so that an adjoint knows its weight from the start. */
+  readonly weighed = (x: Operand): Operand => {
+    const result = this.resultAt(x);
+    return isOnly(result.type, Primitive.number)
+      ? result
+      : flatten(this.site, "result", [result], "outputs");
   };
 
   derive(
@@ -155,7 +165,7 @@ class Nested {
     this.derive(
       key,
       "adjoint",
-      this.flat,
+      this.weighed,
       this.site.builder.value({ op: "array" }, [ONE], numberListType(this.site, "one")),
       x,
     );
@@ -307,7 +317,7 @@ export function callGenerated(
       const next = reader(
         site,
         "cursor",
-        nested.derive("adjoint", "adjoint", nested.flat, weights, x),
+        nested.derive("adjoint", "adjoint", nested.weighed, weights, x),
       );
       nested.fields(leading).forEach((shadow, k) => {
         const sum = mapNumbers(site, "sum", shadow, "inPlace", (old) =>
