@@ -1,11 +1,14 @@
 // Calls whose derivative does not come from the callee's body.
 import { ts } from "ts-morph";
+import { WRITES } from "../../../analysis/flow.js";
 import { alwaysTrue } from "../../../ir/builder.js";
 import type { Directive } from "../../../ir/directed.js";
 import { constant, newValue, TRUE, UNSET, VOID } from "../../../ir/ir.js";
-import type { Operand } from "../../../ir/ir.js";
+import type { Instruction, InstructionOf, Operand } from "../../../ir/ir.js";
 import { callRuntime } from "../../../ir/runtime-calls.js";
 import { runtimeValue } from "../../../ir/symbols.js";
+import { reachableShapes } from "../../../ir/types.js";
+import { contains, functionsFrom } from "../../../ir/walk.js";
 import { checkpointOn } from "../../lower/loop-tags.js";
 import { declaredFunction, nameOf } from "../../syntax/nodes.js";
 import type { Rules } from "../../tags/check.js";
@@ -101,14 +104,45 @@ export const callSolver: CallDirective = (site, known, args, surroundings, proce
   const node = nodeOf(site, known)!;
   const values = oneByOne(site, args);
   const solved = proceed(plain(values), "observable");
-  const unread =
-    site.builder.body.at(-1)?.op === "foreign"
-      ? values.filter(({ type }) => type.shapes.length > 0)
-      : [];
+  const call = site.builder.body.at(-1);
+  if (call?.op === "call" && known.kind === "function") leaveUnread(site, node, call);
+  const unread = call?.op === "foreign" ? values.filter(({ type }) => type.shapes.length > 0) : [];
   if (unread.length > 0) checkUnchanged(site, nameOf(node)!, unread);
   const [signature] = site.context.checker.getTypeAtLocation(node).getCallSignatures();
   return callImplicit(site, tag, node, values, surroundings, asDeclared(site, solved, signature));
 };
+
+/**
+ * A solver is called as it is if code that cannot be read, as in `newton`, gets to see its arguments.
+ * One that writes to them itself must still be transformed, for those writes to be followed.
+ */
+function leaveUnread(
+  { context, instance }: Site,
+  node: ts.Node,
+  call: InstructionOf<"call">,
+): void {
+  const given = reachableShapes({
+    primitives: 0,
+    shapes: call.args.flatMap((it) => it.type.shapes),
+  });
+  const has = (test: (it: Instruction) => boolean): boolean =>
+    functionsFrom(call.callee).some((fn) => contains(fn.block, test));
+  if (
+    context.decisions.opaque.has(node) ||
+    !has((it) => it.op === "foreign" && it.because !== undefined) ||
+    has((it) => WRITES.has(it.op) && it.args[0].type.shapes.some((shape) => given.has(shape)))
+  )
+    return;
+  context.instances.fail(
+    { ...instance, fallback: node },
+    {
+      category: "unsupported",
+      message: "a derivative would leave this `@implicit` function other than by its result",
+      hint: "Return all that it computes.",
+      at: call.at,
+    },
+  );
+}
 
 export const callCheckpointed: CallDirective = (site, known, args, _, proceed) => {
   const node = nodeOf(site, known);
