@@ -115,6 +115,16 @@ function fieldSpec({ title, points }: Field, side: number): PanelSpec {
   };
 }
 
+/** A line for each list of values, over the steps 0, 1, 2, … */
+export function historyPanel(title: string, lists: Record<string, number[]>, log = false): Panel {
+  const series = Object.entries(lists).map(([name, values]): Series => ({
+    name,
+    style: "line",
+    points: [...values.entries()],
+  }));
+  return { title, x: { title: "step", whole: true }, y: { title: "", log }, series };
+}
+
 export function toSvg(chart: TopLevelSpec): Promise<string> {
   return new View(parse(compile(chart).spec), { renderer: "none" }).toSVG();
 }
