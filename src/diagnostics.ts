@@ -14,6 +14,8 @@ export interface Span {
 export interface Diagnostic {
   /** `invalid`: the input is wrong. `unsupported`: adgen refuses it. `internal`: a bug in adgen. */
   readonly category: "invalid" | "unsupported" | "internal" | "warning";
+  /** For `unsupported`: tracing could not help either, so the function is refused. */
+  readonly isFinal?: boolean;
   readonly message: string;
   /** The way out. */
   readonly hint?: string;

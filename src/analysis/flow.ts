@@ -27,7 +27,13 @@ export interface Flow {
   readonly written: ReadonlySet<Shape>;
 }
 
-const STEPWISE = [...BITWISE, "~", "typeof", "position", "stopGradient"].concat(
+export const STEPWISE: readonly string[] = [
+  ...BITWISE,
+  "~",
+  "typeof",
+  "position",
+  "stopGradient",
+].concat(
   ["floor", "ceil", "round", "trunc", "sign", "imul", "clz32"].map((name) => `Math.${name}`),
 );
 

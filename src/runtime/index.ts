@@ -36,4 +36,5 @@ export { shadowsOf } from "./shadow.js";
 export { sparseHessianOf, sparseJacobianOf } from "./sparse.js";
 export { closeTape, openTape } from "./tape.js";
 export type { Tape } from "./tape.js";
+export { tracedProgram } from "./traced-program.js";
 export { addShadow, clearShadow, copyShadow, refitShadow } from "./transfer.js";

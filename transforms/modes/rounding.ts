@@ -26,7 +26,7 @@ const each = (error: number, operators: string): [string, number][] =>
   operators.split(" ").map((name) => [/^\w/.test(name) ? `Math.${name}` : name, error]);
 
 /** The largest relative error of each operator that rounds. Library functions get 1 or 2 ulps. */
-const ERRORS = new Map([
+export const ERRORS = new Map([
   ...each(DOUBLE, "+ - * / sqrt"),
   ...each(2 * DOUBLE, "** pow exp expm1 log log1p cbrt sin cos tan asin acos atan"),
   ...each(4 * DOUBLE, "log2 log10 atan2 hypot sinh cosh tanh asinh acosh atanh"),

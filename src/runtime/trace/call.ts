@@ -1,0 +1,226 @@
+// One call of a generated function: the function itself runs once, and its rewritten copy as often
+// as it takes to get a trace that ends with the same numbers.
+import type { Method } from "./array-methods.js";
+import { Callbacks } from "./callbacks.js";
+import { activate, firstDifference, layoutOf } from "./layout.js";
+import { Copier } from "./mirror.js";
+import { notingDraws, repeatDraws } from "./outside.js";
+import { Instance } from "./program.js";
+import type { Program, Subject } from "./program.js";
+import { Recording, whileRecording } from "./recording.js";
+import type { Obstacle, Purpose } from "./recording.js";
+import { Snapshot } from "./snapshot.js";
+
+export interface Wanted {
+  readonly purpose: Purpose;
+  /** The parameters whose final contents count as outputs, besides the independent ones. */
+  readonly reported: readonly number[];
+  /** Whether the initial contents of those that change count as inputs too. */
+  readonly takesReported?: boolean;
+}
+
+/** The layouts of one run. Those of arguments are by position, and absent where nobody asks for them. */
+export interface Trace {
+  readonly recording: Recording;
+  /** The nodes from 1 to this one are the inputs. */
+  readonly inputs: number;
+  readonly before: readonly unknown[];
+  readonly after: readonly unknown[];
+  readonly isWritten: readonly boolean[];
+  readonly result: unknown;
+}
+
+export interface Failure {
+  /** `leftover`: it met a number from an earlier run. `differs`: it did not do as the function did. */
+  readonly kind: "refused" | "leftover" | "differs";
+  readonly obstacle?: Obstacle;
+  /** For `differs`: what it did instead. */
+  readonly difference?: string;
+  readonly error?: unknown;
+}
+
+export interface Variation {
+  /** Each independent argument gets a copy of its own, even of what it shares with others. */
+  readonly isApart?: boolean;
+  readonly brokenTies?: ReadonlySet<number>;
+  readonly maxSteps?: number;
+}
+
+/** A run that avoids a shortcut may round differently. */
+const WITHOUT_SHORTCUT = 1e-12;
+
+/** Keeps the loaded program from call to call. */
+export class Host {
+  private loaded?: Instance;
+
+  constructor(
+    readonly program: Program,
+    readonly realLinks: () => readonly unknown[],
+  ) {}
+
+  get instance(): Instance {
+    return (this.loaded ??= new Instance(this.program, this.realLinks()));
+  }
+
+  reload(): void {
+    this.loaded = undefined;
+  }
+}
+
+function callSubject(
+  { method, parameters }: Subject,
+  linked: unknown,
+  args: readonly unknown[],
+): unknown {
+  const spread = args.flatMap((arg, k) => (parameters[k].isRest ? arg : [arg]));
+  if (!method) return (linked as Method)(...spread);
+  const owner = linked as { prototype: object };
+  return method.isStatic
+    ? (Reflect.get(owner, method.name) as Method).apply(owner, spread)
+    : (Reflect.get(owner.prototype, method.name) as Method).call(spread[0], ...spread.slice(1));
+}
+
+export class Call {
+  /** What the function itself returned. */
+  readonly value: unknown;
+  private readonly links: readonly unknown[];
+  private readonly snapshot: Snapshot;
+  private readonly drawn: number[] = [];
+  private readonly callbacks = new Callbacks();
+  private readonly isCallback: readonly boolean[];
+  private readonly independent: readonly number[];
+
+  constructor(
+    private readonly host: Host,
+    private readonly subject: Subject,
+    private readonly args: readonly unknown[],
+    private readonly wanted: Wanted,
+  ) {
+    const { mirror } = host.instance;
+    this.links = host.realLinks();
+    this.snapshot = new Snapshot([...this.links, ...args], mirror.isFixed);
+    this.independent = subject.parameters.flatMap((it, k) => (it.isIndependent ? [k] : []));
+    this.isCallback = args.map(
+      (arg) => typeof arg === "function" && !mirror.counterpartOf(arg) && !mirror.isFixed(arg),
+    );
+    const passed = args.map((arg, k) =>
+      this.isCallback[k] ? this.callbacks.noting(arg as Method) : arg,
+    );
+    const run = (): unknown => callSubject(subject, this.links[subject.link], passed);
+    this.value = host.program.drawsRandomNumbers ? notingDraws(this.drawn, run) : run();
+  }
+
+  private hasChanged(k: number): boolean {
+    const { snapshot } = this;
+    return [...snapshot.below([this.args[k]])].some((it) => snapshot.hasChanged(it));
+  }
+
+  /** What the independent arguments have in common with each other, other arguments or exports. */
+  private get shared(): object[] {
+    const { snapshot, args } = this;
+    return this.independent.flatMap((k) => {
+      const own = snapshot.below([args[k]]);
+      if (own.size === 0) return [];
+      const others = snapshot.below([...this.links, ...args.filter((_, j) => j !== k)]);
+      return [...own].filter((it) => others.has(it));
+    });
+  }
+
+  sharesUnchanged(): boolean {
+    const { shared } = this;
+    return shared.length > 0 && !shared.some((it) => this.snapshot.hasChanged(it));
+  }
+
+  /** A write may store the value that was there, and so show only in a trace. */
+  writesShared({ isWritten }: Trace): boolean {
+    const written = this.snapshot.below(this.args.filter((_, k) => isWritten[k]));
+    return this.shared.some((it) => written.has(it));
+  }
+
+  /** Runs the copy, in a new instance if the old one's private state gets in the way. */
+  trace(variation: Variation = {}): Trace | Failure {
+    const { isFresh } = this.host.instance;
+    const outcome = this.attempt(variation);
+    const mayDoBetter = "kind" in outcome && (outcome.kind === "leftover" || !variation.brokenTies);
+    if (isFresh || !mayDoBetter) return outcome;
+    this.host.reload();
+    return this.attempt(variation);
+  }
+
+  private attempt(variation: Variation): Trace | Failure {
+    const { instance } = this.host;
+    if (instance.failure) {
+      const { error } = instance.failure;
+      return {
+        kind: "differs",
+        difference: "it failed to load",
+        error,
+        obstacle: instance.suspicion,
+      };
+    }
+    instance.isFresh = false;
+    const recording = new Recording(this.wanted.purpose, variation.brokenTies, variation.maxSteps);
+    let outcome: Trace | Failure;
+    try {
+      outcome = whileRecording(recording, () => this.run(instance, recording, variation));
+    } catch (error) {
+      outcome = { kind: "differs", difference: "it threw an error", error };
+    }
+    if (recording.hasMetLeftover) return { kind: "leftover" };
+    if (recording.refusal) return { kind: "refused", obstacle: recording.refusal };
+    return "kind" in outcome
+      ? { ...outcome, obstacle: recording.suspicion ?? instance.suspicion }
+      : outcome;
+  }
+
+  private copyArguments({ mirror, links }: Instance, isApart = false): unknown[] {
+    const copier = new Copier(mirror, this.snapshot);
+    this.links.forEach((real, k) => {
+      const own = copier.copy(real);
+      links[k]?.write?.(own);
+    });
+    const repeated = this.callbacks.repeating();
+    return this.args.map((arg, k) => {
+      if (this.isCallback[k]) return repeated(this.subject.parameters[k].name);
+      const isAlone = isApart && this.independent.includes(k);
+      return (isAlone ? new Copier(mirror, this.snapshot, true) : copier).copy(arg);
+    });
+  }
+
+  private run(instance: Instance, recording: Recording, variation: Variation): Trace | Failure {
+    const { subject, wanted, independent } = this;
+    const args = this.copyArguments(instance, variation.isApart);
+    const taken = wanted.takesReported ? wanted.reported.filter((k) => this.hasChanged(k)) : [];
+    for (const k of [...independent, ...taken]) activate(args, k);
+    const inputs = recording.graph.size - 1;
+    const isReported = (k: number): boolean =>
+      independent.includes(k) || wanted.reported.includes(k);
+    const layouts = (): unknown[] =>
+      layoutOf(
+        args.map((arg, k) => (isReported(k) || variation.isApart ? arg : undefined)),
+      ) as unknown[];
+    const before = layouts();
+    repeatDraws(this.drawn);
+    const result = callSubject(subject, instance.links[subject.link].read(), args);
+
+    const tolerance = variation.brokenTies ? WITHOUT_SHORTCUT : 0;
+    const outputs = [
+      { name: "the result", real: this.value, own: result },
+      ...subject.parameters.flatMap(({ name }, k) =>
+        isReported(k) ? [{ name, real: this.args[k], own: args[k] }] : [],
+      ),
+    ];
+    for (const { name, real, own } of outputs) {
+      const path = firstDifference(real, own, tolerance);
+      if (path !== undefined)
+        return { kind: "differs", difference: `${name}${path} came out differently` };
+    }
+    const after = layouts();
+    const isWritten = before.map(
+      (layout, k) =>
+        firstDifference(layout, after[k]) !== undefined ||
+        (wanted.reported.includes(k) && this.hasChanged(k)),
+    );
+    return { recording, inputs, before, after, isWritten, result: layoutOf(result) };
+  }
+}

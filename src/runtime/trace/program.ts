@@ -1,0 +1,106 @@
+// What the compiler hands to the tracer, and one loaded instance of the rewritten program.
+import { unbox, withSlopeOf } from "./active.js";
+import { invoke, standIn } from "./built-ins.js";
+import { straightThrough } from "./decimals.js";
+import { cloneStructure, modelled, passive, ruled, stopGradient } from "./directives.js";
+import { get, has, place, set } from "./elements.js";
+import { Mirror } from "./mirror.js";
+import * as operators from "./operators.js";
+import { globalScope, repeatDraws, requireOutside } from "./outside.js";
+import type { SourceLines } from "./positions.js";
+import { Recording, whileRecording } from "./recording.js";
+import type { Obstacle } from "./recording.js";
+
+export interface Parameter {
+  readonly name: string;
+  readonly isIndependent: boolean;
+  readonly isRest: boolean;
+  readonly isNumber: boolean;
+}
+
+/** A function whose derivatives are wanted. */
+export interface Subject {
+  readonly name: string;
+  /** As `path:line`. */
+  readonly position: string;
+  readonly parameters: readonly Parameter[];
+  /** The link that holds the function, or else the class of which it is a `method`. */
+  readonly link: number;
+  readonly method?: { readonly name: string; readonly isStatic: boolean };
+  readonly returnsNumbers: boolean;
+}
+
+type Rewritten = (helpers: object, globals: unknown) => unknown;
+
+export interface Program extends SourceLines {
+  readonly subjects: readonly Subject[];
+  readonly load: Rewritten;
+  /** The functions that it makes from text as it loads, by `JSON.stringify` of the texts. */
+  readonly madeFromText: Readonly<Record<string, Rewritten>>;
+  readonly drawsRandomNumbers: boolean;
+}
+
+/** A variable that the real program exports or imports, as the rewritten one has it. */
+interface Link {
+  readonly read: () => unknown;
+  readonly write?: (value: unknown) => void;
+}
+
+export class Instance {
+  readonly links: Link[] = [];
+  readonly mirror = new Mirror();
+  /** The arguments of each call of `Function` whose text the compiler has not rewritten. */
+  readonly unknownTexts: string[][] = [];
+  /** What went wrong while it loaded, if anything did. */
+  readonly failure?: { readonly error: unknown };
+  readonly suspicion?: Obstacle;
+  /** No function has run in it yet. */
+  isFresh = true;
+
+  /** `real` has the real value of each link, classes and functions first. */
+  constructor(program: Program, real: readonly unknown[]) {
+    const loading = new Recording();
+    repeatDraws([]);
+    try {
+      whileRecording(loading, () => this.load(program, real));
+      real.forEach((value, k) => this.mirror.pair(value, this.links[k]?.read()));
+    } catch (error) {
+      this.failure = { error };
+    }
+    this.suspicion = loading.suspicion;
+  }
+
+  private load(program: Program, real: readonly unknown[]): void {
+    const { links, unknownTexts } = this;
+    function OwnFunction(...args: unknown[]): unknown {
+      const texts = args.map(String);
+      const rewritten = program.madeFromText[JSON.stringify(texts)];
+      return rewritten
+        ? rewritten(helpers, globals)
+        : (unknownTexts.push(texts), Function(...texts));
+    }
+    OwnFunction.prototype = Function.prototype;
+    const globals = globalScope({
+      Function: OwnFunction,
+      require: requireOutside,
+      structuredClone: cloneStructure,
+    });
+    const link = (k: number, read: Link["read"], write?: Link["write"]): void => {
+      links[k] = { read, write };
+    };
+    const given = (k: number): unknown => stopGradient(real[k]);
+    const directives = {
+      modelled,
+      passive,
+      ruled,
+      straightThrough,
+      stopGradient,
+      link,
+      given,
+      userRules: {},
+    };
+    const access = { get, set, has, place, invoke, standIn };
+    const helpers = { ...operators, ...directives, ...access, unbox, withSlopeOf };
+    program.load(helpers, globals);
+  }
+}
