@@ -11,7 +11,7 @@ type Kind = Pick<Value, "type" | "layout">;
 export class Builder {
   body: Instruction[] = [];
   isReverse = false;
-  private readonly known = new Map<string, Value[]>();
+  private known = new Map<string, Value[]>();
   /** The keys of `known`, oldest first, so that a block can take its own back. */
   private readonly learnt: string[] = [];
 
@@ -77,6 +77,15 @@ export class Builder {
       Object.assign(this, { body: outer, isReverse });
       for (const key of this.learnt.splice(count)) this.known.delete(key);
     }
+  }
+
+  /** A block that sees nothing of those around it, for another function. */
+  apart(fill: () => Value[]): Block {
+    const { known } = this;
+    this.known = new Map();
+    const block = this.block(fill);
+    this.known = known;
+    return block;
   }
 
   branch(

@@ -52,11 +52,14 @@ export const OPERATORS = {
   "real.le": twoReals("flag", 0x65, 0.7),
   /** Towards zero. It saturates, and gives 0 for NaN. */
   "real.toInt": oneReal("int", [0xfc, 0x06], 1.5),
+  /** Its operand, which JavaScript would have made something else if it is NaN. See `settleDoubts`. */
+  "real.doubt": oneReal("real", [], 0.8),
 
   "int.add": twoInts("int", 0x7c),
   "int.sub": twoInts("int", 0x7d),
   "int.mul": twoInts("int", 0x7e),
-  /** The divisor must not be 0. */
+  /** The divisor of these two must not be 0. */
+  "int.div": twoInts("int", 0x7f, 1),
   "int.rem": twoInts("int", 0x81, 7),
   "int.and": twoInts("int", 0x83),
   "int.or": twoInts("int", 0x84),
@@ -70,6 +73,8 @@ export const OPERATORS = {
   /** Less, without signs: a negative index is beyond every length. */
   "int.below": twoInts("flag", 0x54, 0.1),
   "int.toReal": oneInt("real", 0xb9, 1),
+  /** Its operand, which is likely to be the same in every lane. */
+  "int.alike": oneInt("int", [], 0),
   "int.toAddress": oneInt("address", 0xa7, 0),
 
   "flag.and": from("flag", "flag")("flag", 0x71),

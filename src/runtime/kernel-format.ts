@@ -13,7 +13,7 @@ export const ADDRESS = {
   tapeStart: 1056,
   tapeTop: 1060,
   tapePeak: 1064,
-  /** The kernel's estimate of the processor cycles that it has saved, as a 64-bit integer. */
+  /** The kernel's estimate of what it has saved, in sixteenths of a processor cycle, as a 64-bit integer. */
   saving: 1072,
   /** The operands of a `Math` function, lane by lane. The results replace the first ones. */
   math: 1088,

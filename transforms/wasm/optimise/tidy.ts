@@ -1,0 +1,14 @@
+import type { Block } from "../../../src/kernel/ir.js";
+import { rewrite } from "../../../src/kernel/walk.js";
+import { hoistInvariants } from "./hoist.js";
+import { removeUnused } from "./remove-unused.js";
+
+/** A copy of `block` that computes nothing twice, too often or in vain. */
+export function tidy(block: Block): Block {
+  const copy = rewrite(block);
+  removeUnused(copy);
+  hoistInvariants(copy);
+  const tidied = rewrite(copy);
+  removeUnused(tidied);
+  return tidied;
+}
