@@ -63,3 +63,6 @@ export interface KernelSource {
   /** The module, in base 64. */
   readonly code: string;
 }
+
+/** The processor cycles that it takes to call a kernel, without the copying. */
+export const CALL_COST = 1500;

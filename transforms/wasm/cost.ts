@@ -1,11 +1,11 @@
 // Rough running times, in processor cycles. They choose between ways of running a loop when compiling,
 // and between WebAssembly and TypeScript when running.
 import { address, int } from "../../src/kernel/ir.js";
-import type { Block, Instruction, InstructionOf, Value } from "../../src/kernel/ir.js";
+import type { Block, Fn, Instruction, InstructionOf, Value } from "../../src/kernel/ir.js";
 import { OPERATORS } from "../../src/kernel/operators.js";
-import { instructionsIn, rewrite } from "../../src/kernel/walk.js";
+import { functionsFrom, instructionsIn, rewrite } from "../../src/kernel/walk.js";
 import type { Copier } from "../../src/kernel/walk.js";
-import { ADDRESS } from "../../src/runtime/kernel-format.js";
+import { ADDRESS, CALL_COST } from "../../src/runtime/kernel-format.js";
 import { readWord } from "./expand-objects.js";
 import { Counting } from "./optimise/counting.js";
 
@@ -77,9 +77,13 @@ export const kernelCost = (block: Block): number =>
 
 const savingOf = (loop: InstructionOf<"loop">): number => (loop.worth ?? 0) - passCost(loop, IN_KERNEL);
 
-/** Whether some sizes would make the code faster than TypeScript. */
-export const maySave = (block: Block): boolean =>
-  instructionsIn([block]).some((it) => it.op === "loop" && savingOf(it) > 0);
+/** Whether some sizes would make the kernel faster than TypeScript. */
+export function maySave(root: Fn): boolean {
+  const functions = functionsFrom(root);
+  const loops = instructionsIn(functions.map((fn) => fn.block)).flatMap((it) => (it.op === "loop" ? [it] : []));
+  const isFixed = functions.length === 1 && loops.every((it) => it.passes !== undefined);
+  return isFixed ? totalOver(root.block, savingOf) > CALL_COST : loops.some((it) => savingOf(it) > 0);
+}
 
 /** Notes on each loop of the first stage what it would cost in TypeScript, and its count if that is constant. */
 export function appraiseLoops(block: Block): Block {

@@ -10,6 +10,8 @@ import { ADDRESS, FAILURE, HEADER } from "../../src/runtime/kernel-format.js";
 /** The most lanes of any loop. Operand k of a `Math` function starts at `MAX_LANES * k`. */
 export const MAX_LANES = 8;
 export const TAPE_ENTRY = 8;
+/** An offset does not wrap round, so the address before it must be positive even if an index is not. */
+const MAX_OFFSET = ADDRESS.slots / 2;
 
 export interface Spot {
   readonly base: Value;
@@ -36,7 +38,7 @@ export function itemsOf(builder: Builder, layout: Layout, object: Value): Spot {
 }
 
 export function shifted(builder: Builder, { base, offset }: Spot, index: Value, stride: number): Spot {
-  const isSmall = index.constant! >= 0 && index.constant! < 2 ** 16;
+  const isSmall = index.constant! >= 0 && index.constant! * stride <= MAX_OFFSET;
   return isSmall ? { base, offset: offset + index.constant! * stride } : { base: advance(builder, base, index, stride), offset };
 }
 

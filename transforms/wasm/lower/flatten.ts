@@ -99,9 +99,8 @@ class Flattener {
 
   private fill(list: Operand, value: Operand, bounds: Operand[]): void {
     const { builder } = this;
-    const last = builder.body.findLast((it) => it.args.includes(list) && it.op !== "push");
-    const isNew = !last && builder.body.some((it) => it.results[0] === list);
-    if (isNew && bounds.length === 0) this.filled.add(list);
+    const last = builder.body.findLast((it) => it.op !== "push" && it.op !== "compute");
+    if (last?.op === "allocate" && last.results[0] === list && bounds.length === 0) this.filled.add(list);
     const [start, count] = this.extent(list, bounds);
     this.each(count, (index) => builder.store(list, builder.compute("+", start, index), value));
   }

@@ -1,8 +1,8 @@
 // Guesses which numbers of a region are integers: indices, lengths, counters, and what they are made
 // from. The kernel checks each guess where a number that may have a fraction enters.
 import { numberOf } from "../../../src/ir/ir.js";
-import type { Fn, Instruction, Operand } from "../../../src/ir/ir.js";
-import { countUses, functionsFrom, walk } from "../../../src/ir/walk.js";
+import type { Fn, Instruction, Operand, Value } from "../../../src/ir/ir.js";
+import { countUses, definitions, functionsFrom, walk } from "../../../src/ir/walk.js";
 
 // prettier-ignore
 const KEEPS_INTEGERS = [
@@ -64,4 +64,17 @@ export function findIntegers(root: Fn): Set<object> {
   for (const fn of functionsFrom(root)) walk(fn.block, visit);
   for (const integer of integers) for (const source of sources.get(integer) ?? []) integers.add(source);
   return integers;
+}
+
+/** The positions of the parameters from which the test of some loop is computed. */
+export function findBounds({ params, block }: Fn): number[] {
+  const defined = definitions(block);
+  const tested = new Set<Operand>();
+  walk(block, (it) => it.op === "loop" && tested.add(it.blocks[0].yields[0]));
+  for (const operand of tested) {
+    const it = defined.get(operand);
+    if (it?.op === "compute") for (const arg of it.args) tested.add(arg);
+    else if (it?.op === "loop") tested.add(it.args[it.params.indexOf(operand as Value)]);
+  }
+  return params.flatMap((param, k) => (tested.has(param) ? [k] : []));
 }

@@ -11,7 +11,7 @@ import type { KernelSource } from "../../../src/runtime/kernel-format.js";
 import { Classes } from "./classes.js";
 import type { Class } from "./classes.js";
 import { flatten } from "./flatten.js";
-import { findIntegers, stepOf } from "./integers.js";
+import { findBounds, findIntegers, stepOf } from "./integers.js";
 import { Layouts } from "./layouts.js";
 import type { Numeric } from "./numbers.js";
 import { Objects } from "./objects.js";
@@ -29,6 +29,8 @@ export interface Lowered {
   readonly globals: readonly List.InstructionOf<"global">[];
   readonly signature: Omit<KernelSource, "math" | "code">;
   readonly sharesTape: boolean;
+  /** The positions of the numbers among the parameters that decide how long it runs. */
+  readonly bounds: readonly number[];
 }
 
 export const lowerRegion = (region: List.Fn): Lowered => new Lowering(region).run();
@@ -78,7 +80,7 @@ class Lowering {
       pushes: hasNumbers(crossing.push),
     };
     const kernel = { name: root.name, params: [], results: [], block };
-    return { root: kernel, globals, signature, sharesTape: this.shared.size > 0 };
+    return { root: kernel, globals, signature, sharesTape: this.shared.size > 0, bounds: findBounds(root) };
   }
 
   private input(slot: number, group: Class): Value {

@@ -1,0 +1,62 @@
+// Gives lanes to each loop that gains by them. Its remaining passes may still have lanes further in.
+import { Builder } from "../../../src/kernel/builder.js";
+import type { Block, Instruction, InstructionOf } from "../../../src/kernel/ir.js";
+import { instructionsIn, rewrite } from "../../../src/kernel/walk.js";
+import { kernelCost } from "../cost.js";
+import { expandObjects, MAX_LANES } from "../expand-objects.js";
+import { tidy } from "../optimise/tidy.js";
+import type { LoopVerdict } from "../verdicts.js";
+import { runGroups } from "./groups.js";
+import { planLanes } from "./plan.js";
+import { NoLanes } from "./refusal.js";
+
+/** As many as `ADDRESS.barred` has bits for. Further loops share one. */
+const SITES = 31;
+/** The estimates are rough, and lanes make the code longer. */
+const LEAST_GAIN = 1.15;
+/** A longer pass has enough to do at once without many lanes, and would run out of registers. */
+const SHORT_PASS = 24;
+const MAX_INSTRUCTIONS = 800;
+
+const costOf = (block: Block): number => kernelCost(tidy(expandObjects(block)));
+
+function widthFor(loop: InstructionOf<"loop">): number {
+  const inside = instructionsIn(loop.blocks);
+  if (inside.length > MAX_INSTRUCTIONS) throw new NoLanes("it is too long");
+  if (loop.passes! < MAX_LANES) throw new NoLanes("it has too few passes");
+  const overlapsLatency = inside.some((it) => it.op === "loop" || it.op === "math");
+  return overlapsLatency || inside.length <= SHORT_PASS ? MAX_LANES : MAX_LANES / 2;
+}
+
+export class LaneChooser {
+  readonly verdicts: LoopVerdict[] = [];
+  private sites = 0;
+
+  choose(block: Block): void {
+    block.body = block.body.flatMap((it) => (it.op === "loop" ? this.chooseFor(it) : (it.blocks.forEach((arm) => this.choose(arm)), [it])));
+  }
+
+  private chooseFor(loop: InstructionOf<"loop">): Instruction[] {
+    const { at, isReverse, results } = loop;
+    const [copy] = rewrite({ body: [loop], yields: [] }).body;
+    const first = this.verdicts.length;
+    this.choose(loop.blocks[1]);
+    try {
+      const width = widthFor(loop);
+      const plan = planLanes(copy, width);
+      const builder = new Builder();
+      const rest = { ...loop, passes: 0, args: runGroups(builder, plan, this.sites % SITES) };
+      const body = [...builder.body, rest];
+      if (LEAST_GAIN * costOf({ body, yields: results }) > costOf({ body: [loop], yields: results }))
+        throw new NoLanes("it would gain too little by them");
+      this.sites++;
+      const inner = this.verdicts.splice(first).map((it) => ({ ...it, lanes: width, reason: undefined }));
+      this.verdicts.push({ at, isReverse, isInKernel: true, lanes: width }, ...inner);
+      return body;
+    } catch (error) {
+      if (!(error instanceof NoLanes)) throw error;
+      this.verdicts.splice(first, 0, { at, isReverse, isInKernel: true, reason: error.message });
+      return [loop];
+    }
+  }
+}
