@@ -13,17 +13,24 @@ import { verifyProgram } from "../src/ir/verify.js";
 import { addExports } from "./modes/modes.js";
 import { PASSES, prepare } from "./prepare.js";
 import type { Observer } from "./prepare.js";
+import { WasmBackEnd } from "./wasm/back-end.js";
 
 export type GeneratedLine = Line;
 
-export const PASS_NAMES: readonly string[] = PASSES;
+/** What `adgen ir` can show of the WebAssembly target. */
+const WASM_LISTINGS: Record<string, (backEnd: WasmBackEnd) => string> = {
+  regions: (backEnd) => backEnd.explanation,
+  kernel: (backEnd) => backEnd.listing,
+};
+
+export const PASS_NAMES: readonly string[] = [...PASSES, ...Object.keys(WASM_LISTINGS)];
 
 function run(
   source: SourceProgram,
   requests: readonly Request[],
   observe?: Observer,
   checkedIn?: string,
-): { lines: Line[]; diagnostics: Diagnostic[] } {
+): { lines: Line[]; diagnostics: Diagnostic[]; backEnds: WasmBackEnd[] } {
   const linker = new Linker(source);
   const catalogue = new Catalogue(linker);
   const module = new ModuleWriter(
@@ -36,17 +43,27 @@ function run(
     if (pass !== "lower") verifyProgram(root, pass);
     observe?.(pass, root);
   };
+  const backEnds: WasmBackEnd[] = [];
   for (const request of requests) {
+    const backEnd =
+      request.target === "wasm"
+        ? new WasmBackEnd(module, request.name, checkedIn !== undefined)
+        : undefined;
+    if (backEnd) backEnds.push(backEnd);
     try {
       const prepared = prepare(catalogue, request, diagnostics, after);
-      if (prepared) addExports(module, prepared, after, checkedIn);
+      if (prepared) addExports(module, prepared, after, checkedIn, backEnd?.offload);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       diagnostics.push(error.diagnostic);
     }
   }
   const finished = module.finish();
-  return { lines: finished.lines, diagnostics: inOrder([...diagnostics, ...finished.diagnostics]) };
+  return {
+    lines: finished.lines,
+    diagnostics: inOrder([...diagnostics, ...finished.diagnostics]),
+    backEnds,
+  };
 }
 
 /** By position, and each once, though several specialisations may have met it. */
@@ -67,7 +84,8 @@ export function differentiate(
   checked = false,
 ): { lines: GeneratedLine[]; diagnostics: Diagnostic[]; notes: string[] } {
   const checkedIn = checked ? dirname(source.entry.fileName) : undefined;
-  return { ...run(source, requests, undefined, checkedIn), notes: [] };
+  const { lines, diagnostics, backEnds } = run(source, requests, undefined, checkedIn);
+  return { lines, diagnostics, notes: backEnds.map((backEnd) => backEnd.summary) };
 }
 
 export function printCodeList(
@@ -75,6 +93,14 @@ export function printCodeList(
   requests: readonly Request[],
   pass = "simplify",
 ): { text: string; diagnostics: Diagnostic[] } {
+  const listing = WASM_LISTINGS[pass];
+  if (listing) {
+    const { diagnostics, backEnds } = run(
+      source,
+      requests.map((request) => ({ ...request, target: "wasm" })),
+    );
+    return { text: `${backEnds.map(listing).join("\n\n")}\n`, diagnostics };
+  }
   const listings: string[] = [];
   const isDerivative = pass === "tangent" || pass === "adjoint";
   const adjusted = requests.map((request): Request =>

@@ -29,7 +29,10 @@ export function signed(value: number): Bytes {
   return rest === (low < 0x40 ? 0 : -1) ? [low] : [low | 0x80, ...signed(rest)];
 }
 
-export const list = (items: readonly Bytes[]): Bytes => [...unsigned(items.length), ...items.flat()];
+export const list = (items: readonly Bytes[]): Bytes => [
+  ...unsigned(items.length),
+  ...items.flat(),
+];
 export const sized = (bytes: Bytes): Bytes => unsigned(bytes.length).concat(bytes);
 export const text = (name: string): Bytes => sized([...new TextEncoder().encode(name)]);
 

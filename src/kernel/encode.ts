@@ -26,7 +26,11 @@ export function encodeModule(exported: Readonly<Record<string, Fn>>): Uint8Array
   const all = [...hosts.map((it) => it.name), ...functions];
   const indexOf = (callee: Fn | string): number => all.indexOf(callee);
   const section = (id: number, items: Bytes[]): Bytes => [id].concat(sized(list(items)));
-  const imported = (name: string, ...what: Bytes): Bytes => [...text("host"), ...text(name), ...what];
+  const imported = (name: string, ...what: Bytes): Bytes => [
+    ...text("host"),
+    ...text(name),
+    ...what,
+  ];
   const sections = [
     section(SECTION.types, [
       ...hosts.map((it) => signature(it.args, it.results)),
@@ -42,7 +46,11 @@ export function encodeModule(exported: Readonly<Record<string, Fn>>): Uint8Array
     ),
     section(
       SECTION.exports,
-      Object.entries(exported).map(([name, fn]) => [...text(name), FUNCTION, ...unsigned(indexOf(fn))]),
+      Object.entries(exported).map(([name, fn]) => [
+        ...text(name),
+        FUNCTION,
+        ...unsigned(indexOf(fn)),
+      ]),
     ),
     section(
       SECTION.code,

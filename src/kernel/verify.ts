@@ -47,7 +47,10 @@ function signatureOf(it: Instruction): Signature {
     case "pop":
       return [[], [results[0]]];
     case "load":
-      return [it.part === "high" ? ["address", "vector"] : ["address"], [it.part ? "vector" : results[0]]];
+      return [
+        it.part === "high" ? ["address", "vector"] : ["address"],
+        [it.part ? "vector" : results[0]],
+      ];
     case "store":
       return [["address", it.part ? "vector" : args[1]], []];
     case "fillBytes":

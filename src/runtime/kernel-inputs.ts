@@ -22,10 +22,13 @@ export function giveUp(workspace: Workspace, failure: number = FAILURE.irregular
   throw GIVING_UP;
 }
 
-export const itemSize = ({ items }: Transfer): number => (items === "integer" || typeof items === "number" ? 4 : 8);
+export const itemSize = ({ items }: Transfer): number =>
+  items === "integer" || typeof items === "number" ? 4 : 8;
 
 function kindOf(list: object): unknown {
-  return Array.isArray(list) ? "Array" : ArrayBuffer.isView(list) && (list as Float64Array)[Symbol.toStringTag];
+  return Array.isArray(list)
+    ? "Array"
+    : ArrayBuffer.isView(list) && (list as Float64Array)[Symbol.toStringTag];
 }
 
 export class Inputs {
@@ -53,17 +56,26 @@ export class Inputs {
     if (typeof original !== "object" || original === null) giveUp(workspace);
     const { fields, kinds, isWritten } = layout;
     if (known && (isWritten || known.layout.isWritten)) giveUp(workspace);
-    if ((kinds && !kinds.includes(kindOf(original) as string)) || (isWritten && !Object.isExtensible(original))) giveUp(workspace);
+    if (
+      (kinds && !kinds.includes(kindOf(original) as string)) ||
+      (isWritten && !Object.isExtensible(original))
+    )
+      giveUp(workspace);
 
     const length = fields ? fields.length : (original as List).length;
-    const address = this.allocate(length, fields || layout.items !== undefined ? itemSize(layout) : 0);
+    const address = this.allocate(
+      length,
+      fields || layout.items !== undefined ? itemSize(layout) : 0,
+    );
     const copy = { original, layout, address };
     workspace.write(address + HEADER.origin, this.copies.push(copy));
     if (!known) this.known.set(original, copy);
     this.cost += COPY_COST.object + COPY_COST.field * (fields?.length ?? 0);
     const data = address + HEADER.size;
     if (!fields) this.copyItems(layout, original as List, data);
-    else for (let k = 0; k < length; k++) this.put(fields[k][1], (original as Record<string, unknown>)[fields[k][0]], data + 8 * k);
+    else
+      for (let k = 0; k < length; k++)
+        this.put(fields[k][1], (original as Record<string, unknown>)[fields[k][0]], data + 8 * k);
     return address;
   }
 
@@ -110,7 +122,8 @@ export class Inputs {
       return items === "number" ? workspace.reals.set(list, data >> 3) : giveUp(workspace);
     }
     this.cost += COPY_COST.item * length;
-    if (items === "number") return copyNumbers(list, workspace.reals, data >> 3) ? undefined : giveUp(workspace);
+    if (items === "number")
+      return copyNumbers(list, workspace.reals, data >> 3) ? undefined : giveUp(workspace);
     for (let k = 0; k < length; k++) this.put(items, list[k], data + itemSize(layout) * k);
   }
 }

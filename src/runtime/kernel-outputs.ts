@@ -18,12 +18,14 @@ export class Outputs {
     private readonly kernel: Exports,
   ) {
     this.workspace = inputs.workspace;
-    for (const { original, layout, address } of inputs.copies) if (layout.isWritten) this.prepare(original, layout, address);
+    for (const { original, layout, address } of inputs.copies)
+      if (layout.isWritten) this.prepare(original, layout, address);
   }
 
   take(content: Content, at: number): unknown {
     const { workspace } = this;
-    if (typeof content === "number") return this.objectAt(this.inputs.layouts[content], workspace.read(at));
+    if (typeof content === "number")
+      return this.objectAt(this.inputs.layouts[content], workspace.read(at));
     const value = workspace.reals[at >> 3];
     if (Number.isNaN(value)) giveUp(workspace);
     return content === "boolean" ? value !== 0 : value;
@@ -36,8 +38,14 @@ export class Outputs {
     if (origin > 0) return this.inputs.copies[origin - 1].original;
     let object = (this.made ??= new Map()).get(address);
     if (!object) {
-      const Made = (globalThis as unknown as Record<string, new (length: number) => object>)[layout.makes!];
-      object = layout.fields ? {} : layout.makes === "Array" ? [] : new Made(workspace.read(address + HEADER.length));
+      const Made = (globalThis as unknown as Record<string, new (length: number) => object>)[
+        layout.makes!
+      ];
+      object = layout.fields
+        ? {}
+        : layout.makes === "Array"
+          ? []
+          : new Made(workspace.read(address + HEADER.length));
       this.made.set(address, object);
       this.prepare(object, layout, address);
     }
@@ -58,7 +66,9 @@ export class Outputs {
     const { fields, items } = layout;
     this.cost += COPY_COST.object + COPY_COST.field * (fields?.length ?? 0);
     if (fields) {
-      const values = fields.map(([, content], k) => this.take(content, address + HEADER.size + 8 * k));
+      const values = fields.map(([, content], k) =>
+        this.take(content, address + HEADER.size + 8 * k),
+      );
       return void this.writes.push(() => assignFields(target as Fields, fields, values));
     }
     const length = workspace.read(address + HEADER.length);
@@ -70,17 +80,26 @@ export class Outputs {
       if (Array.isArray(list)) this.writes.push(() => (list.length = length));
     } else if (items === "integer" || items === "number") {
       if (items === "number") this.checkNumbers(data, length);
-      const [all, start] = items === "number" ? [workspace.reals, data >> 3] : [workspace.words, data >> 2];
+      const [all, start] =
+        items === "number" ? [workspace.reals, data >> 3] : [workspace.words, data >> 2];
       const numbers = all.subarray(start, start + length);
-      this.writes.push(() => (Array.isArray(list) ? assignNumbers(list, numbers) : list.set(numbers)));
+      this.writes.push(() =>
+        Array.isArray(list) ? assignNumbers(list, numbers) : list.set(numbers),
+      );
     } else {
-      const values = Array.from({ length }, (_, k) => this.take(items, data + itemSize(layout) * k));
+      const values = Array.from({ length }, (_, k) =>
+        this.take(items, data + itemSize(layout) * k),
+      );
       this.writes.push(() => Object.assign(list, values, { length }));
     }
   }
 }
 
-function assignFields(target: Fields, fields: NonNullable<Transfer["fields"]>, values: unknown[]): void {
+function assignFields(
+  target: Fields,
+  fields: NonNullable<Transfer["fields"]>,
+  values: unknown[],
+): void {
   fields.forEach(([key], k) => {
     if (!Object.is(target[key], values[k])) target[key] = values[k];
   });

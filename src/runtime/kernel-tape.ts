@@ -22,7 +22,10 @@ export class LentTape {
     this.lent = source.pops ? Math.min(window, tape.top) : 0;
     const { workspace } = inputs;
     if (8 * this.lent > workspace.tapeSize) giveUp(workspace, FAILURE.tapeFull);
-    workspace.reals.set(tape.numbers.subarray(tape.top - this.lent, tape.top), workspace.tapeStart >> 3);
+    workspace.reals.set(
+      tape.numbers.subarray(tape.top - this.lent, tape.top),
+      workspace.tapeStart >> 3,
+    );
     workspace.write(ADDRESS.tapeTop, workspace.tapeStart + 8 * this.lent);
   }
 
@@ -44,12 +47,15 @@ export class LentTape {
     const start = workspace.tapeStart;
     const count = (workspace.read(ADDRESS.tapeTop) - start) / 8;
     const bottom = tape.top - this.lent;
-    const objects = this.pushed.map(([layout, address]) => outputs.objectAt(source.layouts[layout], address));
+    const objects = this.pushed.map(([layout, address]) =>
+      outputs.objectAt(source.layouts[layout], address),
+    );
     if (source.pushes) outputs.checkNumbers(start, count);
     if (bottom + count > tape.numbers.length) tape.grow(bottom + count);
     this.cost = COPY_COST.typedItem * (this.lent + (source.pushes ? 2 * count : 0));
     return () => {
-      if (source.pushes) tape.numbers.set(workspace.reals.subarray(start >> 3, (start >> 3) + count), bottom);
+      if (source.pushes)
+        tape.numbers.set(workspace.reals.subarray(start >> 3, (start >> 3) + count), bottom);
       tape.top = bottom + count;
       for (const object of objects) tape.pushObject(object);
     };

@@ -15,7 +15,8 @@ const FIRST_REST = 16;
 const REST_GROWTH = 4;
 
 /** Told how each attempt ends, and may overrule the verdict that it was not worth it. For tests and benchmarks. */
-export const kernelObserver: { current?: (ending: "done" | "unprofitable" | number) => boolean } = {};
+export const kernelObserver: { current?: (ending: "done" | "unprofitable" | number) => boolean } =
+  {};
 
 /** An input's getter may call generated code while the one memory is in use. */
 let isBusy = false;
@@ -53,7 +54,8 @@ export class Kernel {
       this.lentTape = undefined;
     }
     if (commit) {
-      if (!(this.size > this.declinedSize)) [this.declinedSize, this.nextRest] = [-Infinity, FIRST_REST];
+      if (!(this.size > this.declinedSize))
+        [this.declinedSize, this.nextRest] = [-Infinity, FIRST_REST];
       return commit();
     }
     if (!kernelObserver.current) this.startRest();
@@ -95,7 +97,11 @@ export class Kernel {
     return true;
   }
 
-  private attempt(workspace: Workspace, given: readonly unknown[], tape?: Tape): (() => unknown[]) | undefined {
+  private attempt(
+    workspace: Workspace,
+    given: readonly unknown[],
+    tape?: Tape,
+  ): (() => unknown[]) | undefined {
     const { source } = this;
     workspace.reset(Math.max(source.inputs.length, source.outputs.length));
     workspace.write(ADDRESS.barred, this.barred);
@@ -111,12 +117,16 @@ export class Kernel {
     if (inputs.copies.length > checked) inputs.checkApart();
     if (!lent && workspace.read(ADDRESS.tapeTop) !== workspace.tapeStart) giveUp(workspace);
     const outputs = new Outputs(inputs, kernel);
-    const results = source.outputs.map((content, k) => outputs.take(content, ADDRESS.slots + 8 * k));
+    const results = source.outputs.map((content, k) =>
+      outputs.take(content, ADDRESS.slots + 8 * k),
+    );
     const record = lent?.prepare(outputs);
     // Even a finished run is dropped if it gained nothing, so that the first call rounds as later ones do.
-    const saving = ((workspace.read(ADDRESS.saving) >>> 0) + 2 ** 32 * workspace.read(ADDRESS.saving + 4)) / 16;
+    const saving =
+      ((workspace.read(ADDRESS.saving) >>> 0) + 2 ** 32 * workspace.read(ADDRESS.saving + 4)) / 16;
     const isProfitable = saving > CALL_COST + inputs.cost + outputs.cost + (lent?.cost ?? 0);
-    if (!(kernelObserver.current?.(isProfitable ? "done" : "unprofitable") ?? isProfitable)) return void lent?.restore();
+    if (!(kernelObserver.current?.(isProfitable ? "done" : "unprofitable") ?? isProfitable))
+      return void lent?.restore();
     notePeak(workspace.read(ADDRESS.tapePeak) - workspace.tapeStart);
     return () => (record?.(), outputs.commit(), results);
   }
@@ -125,7 +135,9 @@ export class Kernel {
   private compile(): boolean {
     try {
       const { atob } = globalThis as unknown as { atob(text: string): string };
-      this.module ??= new (engine().Module)(Uint8Array.from(atob(this.source.code), (it) => it.charCodeAt(0)));
+      this.module ??= new (engine().Module)(
+        Uint8Array.from(atob(this.source.code), (it) => it.charCodeAt(0)),
+      );
     } catch {
       this.isUnavailable = true;
     }

@@ -1,5 +1,6 @@
 import { isContainer, read, write } from "./containers.js";
 import type { Container } from "./containers.js";
+import { releaseWorkspace } from "./workspace.js";
 
 const BYTES_PER_ENTRY = 8;
 const INITIAL_SIZE = 256;
@@ -123,6 +124,7 @@ export function peakTapeSize(): number {
 /** Frees the memory that is kept between calls, and starts measuring the peak anew. */
 export function releaseTape(): void {
   idleTapes.length = 0;
+  releaseWorkspace();
   peak = 0;
 }
 
@@ -134,4 +136,12 @@ export function setTapeLimit(bytes: number): void {
     );
   limit = bytes;
   idleTapes.length = 0;
+  releaseWorkspace();
+}
+
+export const tapeLimit = (): number => limit;
+
+/** For a tape that lies in WebAssembly's memory. */
+export function notePeak(bytes: number): void {
+  peak = Math.max(peak, bytes);
 }

@@ -61,7 +61,8 @@ export class Workspace {
 
 let current: Workspace | undefined;
 
-const tapeSizeFor = (wanted: number, limit: number): number => 8 * Math.floor(Math.min(wanted, limit, LARGEST_SIZE) / 8);
+const tapeSizeFor = (wanted: number, limit: number): number =>
+  8 * Math.floor(Math.min(wanted, limit, LARGEST_SIZE) / 8);
 
 export function workspaceFor(tapeLimit: number): Workspace {
   return (current ??= new Workspace(FIRST_SIZE, tapeSizeFor(FIRST_SIZE, tapeLimit)));

@@ -6,8 +6,8 @@ import { callKernel } from "./call-kernel.js";
 import type { Compiled } from "./compile.js";
 import { kernelLines } from "./declare.js";
 import { RegionFinder } from "./regions.js";
-import { explain, summarise } from "./verdicts.js";
-import type { LoopVerdict } from "./verdicts.js";
+import { explain, summarise } from "../../src/kernel/verdicts.js";
+import type { LoopVerdict } from "../../src/kernel/verdicts.js";
 
 export class WasmBackEnd {
   private readonly verdicts: LoopVerdict[] = [];
@@ -18,10 +18,13 @@ export class WasmBackEnd {
   constructor(
     private readonly module: ModuleWriter,
     private readonly name: string,
+    /** The checks of `--checked` report from TypeScript code. */
+    private readonly isChecked: boolean,
   ) {}
 
   /** Gives kernels to a program that is finished but for the room on its tape. */
   readonly offload = (root: Fn): void => {
+    if (this.isChecked) return;
     const { regions, verdicts } = new RegionFinder(root);
     this.verdicts.push(...verdicts);
     const spellings = regions.map(({ compiled }) => this.declare(compiled));
@@ -31,6 +34,7 @@ export class WasmBackEnd {
   };
 
   get summary(): string {
+    if (this.isChecked) return `${this.name}: all stays in TypeScript, because of --checked`;
     return summarise(this.name, this.verdicts);
   }
 

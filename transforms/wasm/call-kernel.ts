@@ -20,13 +20,21 @@ export interface Region {
 }
 
 /** The lengths of the lists that can be read from `value` without any risk. */
-function lengthsIn(builder: Builder, compiled: Compiled, value: Operand, content: Content, depth = 2): Operand[] {
+function lengthsIn(
+  builder: Builder,
+  compiled: Compiled,
+  value: Operand,
+  content: Content,
+  depth = 2,
+): Operand[] {
   const { primitives, shapes } = value.type;
   if (typeof content !== "number" || primitives !== 0 || shapes.length !== 1) return [];
   if (isList(shapes[0])) return [builder.length(value)];
   const fields = depth > 0 ? compiled.signature.layouts[content].fields! : [];
   return fields.flatMap(([key, held]) =>
-    typeof held === "number" ? lengthsIn(builder, compiled, builder.load(value, key), held, depth - 1) : [],
+    typeof held === "number"
+      ? lengthsIn(builder, compiled, builder.load(value, key), held, depth - 1)
+      : [],
   );
 }
 
@@ -34,7 +42,9 @@ function lengthsIn(builder: Builder, compiled: Compiled, value: Operand, content
 function sizeOf(builder: Builder, { fn, compiled }: Region): Operand[] {
   return fn.params.flatMap((param, k) => {
     if (compiled.bounds.includes(k) && param.type.primitives === NUMBER.primitives) return [param];
-    return param.type.shapes.some((shape) => shape.twinOf) ? [] : lengthsIn(builder, compiled, param, compiled.signature.inputs[k]);
+    return param.type.shapes.some((shape) => shape.twinOf)
+      ? []
+      : lengthsIn(builder, compiled, param, compiled.signature.inputs[k]);
   });
 }
 
@@ -43,9 +53,13 @@ export function callKernel(region: Region, kernel: string, print: (type: Type) =
   const { body, yields } = fn.block;
   const builder = new Builder();
   const size = sizeOf(builder, region);
-  const inputs = [...fn.params, ...compiled.globals.map((it) => builder.value(it, [], it.results[0].type))];
+  const inputs = [
+    ...fn.params,
+    ...compiled.globals.map((it) => builder.value(it, [], it.results[0].type)),
+  ];
   const lent = compiled.sharesTape ? [tape!] : [];
-  const marks = (operands: Operand[], between: string): string => operands.map(() => "#").join(between);
+  const marks = (operands: Operand[], between: string): string =>
+    operands.map(() => "#").join(between);
   const text = `${kernel}.accepts(${marks(size, " + ") || 0}) && ${kernel}.run([${marks(inputs, ", ")}]${lent.map(() => ", #").join("")})`;
   const outputs = runtimeCode(builder, text, [...size, ...inputs, ...lent], {
     writes: [...inputs, ...lent],
@@ -53,10 +67,18 @@ export function callKernel(region: Region, kernel: string, print: (type: Type) =
   });
   outputs.name = derivedName("outputs");
   const taken = builder.block(() =>
-    yields.map(({ type }, k) => runtimeCode(builder, `(#[${k}] as ${verbatim(print(type))})`, [outputs], { result: type, effect: "pure" })),
+    yields.map(({ type }, k) =>
+      runtimeCode(builder, `(#[${k}] as ${verbatim(print(type))})`, [outputs], {
+        result: type,
+        effect: "pure",
+      }),
+    ),
   );
   const results = yields.map((value) => ({ ...(value as Value) }));
-  builder.add({ op: "if" }, [builder.compute("truthy", outputs)], results, [taken, { body, yields }]);
+  builder.add({ op: "if" }, [builder.compute("truthy", outputs)], results, [
+    taken,
+    { body, yields },
+  ]);
 
   const start = block.body.indexOf(body[0]);
   const rest = { body: block.body.slice(start + body.length), yields: block.yields };

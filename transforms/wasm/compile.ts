@@ -6,17 +6,17 @@ import { FALSE, int, newValue } from "../../src/kernel/ir.js";
 import type { Block, Fn, Value } from "../../src/kernel/ir.js";
 import { verifyKernel } from "../../src/kernel/verify.js";
 import { functionsFrom } from "../../src/kernel/walk.js";
-import { addMeters, appraiseLoops, maySave } from "./cost.js";
-import { advance, expandObjects } from "./expand-objects.js";
+import { addMeters, appraiseLoops, maySave } from "./passes/cost.js";
+import { advance, expandObjects } from "./passes/expand-objects.js";
 import { LaneChooser } from "./lanes/choose.js";
 import { lowerRegion } from "./lower/lower.js";
 import type { Lowered } from "./lower/lower.js";
 import { Unfit } from "./lower/support.js";
-import { reuseHeap } from "./optimise/lifetimes.js";
-import { presizeLists } from "./optimise/presize.js";
-import { settleDoubts } from "./optimise/settle-doubts.js";
-import { tidy } from "./optimise/tidy.js";
-import type { LoopVerdict } from "./verdicts.js";
+import { reuseHeap } from "./passes/lifetimes.js";
+import { presizeLists } from "./passes/presize.js";
+import { settleDoubts } from "./passes/settle-doubts.js";
+import { tidy } from "./passes/tidy.js";
+import type { LoopVerdict } from "../../src/kernel/verdicts.js";
 
 export interface Compiled extends Lowered {
   readonly bytes: Uint8Array;
@@ -30,7 +30,8 @@ export function compileRegion(region: List.Fn): Compiled {
   const { root } = lowered;
   const chooser = new LaneChooser();
   const apply = (...passes: ((block: Block) => Block)[]): void => {
-    for (const fn of functionsFrom(root)) fn.block = passes.reduce((block, pass) => pass(block), fn.block);
+    for (const fn of functionsFrom(root))
+      fn.block = passes.reduce((block, pass) => pass(block), fn.block);
   };
   verifyKernel(root, "lowering");
   apply(tidy, appraiseLoops);
@@ -52,14 +53,22 @@ function searchForNaN(): Fn {
   const params = [newValue({ type: "address" }), newValue({ type: "address" })];
   const last = builder.compute("int.sub", builder.compute("address.toInt", params[1]), 1);
   const test = (index: Value, part?: "splat"): Value => {
-    const items = builder.value({ op: "load", offset: 0, part }, [advance(builder, params[0], index, 8)], { type: "vector" });
+    const items = builder.value(
+      { op: "load", offset: 0, part },
+      [advance(builder, params[0], index, 8)],
+      { type: "vector" },
+    );
     return builder.compute("vector.ne", items, items);
   };
   const [, found] = builder.loop(
     { op: "loop" },
     [int(0), test(last, "splat")],
     ([index]) => builder.compute("int.lt", index, last),
-    ([index, mask]) => [builder.compute("int.add", index, 2), builder.compute("vector.or", mask, test(index)), FALSE],
+    ([index, mask]) => [
+      builder.compute("int.add", index, 2),
+      builder.compute("vector.or", mask, test(index)),
+      FALSE,
+    ],
   );
   const block = { body: builder.body, yields: [builder.compute("vector.any", found)] };
   return { name: "hasNaN", params, results: ["flag"], block };

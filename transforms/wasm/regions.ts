@@ -5,17 +5,28 @@ import { containsDeeply, countUses, freeValues } from "../../src/ir/walk.js";
 import type { Region } from "./call-kernel.js";
 import { compileRegion } from "./compile.js";
 import { obstacleIn, sortOf, Unfit } from "./lower/support.js";
-import type { LoopVerdict } from "./verdicts.js";
+import type { LoopVerdict } from "../../src/kernel/verdicts.js";
 
 const hasLoop = (it: Instruction): boolean => containsDeeply([it], (inner) => inner.op === "loop");
 
 /** Leaves out the ends that gain nothing, except where that would make an object or the tape cross over. */
 function trim(run: Instruction[]): Instruction[] {
-  const made = new Set(run.flatMap((it) => it.results.filter((result) => sortOf(result) === "object")));
+  const made = new Set(
+    run.flatMap((it) => it.results.filter((result) => sortOf(result) === "object")),
+  );
   const matters = (it: Instruction): boolean =>
     hasLoop(it) || [...freeValues({ body: [it], yields: [] })].some((value) => value.type === TAPE);
-  const first = run.findIndex((it) => matters(it) || it.op === "allocate" || it.op === "convert" || it.op === "slice" || it.op === "array");
-  const last = run.findLastIndex((it) => matters(it) || it.args.some((arg) => made.has(arg as Value)));
+  const first = run.findIndex(
+    (it) =>
+      matters(it) ||
+      it.op === "allocate" ||
+      it.op === "convert" ||
+      it.op === "slice" ||
+      it.op === "array",
+  );
+  const last = run.findLastIndex(
+    (it) => matters(it) || it.args.some((arg) => made.has(arg as Value)),
+  );
   return run.slice(first, last + 1);
 }
 
@@ -52,7 +63,12 @@ export class RegionFinder {
 
   private descend(it: Instruction, reason: string): void {
     if (it.op === "loop")
-      this.verdicts.push({ at: it.at?.statement, isReverse: !!it.reverse, isInKernel: false, reason });
+      this.verdicts.push({
+        at: it.at?.statement,
+        isReverse: !!it.reverse,
+        isInKernel: false,
+        reason,
+      });
     if (it.op === "call") this.visitFunction(it.callee);
     for (const block of it.op === "loop" ? [it.blocks[1]] : it.blocks) this.visit(block);
   }
@@ -72,9 +88,16 @@ export class RegionFinder {
   /** Says why not, unless it has added the region. */
   private compile(block: Block, body: Instruction[]): string | undefined {
     const free = [...freeValues({ body, yields: [] })];
-    const later = countUses({ body: block.body.slice(block.body.indexOf(body.at(-1)!) + 1), yields: block.yields });
+    const later = countUses({
+      body: block.body.slice(block.body.indexOf(body.at(-1)!) + 1),
+      yields: block.yields,
+    });
     const yields = body.flatMap((it) => it.results.filter((result) => later.has(result)));
-    const fn = { name: this.root.name, params: free.filter((it) => sortOf(it) !== "none"), block: { body, yields } };
+    const fn = {
+      name: this.root.name,
+      params: free.filter((it) => sortOf(it) !== "none"),
+      block: { body, yields },
+    };
     try {
       const compiled = compileRegion(fn);
       this.regions.push({ block, fn, tape: free.find((it) => it.type === TAPE), compiled });

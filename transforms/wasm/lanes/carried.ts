@@ -5,7 +5,7 @@ import { Builder } from "../../../src/kernel/builder.js";
 import { constant, isPure, newValue } from "../../../src/kernel/ir.js";
 import type { Block, Instruction, Value } from "../../../src/kernel/ir.js";
 import { operandsOf, withNested } from "../../../src/kernel/walk.js";
-import type { Counting } from "../optimise/counting.js";
+import type { Counting } from "../passes/counting.js";
 import { NoLanes } from "./refusal.js";
 
 export type Role = "counter" | "sum" | "recurrence";
@@ -19,7 +19,9 @@ export interface Carried {
 
 /** It changes the loop's body. */
 export function splitPass({ loop, steps }: Counting): Carried {
-  const roles = loop.params.map((_, k): Role => (steps[k] ? "counter" : isFreeSum(loop, k) ? "sum" : "recurrence"));
+  const roles = loop.params.map((_, k): Role =>
+    steps[k] ? "counter" : isFreeSum(loop, k) ? "sum" : "recurrence",
+  );
   const serial = new Set(loop.params.filter((_, k) => roles[k] === "recurrence"));
   const [head, tail] = separate(loop.blocks[1].body, serial);
   if (tail.some((it) => !isPure(it) && it.op !== "guard")) throw dependent();
@@ -30,8 +32,10 @@ const dependent = (): NoLanes => new NoLanes("each pass needs a result of the on
 
 function isFreeSum(loop: Instruction, position: number): boolean {
   const partial = new Set([loop.params[position]]);
-  const positions = (values: Value[]): string => values.flatMap((it, k) => (partial.has(it) ? [k] : [])).join();
-  const carry = (from: Value[], to: Value[]): void => to.forEach((it, k) => partial.has(from[k]) && partial.add(it));
+  const positions = (values: Value[]): string =>
+    values.flatMap((it, k) => (partial.has(it) ? [k] : [])).join();
+  const carry = (from: Value[], to: Value[]): void =>
+    to.forEach((it, k) => partial.has(from[k]) && partial.add(it));
   const holdsIn = ({ body }: Block): boolean => body.every(holds);
   const holds = (it: Instruction): boolean => {
     const [used, [first, second]] = [positions(it.args), it.blocks];
@@ -49,17 +53,28 @@ function isFreeSum(loop: Instruction, position: number): boolean {
     partial.add(it.results[0]);
     if (it.op === "select") return used === "1,2";
     if (it.op !== "compute" || !it.isReverse) return false;
-    return it.operator === "real.add" ? used.length === 1 : it.operator === "real.sub" && used === "0";
+    return it.operator === "real.add"
+      ? used.length === 1
+      : it.operator === "real.sub" && used === "0";
   };
   const pass = loop.blocks[1];
-  return loop.params[position].type === "real" && holdsIn(pass) && positions(pass.yields) === String(position);
+  return (
+    loop.params[position].type === "real" &&
+    holdsIn(pass) &&
+    positions(pass.yields) === String(position)
+  );
 }
 
 /** Adds what depends on `serial` to it. Such instructions are taken out of branches, which then select. */
 function separate(body: Instruction[], serial: Set<Value>): [Instruction[], Instruction[]] {
   const [head, tail]: Instruction[][] = [[], []];
   for (const it of body) {
-    if (!withNested(it).flatMap(operandsOf).some((value) => serial.has(value))) head.push(it);
+    if (
+      !withNested(it)
+        .flatMap(operandsOf)
+        .some((value) => serial.has(value))
+    )
+      head.push(it);
     else if (it.op === "if") tail.push(...openBranch(it, serial, head));
     else {
       tail.push(it);
@@ -74,16 +89,23 @@ function openBranch(it: Instruction, serial: Set<Value>, head: Instruction[]): I
   const split = it.blocks.map(({ body }) => separate(body, serial));
   const moved = split.flatMap(([, tail]) => tail);
   const isOpen = serial.has(flag);
-  if (![...moved, ...(isOpen ? split.flatMap(([rest]) => rest) : [])].every(isPure)) throw dependent();
+  if (![...moved, ...(isOpen ? split.flatMap(([rest]) => rest) : [])].every(isPure))
+    throw dependent();
   const builder = new Builder();
-  const kept: Instruction = { ...it, results: [], blocks: split.map(([body]) => ({ body, yields: [] })) };
+  const kept: Instruction = {
+    ...it,
+    results: [],
+    blocks: split.map(([body]) => ({ body, yields: [] })),
+  };
   const keep = (result: Value, yields: Value[]): Value => {
     kept.blocks.forEach((arm, side) => arm.yields.push(yields[side]));
     return (kept.results.push(result), result);
   };
   /** The value as the tail sees it, which may be from inside an arm. */
   const outside = (value: Value): Value => {
-    const side = isOpen ? -1 : split.findIndex(([rest]) => rest.some(({ results }) => results.includes(value)));
+    const side = isOpen
+      ? -1
+      : split.findIndex(([rest]) => rest.some(({ results }) => results.includes(value)));
     const yields = [0, 1].map((k) => (k === side ? value : constant(value.type, 0, value.layout)));
     return side < 0 ? value : keep(newValue(value), yields);
   };
@@ -91,7 +113,13 @@ function openBranch(it: Instruction, serial: Set<Value>, head: Instruction[]): I
   it.results.forEach((result, k) => {
     const yields = it.blocks.map((arm) => arm.yields[k]);
     if (!isOpen && !yields.some((value) => serial.has(value))) return void keep(result, yields);
-    builder.body.push({ ...it, op: "select", args: [flag, ...yields.map(outside)], results: [result], blocks: [] });
+    builder.body.push({
+      ...it,
+      op: "select",
+      args: [flag, ...yields.map(outside)],
+      results: [result],
+      blocks: [],
+    });
     serial.add(result);
   });
   head.push(...(isOpen ? split.flatMap(([rest]) => rest) : [kept]));

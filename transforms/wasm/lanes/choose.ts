@@ -2,10 +2,10 @@
 import { Builder } from "../../../src/kernel/builder.js";
 import type { Block, Instruction, InstructionOf } from "../../../src/kernel/ir.js";
 import { instructionsIn, rewrite } from "../../../src/kernel/walk.js";
-import { kernelCost } from "../cost.js";
-import { expandObjects, MAX_LANES } from "../expand-objects.js";
-import { tidy } from "../optimise/tidy.js";
-import type { LoopVerdict } from "../verdicts.js";
+import { kernelCost } from "../passes/cost.js";
+import { expandObjects, MAX_LANES } from "../passes/expand-objects.js";
+import { tidy } from "../passes/tidy.js";
+import type { LoopVerdict } from "../../../src/kernel/verdicts.js";
 import { runGroups } from "./groups.js";
 import { planLanes } from "./plan.js";
 import { NoLanes } from "./refusal.js";
@@ -33,7 +33,9 @@ export class LaneChooser {
   private sites = 0;
 
   choose(block: Block): void {
-    block.body = block.body.flatMap((it) => (it.op === "loop" ? this.chooseFor(it) : (it.blocks.forEach((arm) => this.choose(arm)), [it])));
+    block.body = block.body.flatMap((it) =>
+      it.op === "loop" ? this.chooseFor(it) : (it.blocks.forEach((arm) => this.choose(arm)), [it]),
+    );
   }
 
   private chooseFor(loop: InstructionOf<"loop">): Instruction[] {
@@ -47,10 +49,15 @@ export class LaneChooser {
       const builder = new Builder();
       const rest = { ...loop, passes: 0, args: runGroups(builder, plan, this.sites % SITES) };
       const body = [...builder.body, rest];
-      if (LEAST_GAIN * costOf({ body, yields: results }) > costOf({ body: [loop], yields: results }))
+      if (
+        LEAST_GAIN * costOf({ body, yields: results }) >
+        costOf({ body: [loop], yields: results })
+      )
         throw new NoLanes("it would gain too little by them");
       this.sites++;
-      const inner = this.verdicts.splice(first).map((it) => ({ ...it, lanes: width, reason: undefined }));
+      const inner = this.verdicts
+        .splice(first)
+        .map((it) => ({ ...it, lanes: width, reason: undefined }));
       this.verdicts.push({ at, isReverse, isInKernel: true, lanes: width }, ...inner);
       return body;
     } catch (error) {

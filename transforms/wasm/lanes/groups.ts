@@ -5,9 +5,9 @@ import type { Builder } from "../../../src/kernel/builder.js";
 import { address, FALSE, real } from "../../../src/kernel/ir.js";
 import type { Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
-import { USUAL_PASSES } from "../cost.js";
-import { guardTape, moveTape, readWord, TAPE_ENTRY } from "../expand-objects.js";
-import type { Spot } from "../expand-objects.js";
+import { USUAL_PASSES } from "../passes/cost.js";
+import { guardTape, moveTape, readWord, TAPE_ENTRY } from "../passes/expand-objects.js";
+import type { Spot } from "../passes/expand-objects.js";
 import { Lanes } from "./lanes.js";
 import type { Spread } from "./lanes.js";
 import type { Plan } from "./plan.js";
@@ -23,7 +23,9 @@ export function runGroups(builder: Builder, plan: Plan, site: number): Value[] {
     const barred = builder.compute("address.toInt", readWord(builder, ADDRESS.barred));
     return [
       builder.compute("int.eq", builder.compute("int.and", barred, 2 ** site), 0),
-      ...scratch.map(({ place, list }) => builder.compute("int.le", builder.header(place.layout, "length", list), MAX_SCRATCH)),
+      ...scratch.map(({ place, list }) =>
+        builder.compute("int.le", builder.header(place.layout, "length", list), MAX_SCRATCH),
+      ),
     ].reduce((all, next) => builder.compute("flag.and", all, next), overlaps.test(builder, passes));
   };
   const run = (): Value[] => new Groups(new Lanes(builder, width), plan).run(passes);
@@ -45,7 +47,9 @@ class Groups {
     private readonly plan: Plan,
   ) {
     this.loop = plan.counting.loop as InstructionOf<"loop">;
-    this.order = lanes.each((lane) => (plan.counting.count!.step > 0 ? lane : lanes.width - 1 - lane));
+    this.order = lanes.each((lane) =>
+      plan.counting.count!.step > 0 ? lane : lanes.width - 1 - lane,
+    );
   }
 
   run(passes: Value): Value[] {
@@ -57,7 +61,11 @@ class Groups {
     const span = builder.compute("int.mul", builder.compute("int.and", passes, -width), step);
     const end = builder.compute("int.add", loop.args[position], span);
     const flat = builder.loop(
-      { ...loop, passes: Math.floor((loop.passes ?? USUAL_PASSES) / width), worth: (loop.worth ?? 0) * width },
+      {
+        ...loop,
+        passes: Math.floor((loop.passes ?? USUAL_PASSES) / width),
+        worth: (loop.worth ?? 0) * width,
+      },
       loop.args.flatMap((arg, k) => (plan.roles[k] === "sum" ? lanes.vectors(real(0)) : arg)),
       (params) => {
         const counter = this.regroup(params)[position] as Value;
@@ -68,13 +76,17 @@ class Groups {
     for (const copy of this.copies) copy.finish(this.order.at(-1)!);
     if (heapTop) builder.add({ op: "store", offset: ADDRESS.heapTop }, [address(0), heapTop]);
     return this.regroup(flat).map((value, k) =>
-      plan.roles[k] === "sum" ? builder.compute("real.add", loop.args[k], lanes.sum(value)) : (value as Value),
+      plan.roles[k] === "sum"
+        ? builder.compute("real.add", loop.args[k], lanes.sum(value))
+        : (value as Value),
     );
   }
 
   private regroup(flat: readonly Value[]): Spread[] {
     const rest = [...flat];
-    return this.plan.roles.map((role) => (role === "sum" ? { vectors: rest.splice(0, this.lanes.width / 2) } : rest.shift()!));
+    return this.plan.roles.map((role) =>
+      role === "sum" ? { vectors: rest.splice(0, this.lanes.width / 2) } : rest.shift()!,
+    );
   }
 
   /** What a counter gains in that many passes. */
@@ -93,7 +105,9 @@ class Groups {
     const pops = recorded[0]?.op === "pop";
     const widener = new Widener(lanes, plan, this.copies, this.reserveEntries(bytes, pops));
     const inLanes = (value: Spread, k: number): Spread =>
-      roles[k] === "counter" ? { common: value as Value, scalars: order.map((pass) => this.gain(k, pass)) } : value;
+      roles[k] === "counter"
+        ? { common: value as Value, scalars: order.map((pass) => this.gain(k, pass)) }
+        : value;
     widener.define(params, carried.map(inLanes));
     for (const copy of this.copies) copy.startPasses();
     widener.inline({ body: plan.head, yields: [] });
@@ -106,7 +120,8 @@ class Groups {
       serial(carried) as Value[],
     );
     return roles.flatMap((role, k) => {
-      if (role === "counter") return builder.compute("int.add", carried[k] as Value, this.gain(k, width));
+      if (role === "counter")
+        return builder.compute("int.add", carried[k] as Value, this.gain(k, width));
       return role === "sum" ? lanes.vectors(widener.of(yields[k])) : after.shift()!;
     });
   }
@@ -116,9 +131,16 @@ class Groups {
     const { builder, width } = this.lanes;
     const { recorded } = this.plan;
     if (bytes === 0) return new Map();
-    const base = pops ? builder.compute("address.add", moveTape(builder, 0), -bytes) : moveTape(builder, bytes);
+    const base = pops
+      ? builder.compute("address.add", moveTape(builder, 0), -bytes)
+      : moveTape(builder, bytes);
     if (recorded.some((it) => it.op === "pop" && it.cell.isShared)) guardTape(builder, base);
-    const spot = (entry: number): Spot => ({ base, offset: TAPE_ENTRY * (pops ? width * recorded.length - 1 - entry : entry) });
-    return new Map(recorded.map((it, k) => [it, this.order.map((pass) => spot(pass * recorded.length + k))]));
+    const spot = (entry: number): Spot => ({
+      base,
+      offset: TAPE_ENTRY * (pops ? width * recorded.length - 1 - entry : entry),
+    });
+    return new Map(
+      recorded.map((it, k) => [it, this.order.map((pass) => spot(pass * recorded.length + k))]),
+    );
   }
 }

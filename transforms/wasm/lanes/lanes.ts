@@ -36,18 +36,26 @@ export class Lanes {
 
   vectors(value: Spread): readonly Value[] {
     const { builder } = this;
-    const splat = (it: Value): Value => builder.compute(it.type === "flag" ? "flag.toMask" : "vector.splat", it);
+    const splat = (it: Value): Value =>
+      builder.compute(it.type === "flag" ? "flag.toMask" : "vector.splat", it);
     if (isUniform(value)) return this.pairs(() => splat(value));
     const { vectors, scalars } = value;
-    return vectors ?? this.pairs((lane) => builder.compute("vector.lows", splat(scalars![lane]), splat(scalars![lane + 1])));
+    return (
+      vectors ??
+      this.pairs((lane) =>
+        builder.compute("vector.lows", splat(scalars![lane]), splat(scalars![lane + 1])),
+      )
+    );
   }
 
   scalars(value: Spread, type: Type): readonly Value[] {
     const { builder } = this;
     if (isUniform(value)) return this.each(() => value);
     const { vectors, scalars, common } = value;
-    if (scalars) return common ? scalars.map((it) => builder.compute("int.add", it, common)) : scalars;
-    const halves: Operator[] = type === "flag" ? ["vector.isLowSet", "vector.isHighSet"] : ["vector.low", "vector.high"];
+    if (scalars)
+      return common ? scalars.map((it) => builder.compute("int.add", it, common)) : scalars;
+    const halves: Operator[] =
+      type === "flag" ? ["vector.isLowSet", "vector.isHighSet"] : ["vector.low", "vector.high"];
     return vectors!.flatMap((vector) => halves.map((half) => builder.compute(half, vector)));
   }
 
@@ -80,14 +88,22 @@ export class Lanes {
   sum(value: Spread): Value {
     const total = this.reduce("vector.add", this.vectors(value));
     const { builder } = this;
-    return builder.compute("real.add", builder.compute("vector.low", total), builder.compute("vector.high", total));
+    return builder.compute(
+      "real.add",
+      builder.compute("vector.low", total),
+      builder.compute("vector.high", total),
+    );
   }
 
   select(flag: Spread, a: Spread, b: Spread, type: Type): Varying {
     const { builder } = this;
     const [these, those] = [this.parts(a, type), this.parts(b, type)];
     if (isPacked(type) && !isUniform(flag))
-      return { vectors: this.vectors(flag).map((mask, k) => builder.compute("vector.blend", these[k], those[k], mask)) };
+      return {
+        vectors: this.vectors(flag).map((mask, k) =>
+          builder.compute("vector.blend", these[k], those[k], mask),
+        ),
+      };
     const flags = this.scalars(flag, "flag");
     return this.fromParts(these.map((it, k) => builder.select(flags[k], it, those[k])));
   }
@@ -101,7 +117,9 @@ export class Lanes {
     const hasScalars = args.every((arg) => isUniform(arg) || arg.scalars);
     if (onVectors && (from[0] === "real" || !hasScalars)) return { vectors: onVectors };
     const operands = args.map((arg, k) => this.scalars(arg, from[k]));
-    const scalars = this.each((lane) => builder.compute(operator, ...operands.map((it) => it[lane])));
+    const scalars = this.each((lane) =>
+      builder.compute(operator, ...operands.map((it) => it[lane])),
+    );
     return { scalars, vectors: isPacked(to) ? onVectors : undefined };
   }
 
@@ -120,14 +138,17 @@ export class Lanes {
     // Only with constants is the sum sure to be exact.
     if (!value.common || value.scalars!.some((it) => it.constant === undefined))
       return this.vectors({ scalars: this.scalars(value, "int").map(toReal) });
-    return this.compute("real.add", toReal(value.common), { scalars: value.scalars!.map(toReal) }).vectors!;
+    return this.compute("real.add", toReal(value.common), { scalars: value.scalars!.map(toReal) })
+      .vectors!;
   }
 
   private linear(operator: Operator, args: Spread[]): Varying | undefined {
     const { builder } = this;
     if (operator === "int.add" || operator === "int.sub") {
       const [a, b] = args.map((arg) => this.terms(arg));
-      const scalars = this.each((lane) => builder.compute(operator, a.scalars[lane], b.scalars[lane]));
+      const scalars = this.each((lane) =>
+        builder.compute(operator, a.scalars[lane], b.scalars[lane]),
+      );
       return { common: builder.compute(operator, a.common, b.common), scalars };
     }
     const factor = args.find(isUniform);

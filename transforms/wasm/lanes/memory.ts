@@ -2,12 +2,13 @@
 import { address, constant, int } from "../../../src/kernel/ir.js";
 import type { Layout, Part, Place, Type, Value } from "../../../src/kernel/ir.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
-import { addAt, itemsOf, shifted } from "../expand-objects.js";
-import type { Spot } from "../expand-objects.js";
+import { addAt, itemsOf, shifted } from "../passes/expand-objects.js";
+import type { Spot } from "../passes/expand-objects.js";
 import { isUniform } from "./lanes.js";
 import type { Lanes, Spread, Varying } from "./lanes.js";
 
-const distance = (a: Spot, b: Spot): number | undefined => (a.base.key === b.base.key ? b.offset - a.offset : undefined);
+const distance = (a: Spot, b: Spot): number | undefined =>
+  a.base.key === b.base.key ? b.offset - a.offset : undefined;
 
 /** An item in each lane. In a wide layout, the lanes' copies of an item lie side by side. */
 export interface Items {
@@ -30,7 +31,12 @@ export class LaneMemory {
     const { type } = items.place;
     const spots = this.locate(items, ADDRESS.sink);
     const mask = this.maskLeft(items);
-    this.store(spots, mask ? this.lanes.select(mask, value, this.load(spots, type, true), type) : value, type, true);
+    this.store(
+      spots,
+      mask ? this.lanes.select(mask, value, this.load(spots, type, true), type) : value,
+      type,
+      true,
+    );
   }
 
   add(items: Items, given: Spread): void {
@@ -39,10 +45,12 @@ export class LaneMemory {
     const spots = this.locate(items, ADDRESS.sink);
     const mask = this.maskLeft(items);
     const amount = mask ? lanes.compute("vector.and", mask, given) : given;
-    if (spots.every((spot) => distance(spots[0], spot) === 0)) return addAt(builder, spots[0], lanes.sum(amount));
+    if (spots.every((spot) => distance(spots[0], spot) === 0))
+      return addAt(builder, spots[0], lanes.sum(amount));
     const [vectors, scalars] = [lanes.vectors(amount), lanes.scalars(amount, "real")];
     lanes.pairs((lane) => {
-      if (distance(spots[lane], spots[lane + 1]) === 8) addAt(builder, spots[lane], vectors[lane / 2]);
+      if (distance(spots[lane], spots[lane + 1]) === 8)
+        addAt(builder, spots[lane], vectors[lane / 2]);
       else for (const k of [lane, lane + 1]) addAt(builder, spots[k], scalars[k]);
     });
   }
@@ -50,11 +58,17 @@ export class LaneMemory {
   load(spots: readonly Spot[], type: Type, isItem = false): Varying {
     const { lanes } = this;
     const load = ({ base, offset }: Spot, to: Type, part?: Part, ...rest: Value[]): Value =>
-      lanes.builder.value({ op: "load", offset, part, isShort: isItem && to === "int" }, [base, ...rest], { type: to });
+      lanes.builder.value(
+        { op: "load", offset, part, isShort: isItem && to === "int" },
+        [base, ...rest],
+        { type: to },
+      );
     if (type !== "real") return { scalars: spots.map((spot) => load(spot, type)) };
     const vectors = lanes.pairs((lane) => {
       const [low, high] = spots.slice(lane);
-      return distance(low, high) === 8 ? load(low, "vector") : load(high, "vector", "high", load(low, "vector", "low"));
+      return distance(low, high) === 8
+        ? load(low, "vector")
+        : load(high, "vector", "high", load(low, "vector", "low"));
     });
     return { vectors };
   }
@@ -62,8 +76,12 @@ export class LaneMemory {
   store(spots: readonly Spot[], value: Spread, type: Type, isItem = false): void {
     const { lanes } = this;
     const store = ({ base, offset }: Spot, content: Value, part?: Part): unknown =>
-      lanes.builder.add({ op: "store", offset, part, isShort: isItem && type === "int" }, [base, content]);
-    if (type !== "real") return lanes.scalars(value, type).forEach((it, lane) => store(spots[lane], it));
+      lanes.builder.add({ op: "store", offset, part, isShort: isItem && type === "int" }, [
+        base,
+        content,
+      ]);
+    if (type !== "real")
+      return lanes.scalars(value, type).forEach((it, lane) => store(spots[lane], it));
     lanes.vectors(value).forEach((vector, k) => {
       const [low, high] = spots.slice(2 * k);
       if (distance(low, high) === 8) return store(low, vector);
@@ -83,18 +101,29 @@ export class LaneMemory {
     const { place, wide, object, index, mask } = items;
     const layout = wide ?? place.layout;
     const objects = lanes.scalars(object, "address");
-    const lengths = objects.map((it) => (layout.isRecord ? int(2 ** 31) : builder.header(layout, "length", it)));
+    const lengths = objects.map((it) =>
+      layout.isRecord ? int(2 ** 31) : builder.header(layout, "length", it),
+    );
     const { common, scalars } = this.normalised(index);
     const spots = lanes.each((lane): Spot => {
-      const steps = scalars[lane].constant === undefined ? [scalars[lane], common] : [common, scalars[lane]];
-      const { base, offset } = steps.reduce((spot, step) => shifted(builder, spot, step, layout.stride), itemsOf(builder, layout, objects[lane]));
+      const steps =
+        scalars[lane].constant === undefined ? [scalars[lane], common] : [common, scalars[lane]];
+      const { base, offset } = steps.reduce(
+        (spot, step) => shifted(builder, spot, step, layout.stride),
+        itemsOf(builder, layout, objects[lane]),
+      );
       return { base, offset: offset + (wide ? lane * place.layout.stride : 0) };
     });
     if (!mask || this.maskLeft(items)) {
-      const [low, high] = (["min", "max"] as const).map((end) => scalars.reduce((a, b) => builder[end](a, b)));
+      const [low, high] = (["min", "max"] as const).map((end) =>
+        scalars.reduce((a, b) => builder[end](a, b)),
+      );
       const span = builder.compute("int.sub", high, low);
       const shortest = lengths.reduce((a, b) => builder.min(a, b));
-      const room = span.constant === 0 ? shortest : builder.max(builder.compute("int.sub", shortest, span), int(0));
+      const room =
+        span.constant === 0
+          ? shortest
+          : builder.max(builder.compute("int.sub", shortest, span), int(0));
       builder.guard(builder.compute("int.below", builder.compute("int.add", common, low), room));
       return spots;
     }
@@ -102,8 +131,17 @@ export class LaneMemory {
     return spots.map(({ base, offset }, lane) => {
       const reached = builder.select(flags[lane], indices[lane], constant("int", -1));
       const isInside = builder.compute("int.below", reached, lengths[lane]);
-      builder.guard(builder.compute("flag.not", builder.compute("flag.xor", flags[lane], isInside)));
-      return { base: builder.select(flags[lane], builder.compute("address.add", base, offset), address(idle)), offset: 0 };
+      builder.guard(
+        builder.compute("flag.not", builder.compute("flag.xor", flags[lane], isInside)),
+      );
+      return {
+        base: builder.select(
+          flags[lane],
+          builder.compute("address.add", base, offset),
+          address(idle),
+        ),
+        offset: 0,
+      };
     });
   }
 
@@ -112,6 +150,9 @@ export class LaneMemory {
     const { builder } = this.lanes;
     const { common, scalars } = this.lanes.terms(index);
     const least = Math.min(0, ...scalars.map((it) => it.constant ?? 0));
-    return { common: builder.compute("int.add", common, least), scalars: scalars.map((it) => builder.compute("int.sub", it, least)) };
+    return {
+      common: builder.compute("int.add", common, least),
+      scalars: scalars.map((it) => builder.compute("int.sub", it, least)),
+    };
   }
 }

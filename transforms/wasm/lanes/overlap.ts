@@ -3,8 +3,8 @@
 import type { Builder } from "../../../src/kernel/builder.js";
 import { int, TRUE } from "../../../src/kernel/ir.js";
 import type { InstructionOf, Value } from "../../../src/kernel/ir.js";
-import { itemsOf } from "../expand-objects.js";
-import type { Counting } from "../optimise/counting.js";
+import { itemsOf } from "../passes/expand-objects.js";
+import type { Counting } from "../passes/counting.js";
 import { NoLanes } from "./refusal.js";
 
 export type ItemAccess = InstructionOf<"get" | "set" | "add">;
@@ -23,13 +23,16 @@ function combine(a: Linear, b: Linear, factor: number): Linear {
 function linearOf(counting: Counting, value: Value): Linear | undefined {
   if (value.constant !== undefined) return new Map([[ONE, value.constant]]);
   const it = counting.defined.get(value);
-  if (!it || counting.constantStep(counting.loop.params.indexOf(value)) !== undefined) return new Map([[value, 1]]);
+  if (!it || counting.constantStep(counting.loop.params.indexOf(value)) !== undefined)
+    return new Map([[value, 1]]);
   if (it.op !== "compute" || !/^int\.(add|sub|mul)$/.test(it.operator)) return undefined;
   const [a, b] = it.args.map((arg) => linearOf(counting, arg));
   if (!a || !b) return undefined;
   if (it.operator !== "int.mul") return combine(a, b, it.operator === "int.add" ? 1 : -1);
   const [left, right] = it.args.map((arg) => arg.constant);
-  return left === undefined && right === undefined ? undefined : combine(new Map(), left === undefined ? a : b, left ?? right!);
+  return left === undefined && right === undefined
+    ? undefined
+    : combine(new Map(), left === undefined ? a : b, left ?? right!);
 }
 
 interface Reach {
@@ -51,24 +54,39 @@ export class Overlaps {
   /** Takes in all accesses to one place. */
   add(accesses: readonly ItemAccess[]): void {
     const reaches = accesses.map((it) => this.reachOf(it));
-    if (reaches.some(({ it, stride }) => !this.counting.isInvariant(it.args[0]) || (it.op === "set" && !stride)))
+    if (
+      reaches.some(
+        ({ it, stride }) => !this.counting.isInvariant(it.args[0]) || (it.op === "set" && !stride),
+      )
+    )
       throw new NoLanes("two passes may write to the same place");
     reaches.forEach((a, k) => {
       for (const b of reaches.slice(0, k))
-        if ((a.it.op !== b.it.op || a.it.op === "set") && !this.areAlwaysApart(a, b)) this.pairs.push([a, b]);
+        if ((a.it.op !== b.it.op || a.it.op === "set") && !this.areAlwaysApart(a, b))
+          this.pairs.push([a, b]);
     });
   }
 
   /** Whether the loop, which is about to start, can run in lanes. */
   test(builder: Builder, passes: Value): Value {
     const tests = this.pairs.map(([a, b]) => {
-      const [[aLow, aHigh], [bLow, bHigh]] = [a, b].map((reach) => this.extent(builder, reach, passes));
+      const [[aLow, aHigh], [bLow, bHigh]] = [a, b].map((reach) =>
+        this.extent(builder, reach, passes),
+      );
       const either = (...flags: [Value, Value][]): Value =>
-        builder.compute("flag.or", builder.compute("int.lt", ...flags[0]), builder.compute("int.lt", ...flags[1]));
+        builder.compute(
+          "flag.or",
+          builder.compute("int.lt", ...flags[0]),
+          builder.compute("int.lt", ...flags[1]),
+        );
       if (!a.stride || a.stride !== b.stride) return either([aHigh, bLow], [bHigh, aLow]);
       const step = Math.abs(a.stride) * a.it.place.layout.stride;
       const [first, second] = [a, b].map((reach) => this.start(builder, reach));
-      const gap = builder.compute("int.sub", builder.max(first, second), builder.min(first, second));
+      const gap = builder.compute(
+        "int.sub",
+        builder.max(first, second),
+        builder.min(first, second),
+      );
       return either([gap, int(step)], [int(this.width * step - 1), gap]);
     });
     return tests.reduce((all, next) => builder.compute("flag.and", all, next), TRUE);
@@ -77,7 +95,9 @@ export class Overlaps {
   private reachOf(it: ItemAccess): Reach {
     const { counting } = this;
     const index = linearOf(counting, it.args[1]);
-    const steps = counting.loop.params.map((param, k) => (index?.get(param) ?? 0) * (counting.constantStep(k) ?? 0));
+    const steps = counting.loop.params.map(
+      (param, k) => (index?.get(param) ?? 0) * (counting.constantStep(k) ?? 0),
+    );
     return { it, index, stride: index && steps.reduce((sum, step) => sum + step, 0) };
   }
 
@@ -87,7 +107,8 @@ export class Overlaps {
     const difference = combine(a.index, b.index, -1);
     if ([...difference.keys()].some((term) => term !== ONE)) return false;
     const passes = Math.abs((difference.get(ONE) ?? 0) / a.stride!);
-    if (a.stride && (passes === 0 || passes >= this.width || !Number.isInteger(passes))) return true;
+    if (a.stride && (passes === 0 || passes >= this.width || !Number.isInteger(passes)))
+      return true;
     if (!a.stride && difference.size > 0) return true;
     throw new NoLanes("a pass reads or writes an item that a neighbouring pass writes");
   }
@@ -98,7 +119,11 @@ export class Overlaps {
     const { base, offset } = itemsOf(builder, it.place.layout, it.args[0]);
     return [...index].reduce(
       (sum, [term, factor]) => {
-        const bytes = builder.compute("int.mul", args[params.indexOf(term)] ?? term, factor * it.place.layout.stride);
+        const bytes = builder.compute(
+          "int.mul",
+          args[params.indexOf(term)] ?? term,
+          factor * it.place.layout.stride,
+        );
         return builder.compute("int.add", sum, bytes);
       },
       builder.compute("int.add", builder.compute("address.toInt", base), offset),
@@ -111,7 +136,11 @@ export class Overlaps {
     const { layout } = it.place;
     const count = reach.index ? passes : builder.header(layout, "length", it.args[0]);
     const first = this.start(builder, reach);
-    const span = builder.compute("int.mul", builder.compute("int.sub", count, 1), stride * layout.stride);
+    const span = builder.compute(
+      "int.mul",
+      builder.compute("int.sub", count, 1),
+      stride * layout.stride,
+    );
     const last = builder.compute("int.add", first, span);
     return stride < 0 ? [last, first] : [first, last];
   }

@@ -1,8 +1,15 @@
 // Decides whether the passes of a loop can run side by side, and what the lanes then share.
-import type { Cell, Instruction, InstructionOf, Layout, Place, Value } from "../../../src/kernel/ir.js";
+import type {
+  Cell,
+  Instruction,
+  InstructionOf,
+  Layout,
+  Place,
+  Value,
+} from "../../../src/kernel/ir.js";
 import { instructionsIn } from "../../../src/kernel/walk.js";
-import { Counting } from "../optimise/counting.js";
-import { innerCells, transientLayouts } from "../optimise/lifetimes.js";
+import { Counting } from "../passes/counting.js";
+import { innerCells, transientLayouts } from "../passes/lifetimes.js";
 import { splitPass } from "./carried.js";
 import type { Carried } from "./carried.js";
 import { Overlaps } from "./overlap.js";
@@ -32,12 +39,18 @@ export interface Plan extends Carried {
   readonly cells: readonly Cell[];
 }
 
-function writtenPlaces(inside: readonly Instruction[], transient: ReadonlySet<Layout>): ItemAccess[][] {
+function writtenPlaces(
+  inside: readonly Instruction[],
+  transient: ReadonlySet<Layout>,
+): ItemAccess[][] {
   const byPlace = new Map<Place, ItemAccess[]>();
   for (const it of inside)
     if (it.op === "get" || it.op === "set" || it.op === "add")
-      if (!transient.has(it.place.layout)) byPlace.set(it.place, [...(byPlace.get(it.place) ?? []), it]);
-  return [...byPlace.values()].filter((all) => all.some((it) => it.op === "set" || it.op !== all[0].op));
+      if (!transient.has(it.place.layout))
+        byPlace.set(it.place, [...(byPlace.get(it.place) ?? []), it]);
+  return [...byPlace.values()].filter((all) =>
+    all.some((it) => it.op === "set" || it.op !== all[0].op),
+  );
 }
 
 function scratchFor(accesses: readonly ItemAccess[], counting: Counting): Scratch {
@@ -50,9 +63,14 @@ function scratchFor(accesses: readonly ItemAccess[], counting: Counting): Scratc
   return { list, place, use: op === "set" ? "refilled" : "restored" };
 }
 
-function findRecorded(head: readonly Instruction[], inside: readonly Instruction[]): InstructionOf<"push" | "pop">[] {
+function findRecorded(
+  head: readonly Instruction[],
+  inside: readonly Instruction[],
+): InstructionOf<"push" | "pop">[] {
   const inner = innerCells(inside);
-  const recorded = inside.flatMap((it) => ((it.op === "push" || it.op === "pop") && !inner.has(it.cell) ? [it] : []));
+  const recorded = inside.flatMap((it) =>
+    (it.op === "push" || it.op === "pop") && !inner.has(it.cell) ? [it] : [],
+  );
   if (recorded.some((it) => it.op !== recorded[0].op || !head.includes(it)))
     throw new NoLanes("its passes record different amounts for a later reverse sweep");
   return recorded;
@@ -64,7 +82,8 @@ export function planLanes(loop: Instruction, width: number): Plan {
   if (!counting.count) throw new NoLanes("its number of passes is not known when it starts");
   const inside = instructionsIn(loop.blocks);
   if (inside.some((it) => it.op === "call")) throw new NoLanes("it calls a recursive function");
-  if (inside.some((it) => it.op === "host")) throw new NoLanes("it records objects for TypeScript code");
+  if (inside.some((it) => it.op === "host"))
+    throw new NoLanes("it records objects for TypeScript code");
   const transient = transientLayouts(loop);
   const carried = splitPass(counting);
   const recorded = findRecorded(carried.head, inside);

@@ -24,12 +24,19 @@ export class ScratchCopy {
   ) {
     const { builder, width } = lanes;
     const { place, list, use } = scratch;
-    const layout = { ...place.layout, stride: 8 * width, isIndirect: false, isResized: use === "refilled" };
+    const layout = {
+      ...place.layout,
+      stride: 8 * width,
+      isIndirect: false,
+      isResized: use === "refilled",
+    };
     this.layout = layout;
     this.memory = new LaneMemory(lanes);
     this.length = builder.header(place.layout, "length", list);
     this.object = builder.value({ op: "new", layout }, [this.length], { type: "address", layout });
-    builder.count(this.length, (index) => this.memory.set(this.itemsAt(index), this.original(index)));
+    builder.count(this.length, (index) =>
+      this.memory.set(this.itemsAt(index), this.original(index)),
+    );
   }
 
   startPasses(): void {
@@ -42,15 +49,27 @@ export class ScratchCopy {
     const { builder } = this.lanes;
     const written = builder.header(this.layout, "length", this.object);
     builder.guard(builder.compute("int.below", index, this.length));
-    this.setLength(builder.select(builder.compute("int.eq", index, written), builder.compute("int.add", index, 1), written));
+    this.setLength(
+      builder.select(
+        builder.compute("int.eq", index, written),
+        builder.compute("int.add", index, 1),
+        written,
+      ),
+    );
   }
 
   endPasses(): void {
     if (this.scratch.use !== "restored") return;
     const { lanes } = this;
     lanes.builder.count(this.length, (index) => {
-      const same = lanes.compute("real.eq", this.memory.get(this.itemsAt(index)), this.original(index));
-      lanes.builder.guard(lanes.builder.compute("vector.all", lanes.reduce("vector.and", same.vectors!)));
+      const same = lanes.compute(
+        "real.eq",
+        this.memory.get(this.itemsAt(index)),
+        this.original(index),
+      );
+      lanes.builder.guard(
+        lanes.builder.compute("vector.all", lanes.reduce("vector.and", same.vectors!)),
+      );
     });
   }
 
@@ -67,7 +86,10 @@ export class ScratchCopy {
   }
 
   private setLength(length: Value): void {
-    this.lanes.builder.add({ op: "setHeader", layout: this.layout, field: "length" }, [this.object, length]);
+    this.lanes.builder.add({ op: "setHeader", layout: this.layout, field: "length" }, [
+      this.object,
+      length,
+    ]);
   }
 
   private itemsAt(index: Value): Items {

@@ -17,7 +17,7 @@ export class Variance {
     private readonly wide: ReadonlySet<Layout>,
   ) {
     this.varying = new Set(seeds);
-    for (let size = -1; size < this.varying.size; ) {
+    for (let size = -1; size < this.varying.size;) {
       size = this.varying.size;
       this.visit(body, false);
     }
@@ -28,14 +28,17 @@ export class Variance {
   private visit(body: readonly Instruction[], isMasked: boolean): void {
     for (const it of body) {
       const takesVarying = it.args.some(this.has);
-      for (const block of it.blocks) this.visit(block.body, isMasked || (it.op === "if" && takesVarying));
+      for (const block of it.blocks)
+        this.visit(block.body, isMasked || (it.op === "if" && takesVarying));
       this.check(it, takesVarying, isMasked);
       if (it.op === "push" && takesVarying) this.varying.add(it.cell);
       if ("place" in it && this.wide.has(it.place.layout))
-        if (it.place.type === "real" || takesVarying || (isMasked && it.op === "set")) this.varying.add(it.place);
+        if (it.place.type === "real" || takesVarying || (isMasked && it.op === "set"))
+          this.varying.add(it.place);
       for (const value of [...it.params, ...it.results]) {
         if (!this.varies(it, value, takesVarying)) continue;
-        if (this.wide.has(value.layout!)) throw new NoLanes("its passes choose between objects that they make");
+        if (this.wide.has(value.layout!))
+          throw new NoLanes("its passes choose between objects that they make");
         this.varying.add(value);
       }
     }
@@ -52,7 +55,11 @@ export class Variance {
     if (it.op === "loop" && it.blocks.some(({ yields }) => this.has(yields.at(-1)!)))
       throw new NoLanes("the length of an inner loop differs from pass to pass");
     if (it.op === "view" || it.op === "new" || it.op === "resize")
-      if (takesVarying || (it.op === "resize" && isMasked) || (it.op === "view") === this.wide.has(it.layout))
+      if (
+        takesVarying ||
+        (it.op === "resize" && isMasked) ||
+        (it.op === "view") === this.wide.has(it.layout)
+      )
         throw new NoLanes("its passes make or resize lists that differ in length or outlive them");
   }
 }

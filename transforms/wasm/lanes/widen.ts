@@ -4,9 +4,9 @@ import { address, constant, isPure } from "../../../src/kernel/ir.js";
 import type { Block, Instruction, InstructionOf, Layout, Value } from "../../../src/kernel/ir.js";
 import { Copier, instructionsIn } from "../../../src/kernel/walk.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
-import { hostName, MAX_LANES, moveTape, TAPE_ENTRY } from "../expand-objects.js";
-import type { Spot } from "../expand-objects.js";
-import { Counting } from "../optimise/counting.js";
+import { hostName, MAX_LANES, moveTape, TAPE_ENTRY } from "../passes/expand-objects.js";
+import type { Spot } from "../passes/expand-objects.js";
+import { Counting } from "../passes/counting.js";
 import { isUniform } from "./lanes.js";
 import type { Lanes, Spread, Varying } from "./lanes.js";
 import { LaneMemory } from "./memory.js";
@@ -31,7 +31,9 @@ export class Widener {
     private readonly recorded: ReadonlyMap<Instruction, Spot[]>,
   ) {
     this.memory = new LaneMemory(lanes);
-    this.wide = new Map([...plan.transient].map((it) => [it, { ...it, stride: it.stride * lanes.width }]));
+    this.wide = new Map(
+      [...plan.transient].map((it) => [it, { ...it, stride: it.stride * lanes.width }]),
+    );
   }
 
   readonly of = (value: Value): Spread => this.known.get(value) ?? value;
@@ -49,13 +51,17 @@ export class Widener {
 
   /** The values that `variables` are kept in. */
   flatten(variables: readonly Value[], given: readonly Spread[]): Value[] {
-    return variables.flatMap((it, k) => (this.plan.variance.has(it) ? this.lanes.parts(given[k], it.type) : (given[k] as Value)));
+    return variables.flatMap((it, k) =>
+      this.plan.variance.has(it) ? this.lanes.parts(given[k], it.type) : (given[k] as Value),
+    );
   }
 
   unflatten(variables: readonly Value[], flat: readonly Value[]): Spread[] {
     const rest = [...flat];
     return variables.map((it) =>
-      this.plan.variance.has(it) ? this.lanes.fromParts(rest.splice(0, this.lanes.partTypes(it.type).length)) : rest.shift()!,
+      this.plan.variance.has(it)
+        ? this.lanes.fromParts(rest.splice(0, this.lanes.partTypes(it.type).length))
+        : rest.shift()!,
     );
   }
 
@@ -66,7 +72,8 @@ export class Widener {
     if (it.op === "push" || it.op === "pop") return this.tape(it, args[0]);
     if (it.op === "get" || it.op === "set" || it.op === "add") return this.access(it, args);
     if (args.every(isUniform)) {
-      const operation = "layout" in it ? { ...it, layout: this.wide.get(it.layout) ?? it.layout } : it;
+      const operation =
+        "layout" in it ? { ...it, layout: this.wide.get(it.layout) ?? it.layout } : it;
       return lanes.builder.add(operation, args, it.results);
     }
     if (isPresumedAlike(it)) return [this.presumeAlike(it, args[0])];
@@ -79,7 +86,9 @@ export class Widener {
 
   private presumeAlike(it: Instruction, operand: Spread): Value {
     const { builder } = this.lanes;
-    const each = this.lanes.scalars(operand, it.args[0].type).map((arg) => builder.value(it, [arg], it.results[0]));
+    const each = this.lanes
+      .scalars(operand, it.args[0].type)
+      .map((arg) => builder.value(it, [arg], it.results[0]));
     const agreements = each.slice(1).map((other) => builder.compute("int.eq", other, each[0]));
     builder.guard(agreements.reduce((all, next) => builder.compute("flag.and", all, next)));
     return each[0];
@@ -88,13 +97,19 @@ export class Widener {
   private guard(flag: Varying): void {
     const { lanes, mask } = this;
     const holds = mask ? lanes.compute("flag.or", lanes.compute("flag.not", mask), flag) : flag;
-    const flags = holds.scalars ?? [lanes.builder.compute("vector.all", lanes.reduce("vector.and", holds.vectors!))];
+    const flags = holds.scalars ?? [
+      lanes.builder.compute("vector.all", lanes.reduce("vector.and", holds.vectors!)),
+    ];
     for (const it of flags) lanes.builder.guard(it);
   }
 
   private math(name: string, args: Spread[]): Varying {
     const { lanes, memory } = this;
-    const spots = (k: number): Spot[] => lanes.each((lane) => ({ base: address(0), offset: ADDRESS.math + 8 * (MAX_LANES * k + lane) }));
+    const spots = (k: number): Spot[] =>
+      lanes.each((lane) => ({
+        base: address(0),
+        offset: ADDRESS.math + 8 * (MAX_LANES * k + lane),
+      }));
     args.forEach((arg, k) => memory.store(spots(k), arg, "real"));
     lanes.builder.add({ op: "host", name: hostName(name, args.length) }, [address(lanes.width)]);
     return memory.load(spots(0), "real");
@@ -106,7 +121,12 @@ export class Widener {
     const copy = this.copies.find(({ scratch }) => scratch.place === place);
     const wide = copy?.layout ?? this.wide.get(place.layout);
     const isOnce = wide ? !this.plan.variance.has(place) : it.op === "get" && args.every(isUniform);
-    if (isOnce) return this.lanes.builder.add({ ...it, place: { ...place, layout: wide ?? place.layout } }, args as Value[], it.results);
+    if (isOnce)
+      return this.lanes.builder.add(
+        { ...it, place: { ...place, layout: wide ?? place.layout } },
+        args as Value[],
+        it.results,
+      );
     const items = { place, wide, object: copy?.object ?? given, index, mask: this.mask };
     const isSeen = this.seen.some((other) => other.place === place && other.args[1] === it.args[1]);
     this.seen = [...this.seen, it];
@@ -120,7 +140,10 @@ export class Widener {
     const { lanes, memory } = this;
     const [subject] = [...it.args, ...it.results];
     const shared = this.recorded.get(it);
-    if (shared) return it.op === "pop" ? [memory.load(shared, subject.type)] : (memory.store(shared, pushed, subject.type), []);
+    if (shared)
+      return it.op === "pop"
+        ? [memory.load(shared, subject.type)]
+        : (memory.store(shared, pushed, subject.type), []);
     const isVarying = this.plan.variance.has(it.cell);
     const types = isVarying ? lanes.partTypes(subject.type) : [subject.type];
     // A lone entry takes a vector's room, so that the vectors after it stay aligned.
@@ -128,7 +151,9 @@ export class Widener {
     const base = moveTape(lanes.builder, it.op === "push" ? bytes : -bytes);
     const at = (k: number): { offset: number } => ({ offset: (k * bytes) / types.length });
     if (it.op === "pop") {
-      const parts = types.map((type, k) => lanes.builder.value({ op: "load", ...at(k) }, [base], { ...subject, type }));
+      const parts = types.map((type, k) =>
+        lanes.builder.value({ op: "load", ...at(k) }, [base], { ...subject, type }),
+      );
       return [isVarying ? lanes.fromParts(parts) : parts[0]];
     }
     const parts = isVarying ? lanes.parts(pushed, subject.type) : [pushed as Value];
@@ -145,11 +170,20 @@ export class Widener {
     }
     // With both arms on one tape, the arm that was recorded last must be undone first.
     const latest = blocks.map((arm) =>
-      Math.max(-1, ...instructionsIn([arm]).map((inner) => (inner.op === "pop" ? this.plan.cells.indexOf(inner.cell) : -1))),
+      Math.max(
+        -1,
+        ...instructionsIn([arm]).map((inner) =>
+          inner.op === "pop" ? this.plan.cells.indexOf(inner.cell) : -1,
+        ),
+      ),
     );
     const yields: Spread[][] = [];
     for (const side of latest[1] > latest[0] ? [1, 0] : [0, 1])
-      yields[side] = this.underMask(side === 0 ? flag : lanes.compute("flag.not", flag), blocks[side], results);
+      yields[side] = this.underMask(
+        side === 0 ? flag : lanes.compute("flag.not", flag),
+        blocks[side],
+        results,
+      );
     return results.map(({ type }, k) => lanes.select(flag, yields[0][k], yields[1][k], type));
   }
 
@@ -157,9 +191,18 @@ export class Widener {
     const { lanes, mask: outer } = this;
     if (arm.body.every(isPure)) return this.inline(arm);
     this.mask = outer ? lanes.compute("flag.and", outer, flag) : flag;
-    const isNeeded = lanes.builder.compute("vector.any", lanes.reduce("vector.or", lanes.vectors(this.mask)));
-    const idle = results.flatMap(({ type }) => lanes.partTypes(type).map((part) => constant(part, 0)));
-    const flat = lanes.builder.branch(isNeeded, () => this.flatten(results, this.inline(arm)), () => idle);
+    const isNeeded = lanes.builder.compute(
+      "vector.any",
+      lanes.reduce("vector.or", lanes.vectors(this.mask)),
+    );
+    const idle = results.flatMap(({ type }) =>
+      lanes.partTypes(type).map((part) => constant(part, 0)),
+    );
+    const flat = lanes.builder.branch(
+      isNeeded,
+      () => this.flatten(results, this.inline(arm)),
+      () => idle,
+    );
     this.mask = outer;
     return this.unflatten(results, flat);
   }
@@ -171,12 +214,20 @@ export class Widener {
     // A counter that starts apart in each lane moves alike, so only its common part is carried.
     const { steps } = new Counting(it);
     const own = it.params.map((param, k) =>
-      variance.has(param) && steps[k] && !variance.has(steps[k].size) ? lanes.terms(args[k]).scalars : undefined,
+      variance.has(param) && steps[k] && !variance.has(steps[k].size)
+        ? lanes.terms(args[k]).scalars
+        : undefined,
     );
     const variables = it.params.map((param, k) => (own[k] ? constant("int", 0) : param));
-    const pack = (given: Spread[]): Value[] => this.flatten(variables, given.map((value, k) => (own[k] ? lanes.terms(value).common : value)));
+    const pack = (given: Spread[]): Value[] =>
+      this.flatten(
+        variables,
+        given.map((value, k) => (own[k] ? lanes.terms(value).common : value)),
+      );
     const unpack = (flat: Value[]): Spread[] =>
-      this.unflatten(variables, flat).map((value, k) => (own[k] ? { common: value as Value, scalars: own[k] } : value));
+      this.unflatten(variables, flat).map((value, k) =>
+        own[k] ? { common: value as Value, scalars: own[k] } : value,
+      );
     const results = lanes.builder.loop(
       { ...it, worth: (it.worth ?? 0) * lanes.width },
       pack(args),
@@ -190,7 +241,12 @@ export class Widener {
   }
 
   /** Runs the tail for one lane, from the recurrences' values `before`. */
-  runTail(lane: number, recurrences: readonly Value[], before: readonly Value[], next: readonly Value[]): Value[] {
+  runTail(
+    lane: number,
+    recurrences: readonly Value[],
+    before: readonly Value[],
+    next: readonly Value[],
+  ): Value[] {
     const copier = new Copier(this.lanes.builder);
     for (const value of [...this.plan.tail.flatMap((it) => it.args), ...next])
       copier.bind([value], [this.lanes.scalars(this.of(value), value.type)[lane]]);

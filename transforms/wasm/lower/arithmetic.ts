@@ -52,13 +52,16 @@ export class Arithmetic extends Numbers {
     const { builder } = this;
     if (operator === ">" || operator === ">=")
       return this.compare(operator === ">" ? "<" : "<=", b, a, isTest);
-    const name = operator === "<" ? "lt" : operator === "<=" ? "le" : operator[0] === "!" ? "ne" : "eq";
+    const name =
+      operator === "<" ? "lt" : operator === "<=" ? "le" : operator[0] === "!" ? "ne" : "eq";
     if (a.whole && b.whole) return builder.compute(`int.${name}`, a.whole.value, b.whole.value);
     const counter = a.whole ?? b.whole;
     const isCounted = isTest && counter?.size === CARRIED && (name === "lt" || name === "le");
     if (!isCounted) return builder.compute(`real.${name}`, a.real, b.real);
     const [left, right] =
-      name === "lt" ? (["real.floor", "real.ceil"] as const) : (["real.ceil", "real.floor"] as const);
+      name === "lt"
+        ? (["real.floor", "real.ceil"] as const)
+        : (["real.ceil", "real.floor"] as const);
     return builder.compute(`int.${name}`, this.rounded(a, left), this.rounded(b, right));
   }
 
@@ -105,7 +108,11 @@ export class Arithmetic extends Numbers {
         return made(sum, a.size + b.size, a.mayBeMinusZero && b.mayBeMinusZero);
       }
       case "-":
-        return made(builder.compute("int.sub", a.value, b.value), a.size + b.size, a.mayBeMinusZero);
+        return made(
+          builder.compute("int.sub", a.value, b.value),
+          a.size + b.size,
+          a.mayBeMinusZero,
+        );
       case "*": {
         const isSigned = isPositive(a) ? b.mayBeMinusZero : !isPositive(b) || a.mayBeMinusZero;
         return made(builder.compute("int.mul", a.value, b.value), a.size * b.size, isSigned);

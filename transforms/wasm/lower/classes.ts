@@ -130,7 +130,10 @@ export class Classes {
       case "record":
         return args.forEach((field, k) => this.hold(result, it.keys[k]!, field));
       case "allocate":
-        if (!this.flat.filled.has(result) && result.type.shapes.some(({ kind }) => kind !== "typed"))
+        if (
+          !this.flat.filled.has(result) &&
+          result.type.shapes.some(({ kind }) => kind !== "typed")
+        )
           this.mark(result, "holey");
         return;
       case "view":

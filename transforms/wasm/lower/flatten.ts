@@ -87,7 +87,9 @@ class Flattener {
     const { builder } = this;
     const length = builder.length(list);
     const position = (bound: Operand, fallback: Operand): Operand =>
-      isConstant(bound, undefined) ? fallback : builder.compute("position", bound, length, fallback);
+      isConstant(bound, undefined)
+        ? fallback
+        : builder.compute("position", bound, length, fallback);
     const [start, end] = [position(from, ZERO), position(to, length)];
     if (start === ZERO) return [start, end];
     return [start, builder.compute("Math.max", builder.compute("-", end, start), 0)];
@@ -100,7 +102,8 @@ class Flattener {
   private fill(list: Operand, value: Operand, bounds: Operand[]): void {
     const { builder } = this;
     const last = builder.body.findLast((it) => it.op !== "push" && it.op !== "compute");
-    if (last?.op === "allocate" && last.results[0] === list && bounds.length === 0) this.filled.add(list);
+    if (last?.op === "allocate" && last.results[0] === list && bounds.length === 0)
+      this.filled.add(list);
     const [start, count] = this.extent(list, bounds);
     this.each(count, (index) => builder.store(list, builder.compute("+", start, index), value));
   }
@@ -111,7 +114,11 @@ class Flattener {
     const copy = builder.value({ op: "allocate" }, [count], type);
     this.filled.add(copy);
     this.each(builder.length(copy), (index) => {
-      const item = builder.load(list, builder.compute("+", start, index), typeAt(list.type, undefined));
+      const item = builder.load(
+        list,
+        builder.compute("+", start, index),
+        typeAt(list.type, undefined),
+      );
       builder.store(copy, index, item);
     });
     return copy;

@@ -21,11 +21,16 @@ const NEEDED: Partial<Record<Instruction["op"], number[]>> = {
 };
 
 /** The constant that a loop adds to a carried value in each pass, if that is an integer. */
-export function stepOf({ params, blocks: [, pass] }: Instruction, position: number): number | undefined {
+export function stepOf(
+  { params, blocks: [, pass] }: Instruction,
+  position: number,
+): number | undefined {
   const step = pass.body.find((it) => it.results[0] === pass.yields[position]);
   if (step?.op !== "compute" || step.args[0] !== params[position]) return undefined;
   const size = numberOf(step.args[1]);
-  return (step.operator === "+" || step.operator === "-") && Number.isInteger(size) ? size : undefined;
+  return (step.operator === "+" || step.operator === "-") && Number.isInteger(size)
+    ? size
+    : undefined;
 }
 
 /** Holds values, and the cells of the tape that they go through. */
@@ -62,7 +67,8 @@ export function findIntegers(root: Fn): Set<object> {
     }
   };
   for (const fn of functionsFrom(root)) walk(fn.block, visit);
-  for (const integer of integers) for (const source of sources.get(integer) ?? []) integers.add(source);
+  for (const integer of integers)
+    for (const source of sources.get(integer) ?? []) integers.add(source);
   return integers;
 }
 

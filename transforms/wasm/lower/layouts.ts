@@ -79,7 +79,9 @@ export class Layouts {
       throw new Unfit("it hands on an object that could not be made again from its contents");
     const isWritten = traits.has("written") || undefined;
     if (kinds.has("record")) {
-      const fields = [...places].map(([key, held]) => [key as string, this.contentOf(find(held))] as const);
+      const fields = [...places].map(
+        ([key, held]) => [key as string, this.contentOf(find(held))] as const,
+      );
       return { fields, isWritten };
     }
     const held = places.get(ITEMS);

@@ -54,21 +54,31 @@ class Lowering {
     this.values = new Values(new Classes(flat), new Layouts(), findIntegers(flat.root));
     this.objects = new Objects(this.values, flat.filled);
     this.shared = findSharedCells(flat.root);
-    walkDeeply(flat.root.block.body, (it) => it.op === "global" && this.globals.set(it.spelling, it));
+    walkDeeply(
+      flat.root.block.body,
+      (it) => it.op === "global" && this.globals.set(it.spelling, it),
+    );
   }
 
   run(): Lowered {
     const { root, values, crossing } = this;
     const { builder, classes, layouts } = values;
     const block = builder.block(() => {
-      root.params.forEach((param, k) => values.defineStored(param, this.input(k, classes.of(param))));
+      root.params.forEach((param, k) =>
+        values.defineStored(param, this.input(k, classes.of(param))),
+      );
       this.enter(root).forEach((operand, k) =>
-        builder.add({ op: "store", offset: ADDRESS.slots + 8 * k }, [address(0), values.stored(operand)]),
+        builder.add({ op: "store", offset: ADDRESS.slots + 8 * k }, [
+          address(0),
+          values.stored(operand),
+        ]),
       );
       return [];
     });
     const globals = [...this.globals.values()];
-    const inputs = [...root.params, ...globals.map((it) => it.results[0])].map((it) => classes.of(it));
+    const inputs = [...root.params, ...globals.map((it) => it.results[0])].map((it) =>
+      classes.of(it),
+    );
     const outputs = root.block.yields.map((operand) => classes.of(operand));
     const hasNumbers = (groups: Class[]): true | undefined =>
       groups.some(({ sort }) => sort !== "object") || undefined;
@@ -80,7 +90,13 @@ class Lowering {
       pushes: hasNumbers(crossing.push),
     };
     const kernel = { name: root.name, params: [], results: [], block };
-    return { root: kernel, globals, signature, sharesTape: this.shared.size > 0, bounds: findBounds(root) };
+    return {
+      root: kernel,
+      globals,
+      signature,
+      sharesTape: this.shared.size > 0,
+      bounds: findBounds(root),
+    };
   }
 
   private input(slot: number, group: Class): Value {
@@ -92,7 +108,10 @@ class Lowering {
   private enter({ block }: List.Fn): List.Operand[] {
     const first = this.root.params.length;
     this.loaded = new Map(
-      [...this.globals.keys()].map((name, k) => [name, this.input(first + k, this.values.classes.under(name))]),
+      [...this.globals.keys()].map((name, k) => [
+        name,
+        this.input(first + k, this.values.classes.under(name)),
+      ]),
     );
     return this.block(block);
   }
@@ -118,7 +137,9 @@ class Lowering {
       case "compute":
         return values.define(it.results[0], this.compute(it));
       case "if": {
-        const [then, otherwise] = it.blocks.map((block) => () => this.flow(it.results, this.block(block)));
+        const [then, otherwise] = it.blocks.map(
+          (block) => () => this.flow(it.results, this.block(block)),
+        );
         return this.defineAll(it.results, builder.branch(values.flag(it.args[0]), then, otherwise));
       }
       case "loop":
@@ -127,7 +148,10 @@ class Lowering {
         const { params, block } = it.callee;
         const callee = this.functionFor(it.callee);
         const kinds = block.yields.map((operand) => values.variableFor(operand));
-        return this.defineAll(it.results, builder.add({ op: "call", callee }, this.flow(params, it.args), kinds));
+        return this.defineAll(
+          it.results,
+          builder.add({ op: "call", callee }, this.flow(params, it.args), kinds),
+        );
       }
       case "throw":
         return builder.guard(FALSE);
@@ -141,12 +165,17 @@ class Lowering {
     }
   }
 
-  private compute({ operator, args, results: [result] }: List.InstructionOf<"compute">): Numeric | Value {
+  private compute({
+    operator,
+    args,
+    results: [result],
+  }: List.InstructionOf<"compute">): Numeric | Value {
     const { values } = this;
     const { builder, arithmetic } = values;
     const [a, b, c] = args;
     if (IDENTITIES.includes(operator)) return values.meaningOf(a);
-    if (operator === "select") return builder.select(values.flag(a), values.as(result, b), values.as(result, c));
+    if (operator === "select")
+      return builder.select(values.flag(a), values.as(result, b), values.as(result, c));
     if (operator === "toNumber") return values.number(a);
     if (operator === "truthy") return values.flag(a);
     if (operator === "!") return builder.compute("flag.not", values.flag(a));
@@ -156,7 +185,8 @@ class Lowering {
       return operator.startsWith("!") ? differs : builder.compute("flag.not", differs);
     }
     const numbers = args.map((arg) => values.number(arg));
-    if (isOneOf(operator, COMPARISONS)) return arithmetic.compare(operator, numbers[0], numbers[1], this.isTest);
+    if (isOneOf(operator, COMPARISONS))
+      return arithmetic.compare(operator, numbers[0], numbers[1], this.isTest);
     return arithmetic.apply(operator, numbers, values.integers.has(result));
   }
 
@@ -164,15 +194,19 @@ class Lowering {
   private guardPresent(operand: List.Operand): void {
     const { builder } = this.values;
     const meaning = this.values.meaningOf(operand);
-    if ("real" in meaning && !meaning.whole) builder.guard(builder.compute("real.eq", meaning.real, meaning.real));
+    if ("real" in meaning && !meaning.whole)
+      builder.guard(builder.compute("real.eq", meaning.real, meaning.real));
   }
 
   private differ(a: List.Operand, b: List.Operand): Value {
     const { values } = this;
     if (sortOf(a) === "boolean" && sortOf(b) === "boolean")
       return values.builder.compute("flag.xor", values.flag(a), values.flag(b));
-    const [absent, other] = [a, b].sort((x, y) => Number(y.kind === "constant") - Number(x.kind === "constant"));
-    if (absent.kind !== "constant" || sortOf(absent) !== "none") throw new Unfit("it compares objects");
+    const [absent, other] = [a, b].sort(
+      (x, y) => Number(y.kind === "constant") - Number(x.kind === "constant"),
+    );
+    if (absent.kind !== "constant" || sortOf(absent) !== "none")
+      throw new Unfit("it compares objects");
     return (this.guardPresent(other), TRUE);
   }
 
@@ -191,11 +225,16 @@ class Lowering {
       const yields = this.block(pass);
       const isCounter = (k: number): boolean =>
         params[k].type === "int" && Math.abs(stepOf(it, k) ?? Infinity) <= MAX_UNCHECKED_STEP;
-      const next = it.params.map((param, k) => (isCounter(k) ? values.index(yields[k]) : values.as(param, yields[k])));
+      const next = it.params.map((param, k) =>
+        isCounter(k) ? values.index(yields[k]) : values.as(param, yields[k]),
+      );
       return [...next, values.flag(yields.at(-1)!)];
     };
     const initial = this.flow(it.params, it.args);
-    this.defineAll(it.results, values.builder.loop({ op: "loop", at: it.at?.statement }, initial, testOf, passOf));
+    this.defineAll(
+      it.results,
+      values.builder.loop({ op: "loop", at: it.at?.statement }, initial, testOf, passOf),
+    );
   }
 
   private functionFor(source: List.Fn): Fn {
@@ -232,9 +271,12 @@ class Lowering {
     this.crossing[it.op].push(group);
     if (kind.layout) {
       const layout = address(kind.layout.index);
-      if (popped) values.define(popped, builder.value({ op: "host", name: "popObject" }, [layout], kind));
-      else builder.add({ op: "host", name: "pushObject" }, [layout, values.into(group, kind, pushed)]);
-    } else if (popped) values.defineStored(popped, builder.value({ op: "pop", cell }, [], { type: "real" }));
+      if (popped)
+        values.define(popped, builder.value({ op: "host", name: "popObject" }, [layout], kind));
+      else
+        builder.add({ op: "host", name: "pushObject" }, [layout, values.into(group, kind, pushed)]);
+    } else if (popped)
+      values.defineStored(popped, builder.value({ op: "pop", cell }, [], { type: "real" }));
     else builder.add({ op: "push", cell }, [values.stored(pushed)]);
   }
 }

@@ -24,7 +24,11 @@ export const CARRIED = 2 ** 44;
 
 export function numericConstant(value: number): Numeric {
   if (!Number.isSafeInteger(value)) return { real: real(value) };
-  const whole = { value: int(value + 0), size: Math.abs(value), mayBeMinusZero: Object.is(value, -0) };
+  const whole = {
+    value: int(value + 0),
+    size: Math.abs(value),
+    mayBeMinusZero: Object.is(value, -0),
+  };
   return { real: real(value), whole };
 }
 
@@ -56,7 +60,9 @@ export class Numbers {
     const { builder } = this;
     const { value, size, mayBeMinusZero } = this.whole(number);
     if (size > CARRIED)
-      builder.guard(builder.compute("int.below", builder.compute("int.add", value, CARRIED), 2 * CARRIED));
+      builder.guard(
+        builder.compute("int.below", builder.compute("int.add", value, CARRIED), 2 * CARRIED),
+      );
     if (mayBeMinusZero)
       builder.branch(builder.compute("int.eq", value, 0), () => {
         builder.guard(builder.compute("real.lt", 0, builder.compute("real.div", 1, number.real)));

@@ -36,7 +36,10 @@ export class Objects {
         return values.define(result, this.view(object, values.index(second), values.index(third)));
       case "append": {
         const place = values.layouts.placeIn(group, ITEMS);
-        return void builder.add({ op: "append", place }, [object, this.content(group, place, second)]);
+        return void builder.add({ op: "append", place }, [
+          object,
+          this.content(group, place, second),
+        ]);
       }
       case "removeLast":
         return this.shorten(object, builder.compute("int.sub", this.lengthOf(object), 1));
@@ -88,13 +91,20 @@ export class Objects {
     const object = create(int(layout.isRecord ? keys.length : it.args.length));
     const given = it.op === "record" ? it.keys : [];
     const entries = layout.isRecord
-      ? keys.map((key): [Key, Operand | undefined] => [key, it.args[given.lastIndexOf(key as string)]])
+      ? keys.map((key): [Key, Operand | undefined] => [
+          key,
+          it.args[given.lastIndexOf(key as string)],
+        ])
       : it.args.map((item): [Key, Operand] => [ITEMS, item]);
     entries.forEach(([key, operand], k) => {
       if (!operand && it.op === "record") throw new Unfit("its records differ in their fields");
       const place = layouts.placeIn(group, key);
       const gap = place.holds ? constant("address", 0, place.holds) : real(NaN);
-      builder.add({ op: "set", place }, [object, int(k), operand ? this.content(group, place, operand) : gap]);
+      builder.add({ op: "set", place }, [
+        object,
+        int(k),
+        operand ? this.content(group, place, operand) : gap,
+      ]);
     });
     return object;
   }
@@ -102,7 +112,12 @@ export class Objects {
   /** What a place holds after `operand` has been stored there. */
   private content(group: Class, place: Place, operand: Operand): Value {
     const { values } = this;
-    if (place.holds) return values.into({ ...group, sort: "object" }, { type: "address", layout: place.holds }, operand);
+    if (place.holds)
+      return values.into(
+        { ...group, sort: "object" },
+        { type: "address", layout: place.holds },
+        operand,
+      );
     return this.rounded(group, place, values.number(operand).real, operand);
   }
 
@@ -137,13 +152,17 @@ export class Objects {
     const key = placeKey(it.args);
     const place = values.layouts.placeIn(group, key);
     const spot = this.locate(it, group, key);
-    const get = (): Value => builder.value({ op: "get", place }, spot, { type: place.type, layout: place.holds });
+    const get = (): Value =>
+      builder.value({ op: "get", place }, spot, { type: place.type, layout: place.holds });
     const set = (value: Value): void => void builder.add({ op: "set", place }, [...spot, value]);
     const lengthen = (then?: () => void): void => {
       if (!growsByStores(group)) return;
       const [list, index] = spot;
       builder.branch(builder.compute("int.eq", index, this.lengthOf(list)), () => {
-        builder.add({ op: "resize", layout: place.layout }, [list, builder.compute("int.add", index, 1)]);
+        builder.add({ op: "resize", layout: place.layout }, [
+          list,
+          builder.compute("int.add", index, 1),
+        ]);
         return (then?.(), []);
       });
     };

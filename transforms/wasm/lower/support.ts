@@ -50,7 +50,8 @@ function ownObstacle(it: Instruction): string | undefined {
 }
 
 /** The kernel gives up as soon as it enters such a block, so what the block holds does not matter. */
-export const throws = (body: readonly Instruction[]): boolean => body.some((it) => it.op === "throw");
+export const throws = (body: readonly Instruction[]): boolean =>
+  body.some((it) => it.op === "throw");
 
 /** Why `it` cannot be in a kernel, with its blocks and all that it calls. */
 export function obstacleIn(it: Instruction, seen = new Set<Fn>()): string | undefined {

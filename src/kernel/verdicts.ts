@@ -1,7 +1,7 @@
 // What became of each loop, in words.
-import type { Span } from "../../src/diagnostics.js";
-import { positionOf } from "../../src/report/locate.js";
-import { placeOf } from "../../src/report/render.js";
+import type { Span } from "../diagnostics.js";
+import { positionOf } from "../report/locate.js";
+import { placeOf } from "../report/render.js";
 
 export interface LoopVerdict {
   readonly at?: Span;
@@ -13,7 +13,8 @@ export interface LoopVerdict {
   readonly reason?: string;
 }
 
-const placeText = ({ at }: LoopVerdict): string => (at ? placeOf(positionOf(at)) : "adgen's own code");
+const placeText = ({ at }: LoopVerdict): string =>
+  at ? placeOf(positionOf(at)) : "adgen's own code";
 
 /** Counts loops of the source, each by the best that any of its copies got. */
 export function summarise(name: string, verdicts: readonly LoopVerdict[]): string {
@@ -26,7 +27,11 @@ export function summarise(name: string, verdicts: readonly LoopVerdict[]): strin
 
 export function explain(verdicts: readonly LoopVerdict[]): string[] {
   const lines = verdicts.map((it) => {
-    const where = it.lanes ? `${it.lanes} lanes` : it.isInKernel ? "WebAssembly without lanes" : "TypeScript";
+    const where = it.lanes
+      ? `${it.lanes} lanes`
+      : it.isInKernel
+        ? "WebAssembly without lanes"
+        : "TypeScript";
     return `${placeText(it)}${it.isReverse ? ", reversed" : ""}: ${where}${it.reason ? `, because ${it.reason}` : ""}`;
   });
   return [...new Set(lines)];

@@ -21,7 +21,9 @@ function steadyAppends(counting: Counting): InstructionOf<"append">[] {
         layoutOf(it) !== append.place.layout ||
         (it.op === "header" && it.args[0] === append.args[0] && body.includes(it)),
     );
-  return body.flatMap((it) => (it.op === "append" && counting.isInvariant(it.args[0]) && isAlone(it) ? [it] : []));
+  return body.flatMap((it) =>
+    it.op === "append" && counting.isInvariant(it.args[0]) && isAlone(it) ? [it] : [],
+  );
 }
 
 function presizeLoop(loop: InstructionOf<"loop">, args: Value[], copier: Copier): Value[] {
@@ -50,7 +52,12 @@ function presizeLoop(loop: InstructionOf<"loop">, args: Value[], copier: Copier)
     }
     return yields.map(copier.of).toSpliced(-1, 0, ...lengths);
   };
-  return builder.loop(loop, [...args, ...starts], (params) => copier.bind(loop.params, params).inline(test)[0], pass);
+  return builder.loop(
+    loop,
+    [...args, ...starts],
+    (params) => copier.bind(loop.params, params).inline(test)[0],
+    pass,
+  );
 }
 
 export function presizeLists(block: Block): Block {
@@ -60,7 +67,10 @@ export function presizeLists(block: Block): Block {
     if (it.op !== "append") return undefined;
     const { place } = it;
     const length = builder.header(place.layout, "length", args[0]);
-    builder.add({ op: "resize", layout: place.layout }, [args[0], builder.compute("int.add", length, 1)]);
+    builder.add({ op: "resize", layout: place.layout }, [
+      args[0],
+      builder.compute("int.add", length, 1),
+    ]);
     return builder.add({ op: "set", place }, [args[0], length, args[1]]);
   });
 }

@@ -9,7 +9,8 @@ export function removeUnused(root: Block): void {
   const all = instructionsIn([root]);
   const defined = definitions(all);
   const parents = new Map<Instruction, Instruction>();
-  for (const it of all) for (const { body } of it.blocks) for (const inner of body) parents.set(inner, it);
+  for (const it of all)
+    for (const { body } of it.blocks) for (const inner of body) parents.set(inner, it);
   const kept = new Set<Instruction>();
   const used = new Set<Value>(root.yields);
   const keep = (it: Instruction | undefined): void => {
@@ -31,8 +32,10 @@ export function removeUnused(root: Block): void {
     for (const it of block.body.filter(({ blocks }) => blocks.length > 0)) {
       it.blocks.forEach(sweep);
       const { results } = it;
-      const live = (values: Value[]): Value[] => values.filter((_, k) => !results[k] || used.has(results[k]));
-      for (const inner of it.op === "if" ? it.blocks : [it.blocks[1]]) inner.yields = live(inner.yields);
+      const live = (values: Value[]): Value[] =>
+        values.filter((_, k) => !results[k] || used.has(results[k]));
+      for (const inner of it.op === "if" ? it.blocks : [it.blocks[1]])
+        inner.yields = live(inner.yields);
       if (it.op === "loop") [it.args, it.params] = [live(it.args), live(it.params)];
       it.results = live(results);
     }

@@ -1,11 +1,11 @@
 // From the first stage of the kernel IR to the second: objects and the tape become addresses.
 //
 //   get(a, i)   →   guard(i < length(a)); load(data(a) + 8 * i)
-import type { Builder } from "../../src/kernel/builder.js";
-import { address, int } from "../../src/kernel/ir.js";
-import type { Access, Block, Instruction, Layout, Place, Value } from "../../src/kernel/ir.js";
-import { rewrite } from "../../src/kernel/walk.js";
-import { ADDRESS, FAILURE, HEADER } from "../../src/runtime/kernel-format.js";
+import type { Builder } from "../../../src/kernel/builder.js";
+import { address, int } from "../../../src/kernel/ir.js";
+import type { Access, Block, Instruction, Layout, Place, Value } from "../../../src/kernel/ir.js";
+import { rewrite } from "../../../src/kernel/walk.js";
+import { ADDRESS, FAILURE, HEADER } from "../../../src/runtime/kernel-format.js";
 
 /** The most lanes of any loop. Operand k of a `Math` function starts at `MAX_LANES * k`. */
 export const MAX_LANES = 8;
@@ -18,7 +18,10 @@ export interface Spot {
   readonly offset: number;
 }
 
-export const accessTo = ({ type }: Place, offset: number): Access => ({ offset, isShort: type === "int" });
+export const accessTo = ({ type }: Place, offset: number): Access => ({
+  offset,
+  isShort: type === "int",
+});
 
 /** The name of the host's function for a `Math` function or an operator. */
 export const hostName = (name: string, arity: number): string => `${name}/${arity}`;
@@ -34,22 +37,35 @@ export function advance(builder: Builder, base: Value, count: Value, stride: num
 
 /** Where the first item of `object` is. */
 export function itemsOf(builder: Builder, layout: Layout, object: Value): Spot {
-  return layout.isIndirect ? { base: builder.header(layout, "data", object), offset: 0 } : { base: object, offset: HEADER.size };
+  return layout.isIndirect
+    ? { base: builder.header(layout, "data", object), offset: 0 }
+    : { base: object, offset: HEADER.size };
 }
 
-export function shifted(builder: Builder, { base, offset }: Spot, index: Value, stride: number): Spot {
+export function shifted(
+  builder: Builder,
+  { base, offset }: Spot,
+  index: Value,
+  stride: number,
+): Spot {
   const isSmall = index.constant! >= 0 && index.constant! * stride <= MAX_OFFSET;
-  return isSmall ? { base, offset: offset + index.constant! * stride } : { base: advance(builder, base, index, stride), offset };
+  return isSmall
+    ? { base, offset: offset + index.constant! * stride }
+    : { base: advance(builder, base, index, stride), offset };
 }
 
 export function locate(builder: Builder, layout: Layout, object: Value, index: Value): Spot {
-  if (!layout.isRecord) builder.guard(builder.compute("int.below", index, builder.header(layout, "length", object)));
+  if (!layout.isRecord)
+    builder.guard(builder.compute("int.below", index, builder.header(layout, "length", object)));
   return shifted(builder, itemsOf(builder, layout, object), index, layout.stride);
 }
 
 export function addAt(builder: Builder, { base, offset }: Spot, amount: Value): void {
   const old = builder.value({ op: "load", offset }, [base], amount);
-  builder.add({ op: "store", offset }, [base, builder.compute(amount.type === "real" ? "real.add" : "vector.add", old, amount)]);
+  builder.add({ op: "store", offset }, [
+    base,
+    builder.compute(amount.type === "real" ? "real.add" : "vector.add", old, amount),
+  ]);
 }
 
 /** Gives up unless `lowest` is still on the part of the caller's tape that the kernel has. */
@@ -71,7 +87,10 @@ function allocate(builder: Builder, bytes: Value, layout?: Layout): Value {
   const end = builder.compute("int.add", builder.compute("address.toInt", start), aligned);
   const limit = builder.compute("address.toInt", readWord(builder, ADDRESS.heapEnd));
   builder.guard(builder.compute("int.le", end, limit), FAILURE.heapFull);
-  builder.add({ op: "store", offset: ADDRESS.heapTop }, [address(0), builder.compute("int.toAddress", end)]);
+  builder.add({ op: "store", offset: ADDRESS.heapTop }, [
+    address(0),
+    builder.compute("int.toAddress", end),
+  ]);
   return start;
 }
 
@@ -81,13 +100,20 @@ function bytesFor(builder: Builder, { stride }: Layout, length: Value): Value {
 }
 
 /** The header of a new object never changes what an older one shows, so these are plain stores. */
-function newObject(builder: Builder, layout: Layout, length: Value, bytes: Value, data?: Value): Value {
+function newObject(
+  builder: Builder,
+  layout: Layout,
+  length: Value,
+  bytes: Value,
+  data?: Value,
+): Value {
   const object = allocate(builder, builder.compute("int.add", bytes, HEADER.size), layout);
   const store = (offset: number, value: Value): unknown =>
     builder.add({ op: "store", offset, isShort: value.type === "int" }, [object, value]);
   store(HEADER.length, length);
   store(HEADER.origin, int(0));
-  if (layout.isIndirect) store(HEADER.data, data ?? builder.compute("address.add", object, HEADER.size));
+  if (layout.isIndirect)
+    store(HEADER.data, data ?? builder.compute("address.add", object, HEADER.size));
   if (layout.isResized) store(HEADER.capacity, length);
   return object;
 }
@@ -97,7 +123,10 @@ function resize(builder: Builder, layout: Layout, list: Value, length: Value): v
     builder.add({ op: "setHeader", layout, field }, [list, value]);
   const capacity = builder.header(layout, "capacity", list);
   builder.branch(builder.compute("int.lt", capacity, length), () => {
-    const larger = builder.max(builder.max(length, int(4)), builder.compute("int.mul", capacity, 2));
+    const larger = builder.max(
+      builder.max(length, int(4)),
+      builder.compute("int.mul", capacity, 2),
+    );
     const data = allocate(builder, bytesFor(builder, layout, larger));
     const used = advance(builder, address(0), capacity, layout.stride);
     builder.branch(builder.compute("int.lt", 0, capacity), () =>
@@ -113,7 +142,9 @@ function expand(builder: Builder, it: Instruction, args: Value[]): Value[] | und
   const [object, second, third] = args;
   switch (it.op) {
     case "math":
-      args.forEach((arg, k) => builder.add({ op: "store", offset: ADDRESS.math + 8 * MAX_LANES * k }, [address(0), arg]));
+      args.forEach((arg, k) =>
+        builder.add({ op: "store", offset: ADDRESS.math + 8 * MAX_LANES * k }, [address(0), arg]),
+      );
       builder.add({ op: "host", name: hostName(it.name, args.length) }, [address(1)]);
       return builder.add({ op: "load", offset: ADDRESS.math }, [address(0)], it.results);
     case "new": {
@@ -121,11 +152,20 @@ function expand(builder: Builder, it: Instruction, args: Value[]): Value[] | und
       const made = newObject(builder, it.layout, args[0], bytes);
       const items = builder.compute("address.add", made, HEADER.size);
       if (it.fill !== undefined)
-        builder.add({ op: "fillBytes" }, [items, address(it.fill), builder.compute("int.toAddress", bytes)]);
+        builder.add({ op: "fillBytes" }, [
+          items,
+          address(it.fill),
+          builder.compute("int.toAddress", bytes),
+        ]);
       return [made];
     }
     case "view": {
-      const data = advance(builder, builder.header(it.layout, "data", object), second, it.layout.stride);
+      const data = advance(
+        builder,
+        builder.header(it.layout, "data", object),
+        second,
+        it.layout.stride,
+      );
       return [newObject(builder, it.layout, third, int(0), data)];
     }
     case "resize":
@@ -136,7 +176,11 @@ function expand(builder: Builder, it: Instruction, args: Value[]): Value[] | und
       const spot = locate(builder, it.place.layout, object, second);
       const access = accessTo(it.place, spot.offset);
       if (it.op === "add") return (addAt(builder, spot, third), []);
-      return builder.add({ op: it.op === "get" ? "load" : "store", ...access }, [spot.base, ...args.slice(2)], it.results);
+      return builder.add(
+        { op: it.op === "get" ? "load" : "store", ...access },
+        [spot.base, ...args.slice(2)],
+        it.results,
+      );
     }
     case "push":
       return builder.add({ op: "store", offset: 0 }, [moveTape(builder, TAPE_ENTRY), args[0]]);

@@ -46,15 +46,23 @@ export class Counting {
     const bound = copyOf(this.count!.bound);
     const [low, high] = step > 0 ? [start[position], bound] : [bound, start[position]];
     const size = Math.abs(step);
-    const span = builder.compute("int.add", builder.compute("int.sub", high, low), size - Number(!isInclusive));
+    const span = builder.compute(
+      "int.add",
+      builder.compute("int.sub", high, low),
+      size - Number(!isInclusive),
+    );
     return size === 1 ? span : builder.compute("int.div", builder.max(span, int(0)), size);
   }
 
   private findStep(param: Value, next: Value): Step | undefined {
     const it = this.defined.get(next);
-    if (it?.op !== "compute" || (it.operator !== "int.add" && it.operator !== "int.sub")) return undefined;
-    const [from, size] = it.operator === "int.add" && it.args[1] === param ? it.args.toReversed() : it.args;
-    return from === param && this.isInvariant(size) ? { size, isSubtracted: it.operator === "int.sub" } : undefined;
+    if (it?.op !== "compute" || (it.operator !== "int.add" && it.operator !== "int.sub"))
+      return undefined;
+    const [from, size] =
+      it.operator === "int.add" && it.args[1] === param ? it.args.toReversed() : it.args;
+    return from === param && this.isInvariant(size)
+      ? { size, isSubtracted: it.operator === "int.sub" }
+      : undefined;
   }
 
   private findCount(): Count | undefined {

@@ -21,11 +21,15 @@ export function transientLayouts(loop: Instruction): Set<Layout> {
   if (inside.some((it) => it.op === "call" || it.op === "host")) return new Set();
   const transient = new Set(inside.flatMap((it) => (it.op === "new" ? [it.layout] : [])));
   const [defined, cells] = [definitions(inside), innerCells(inside)];
-  const outer = inside.flatMap(operandsOf).filter((it) => it.constant === undefined && !defined.has(it));
-  const recorded = inside.flatMap((it) => ("cell" in it && !cells.has(it.cell) ? [...it.args, ...it.results] : []));
+  const outer = inside
+    .flatMap(operandsOf)
+    .filter((it) => it.constant === undefined && !defined.has(it));
+  const recorded = inside.flatMap((it) =>
+    "cell" in it && !cells.has(it.cell) ? [...it.args, ...it.results] : [],
+  );
   for (const { layout } of [...loop.params, ...outer, ...recorded]) transient.delete(layout!);
   const places = inside.flatMap((it) => ("place" in it ? [it.place] : []));
-  for (let size = Infinity; transient.size < size; ) {
+  for (let size = Infinity; transient.size < size;) {
     size = transient.size;
     for (const { layout, holds } of places) if (!transient.has(layout)) transient.delete(holds!);
   }

@@ -30,7 +30,8 @@ export function settleDoubts(root: Fn): void {
       it.results.forEach((result, k) => link(result, it.callee.block.yields[k]));
     } else for (const value of [...it.results, ...it.params]) link(value, ...sourcesOf(it, value));
   }
-  for (const target of examined) for (const source of sources.get(target) ?? []) examined.add(source);
+  for (const target of examined)
+    for (const source of sources.get(target) ?? []) examined.add(source);
 
   for (const fn of functions)
     fn.block = rewrite(fn.block, (it, args, { builder }) => {

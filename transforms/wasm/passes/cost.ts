@@ -1,13 +1,13 @@
 // Rough running times, in processor cycles. They choose between ways of running a loop when compiling,
 // and between WebAssembly and TypeScript when running.
-import { address, int } from "../../src/kernel/ir.js";
-import type { Block, Fn, Instruction, InstructionOf, Value } from "../../src/kernel/ir.js";
-import { OPERATORS } from "../../src/kernel/operators.js";
-import { functionsFrom, instructionsIn, rewrite } from "../../src/kernel/walk.js";
-import type { Copier } from "../../src/kernel/walk.js";
-import { ADDRESS, CALL_COST } from "../../src/runtime/kernel-format.js";
+import { address, int } from "../../../src/kernel/ir.js";
+import type { Block, Fn, Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
+import { OPERATORS } from "../../../src/kernel/operators.js";
+import { functionsFrom, instructionsIn, rewrite } from "../../../src/kernel/walk.js";
+import type { Copier } from "../../../src/kernel/walk.js";
+import { ADDRESS, CALL_COST } from "../../../src/runtime/kernel-format.js";
 import { readWord } from "./expand-objects.js";
-import { Counting } from "./optimise/counting.js";
+import { Counting } from "./counting.js";
 
 /** For a loop whose count is not a constant. */
 export const USUAL_PASSES = 32;
@@ -40,7 +40,11 @@ function costOf(it: Instruction, costs: Costs): number {
 function ownCost({ body }: Block, costs: Costs): number {
   return body.reduce((sum, it) => {
     const arms = it.op === "if" ? it.blocks.map((arm) => ownCost(arm, costs)) : [0];
-    return sum + costOf(it, costs) + (Math.max(...arms) + Math.min(...arms)) / (Math.min(...arms) > 0 ? 2 : 1);
+    return (
+      sum +
+      costOf(it, costs) +
+      (Math.max(...arms) + Math.min(...arms)) / (Math.min(...arms) > 0 ? 2 : 1)
+    );
   }, 0);
 }
 
@@ -67,7 +71,9 @@ function loopsIn({ body }: Block): InstructionOf<"loop">[] {
 }
 
 function totalOver(block: Block, perPass: (loop: InstructionOf<"loop">) => number): number {
-  const totals = loopsIn(block).map((it) => (it.passes ?? USUAL_PASSES) * (perPass(it) + totalOver(it.blocks[1], perPass)));
+  const totals = loopsIn(block).map(
+    (it) => (it.passes ?? USUAL_PASSES) * (perPass(it) + totalOver(it.blocks[1], perPass)),
+  );
   return totals.reduce((sum, total) => sum + total, 0);
 }
 
@@ -75,14 +81,19 @@ function totalOver(block: Block, perPass: (loop: InstructionOf<"loop">) => numbe
 export const kernelCost = (block: Block): number =>
   ownCost(block, IN_KERNEL) + totalOver(block, (loop) => passCost(loop, IN_KERNEL));
 
-const savingOf = (loop: InstructionOf<"loop">): number => (loop.worth ?? 0) - passCost(loop, IN_KERNEL);
+const savingOf = (loop: InstructionOf<"loop">): number =>
+  (loop.worth ?? 0) - passCost(loop, IN_KERNEL);
 
 /** Whether some sizes would make the kernel faster than TypeScript. */
 export function maySave(root: Fn): boolean {
   const functions = functionsFrom(root);
-  const loops = instructionsIn(functions.map((fn) => fn.block)).flatMap((it) => (it.op === "loop" ? [it] : []));
+  const loops = instructionsIn(functions.map((fn) => fn.block)).flatMap((it) =>
+    it.op === "loop" ? [it] : [],
+  );
   const isFixed = functions.length === 1 && loops.every((it) => it.passes !== undefined);
-  return isFixed ? totalOver(root.block, savingOf) > CALL_COST : loops.some((it) => savingOf(it) > 0);
+  return isFixed
+    ? totalOver(root.block, savingOf) > CALL_COST
+    : loops.some((it) => savingOf(it) > 0);
 }
 
 /** Notes on each loop of the first stage what it would cost in TypeScript, and its count if that is constant. */
@@ -97,7 +108,9 @@ export function appraiseLoops(block: Block): Block {
 
 /** Has the code add up what it saves as it runs, and note how high the tape gets. */
 export function addMeters(block: Block): Block {
-  return rewrite(block, (it, args, copier) => (it.op === "loop" ? meter(it, args, copier) : undefined));
+  return rewrite(block, (it, args, copier) =>
+    it.op === "loop" ? meter(it, args, copier) : undefined,
+  );
 }
 
 function meter(loop: InstructionOf<"loop">, args: Value[], copier: Copier): Value[] {
@@ -109,12 +122,20 @@ function meter(loop: InstructionOf<"loop">, args: Value[], copier: Copier): Valu
     loop,
     count ? args : [...args, int(0)],
     (params) => copier.bind(loop.params, params).inline(test)[0],
-    (params) => copier.inline(pass).toSpliced(-1, 0, ...(count ? [] : [builder.compute("int.add", params.at(-1)!, 1)])),
+    (params) =>
+      copier
+        .inline(pass)
+        .toSpliced(-1, 0, ...(count ? [] : [builder.compute("int.add", params.at(-1)!, 1)])),
   );
-  const span = count ? builder.compute("int.sub", results[count.position], args[count.position]) : results.at(-1)!;
+  const span = count
+    ? builder.compute("int.sub", results[count.position], args[count.position])
+    : results.at(-1)!;
   const word = { offset: ADDRESS.saving };
   const saved = builder.value({ op: "load", ...word }, [address(0)], { type: "int" });
-  builder.add({ op: "store", ...word }, [address(0), builder.compute("int.add", saved, builder.compute("int.mul", span, sixteenths))]);
+  builder.add({ op: "store", ...word }, [
+    address(0),
+    builder.compute("int.add", saved, builder.compute("int.mul", span, sixteenths)),
+  ]);
   const moves = instructionsIn([pass]).flatMap((it) => (it.op === "moveTape" ? [it.bytes] : []));
   if (moves.length > 0 && moves.every((bytes) => bytes > 0)) {
     const top = builder.value({ op: "moveTape", bytes: 0 }, [], { type: "address" });

@@ -39,11 +39,14 @@ function takeInvariants(loop: Instruction): Instruction[] {
   const builder = new Builder();
   const [test, pass] = loop.blocks;
   const isEntered = (): Value | undefined =>
-    test.body.every(isSteady) ? new Copier(builder).bind(loop.params, loop.args).inline(test)[0] : undefined;
+    test.body.every(isSteady)
+      ? new Copier(builder).bind(loop.params, loop.args).inline(test)[0]
+      : undefined;
   /** `condition` says whether the block runs, where that is known before the loop. */
   const takeFrom = (block: Block, condition: () => Value | undefined): void => {
     block.body = block.body.filter((it) => {
-      const isSafe = it.op === "get" ? it.place.layout.isRecord : it.op !== "if" && it.op !== "guard";
+      const isSafe =
+        it.op === "get" ? it.place.layout.isRecord : it.op !== "if" && it.op !== "guard";
       const runs = isInvariant(it) && (isSafe ? TRUE : condition());
       if (!runs) {
         if (it.op === "if") for (const arm of it.blocks) takeFrom(arm, () => undefined);
@@ -62,10 +65,18 @@ function takeInvariants(loop: Instruction): Instruction[] {
 function addUnder(builder: Builder, condition: Value, it: Instruction): void {
   if (condition.constant === 1) builder.body.push(it);
   else if (it.op === "guard")
-    builder.guard(builder.compute("flag.or", builder.compute("flag.not", condition), it.args[0]), it.failure);
+    builder.guard(
+      builder.compute("flag.or", builder.compute("flag.not", condition), it.args[0]),
+      it.failure,
+    );
   else {
-    const then = builder.block(() => new Copier(builder).inline({ body: [it], yields: it.results }));
-    const otherwise = { body: [], yields: it.results.map(({ type, layout }) => constant(type, 0, layout)) };
+    const then = builder.block(() =>
+      new Copier(builder).inline({ body: [it], yields: it.results }),
+    );
+    const otherwise = {
+      body: [],
+      yields: it.results.map(({ type, layout }) => constant(type, 0, layout)),
+    };
     builder.add({ op: "if" }, [condition], [], [then, otherwise]);
     builder.body.at(-1)!.results = it.results;
   }
