@@ -13,7 +13,7 @@ export class WasmBackEnd {
   private readonly verdicts: LoopVerdict[] = [];
   /** The spelling of each kernel, by its text: modes often have the same ones. */
   private readonly spellings = new Map<string, string>();
-  private readonly kernels: Fn[] = [];
+  private readonly kernels: Compiled[] = [];
 
   constructor(
     private readonly module: ModuleWriter,
@@ -43,7 +43,7 @@ export class WasmBackEnd {
   }
 
   get listing(): string {
-    return this.kernels.map(printKernel).join("\n\n") || this.summary;
+    return this.kernels.map(({ root }) => printKernel(root)).join("\n\n") || this.summary;
   }
 
   private declare(compiled: Compiled): string {
@@ -54,7 +54,7 @@ export class WasmBackEnd {
       const lines = [`const ${spelling} = ${first}`, ...rest].flatMap((line) => line.split("\n"));
       this.module.add({ lines: lines.map((text) => ({ text })), locals: new Set() }, false);
       this.spellings.set(key, spelling);
-      this.kernels.push(compiled.root);
+      this.kernels.push(compiled);
     }
     return this.spellings.get(key)!;
   }

@@ -112,8 +112,7 @@ function newObject(
     builder.add({ op: "store", offset, isShort: value.type === "int" }, [object, value]);
   store(HEADER.length, length);
   store(HEADER.origin, int(0));
-  if (layout.isIndirect)
-    store(HEADER.data, data ?? builder.compute("address.add", object, HEADER.size));
+  store(HEADER.data, data ?? builder.compute("address.add", object, HEADER.size));
   if (layout.isResized) store(HEADER.capacity, length);
   return object;
 }
