@@ -20,8 +20,11 @@ import { spellOutGuards } from "./optimise/spell-out-guards.js";
 import { splitFunctions } from "./optimise/split-functions.js";
 import { isTuning } from "./optimise/tuning.js";
 
-/** `nameOf` adds a function to the module, and `addChecks` those of `--checked` to the code. */
-export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: Fn) => void): Fn {
+/**
+ * `nameOf` adds a function to the module, `addChecks` adds those of `--checked` to the code, and
+ * `offload` gives it kernels in WebAssembly.
+ */
+export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: Fn) => void, offload?: (root: Fn) => void): Fn {
   expandDerivatives(root);
   removeDirectives(root);
   removeRules(root);
@@ -32,6 +35,7 @@ export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: 
     walk(fn.block, (it) => it.op === "linearise" && callLinearise(it, nameOf));
   dropUnspoken(root);
   matchPushes(root);
+  offload?.(root);
   reserveTape(root);
   addChecks?.(root);
   if (isTuning()) for (const pass of [skipUnweighted, spellOutGuards, splitFunctions]) pass(root);

@@ -14,6 +14,8 @@ export class Builder {
   private known = new Map<string, Value[]>();
   /** The keys of `known`, oldest first, so that a block can take its own back. */
   private readonly learnt: string[] = [];
+  /** For each int that is another plus a constant. */
+  private readonly sums = new Map<Value, [base: Value, offset: number]>();
 
   add(
     operation: Operation,
@@ -22,6 +24,29 @@ export class Builder {
     blocks: Block[] = [],
     params: Value[] = [],
   ): Value[] {
+    const isSum = operation.op === "compute" && /^int\.(add|sub)$/.test(operation.operator);
+    const sum = isSum && this.offsetBy(operation.operator === "int.add" ? 1 : -1, args);
+    return sum ? [sum] : this.append(operation, args, kinds, blocks, params);
+  }
+
+  /** An int as a value and a constant that add up to it. */
+  split(value: Value): [base: Value, offset: number] {
+    return value.constant === undefined ? (this.sums.get(value) ?? [value, 0]) : [int(0), value.constant];
+  }
+
+  /** Gives a sum with a constant one form, so that neighbouring indices are seen to be so. */
+  private offsetBy(sign: number, args: Value[]): Value | undefined {
+    const [a, b] = sign > 0 && args[1].constant === undefined ? args.toReversed() : args;
+    if (b.constant === undefined) return undefined;
+    const [base, earlier] = this.split(a);
+    const offset = earlier + sign * b.constant;
+    if (!Number.isSafeInteger(offset)) return undefined;
+    const [sum] = this.append({ op: "compute", operator: "int.add" }, [base, int(offset)], [a]);
+    if (sum !== base) this.sums.set(sum, [base, offset]);
+    return sum;
+  }
+
+  private append(operation: Operation, args: Value[], kinds: readonly Kind[], blocks: Block[] = [], params: Value[] = []): Value[] {
     const folded = resultsWithout(operation, args);
     if (folded) return folded;
     const key = keyOf(operation, args);

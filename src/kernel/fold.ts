@@ -35,7 +35,6 @@ export function fold(operator: Operator, args: readonly Value[]): Value | undefi
     const result = Number(evaluate(args[0].constant!, args[1]?.constant ?? 0)) + 0;
     if (Number.isSafeInteger(result)) return constant(OPERATORS[operator].to, result);
   }
-  if (operator === "int.sub" && args[1].constant === 0) return args[0];
   const special = SPECIAL[operator];
   if (!special) return undefined;
   for (const [k, arg] of args.entries()) {

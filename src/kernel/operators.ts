@@ -10,7 +10,7 @@ export interface Definition {
   readonly cost: number;
 }
 
-const CHEAP = 0.25;
+const CHEAP = 0.2;
 const FLOATING = 0.35;
 
 const from =

@@ -3,9 +3,10 @@
 //   for (…) sum += …   →   out = kernel.accepts(x.length) && kernel.run([x]); if (out) sum = out[0]; else for (…) sum += …
 import { Builder } from "../../src/ir/builder.js";
 import { derivedName } from "../../src/ir/ir.js";
-import type { Block, Fn, Operand, Value } from "../../src/ir/ir.js";
+import type { Block, Fn, Value } from "../../src/ir/ir.js";
 import { opaqueType, runtimeCode, verbatim } from "../../src/ir/runtime-calls.js";
-import { isList, NUMBER } from "../../src/ir/types.js";
+import { isIdentifierName } from "../../src/ir/spelling.js";
+import { isList, mayBe, Primitive } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
 import { substitute } from "../../src/ir/walk.js";
 import type { Content } from "../../src/runtime/kernel-format.js";
@@ -19,32 +20,27 @@ export interface Region {
   readonly compiled: Compiled;
 }
 
-/** The lengths of the lists that can be read from `value` without any risk. */
-function lengthsIn(
-  builder: Builder,
-  compiled: Compiled,
-  value: Operand,
-  content: Content,
-  depth = 2,
-): Operand[] {
-  const { primitives, shapes } = value.type;
-  if (typeof content !== "number" || primitives !== 0 || shapes.length !== 1) return [];
-  if (isList(shapes[0])) return [builder.length(value)];
-  const fields = depth > 0 ? compiled.signature.layouts[content].fields! : [];
-  return fields.flatMap(([key, held]) =>
-    typeof held === "number"
-      ? lengthsIn(builder, compiled, builder.load(value, key), held, depth - 1)
-      : [],
-  );
+const isDeclaredPresent = ({ primitives }: Type): boolean => !(primitives & (Primitive.undefined | Primitive.null));
+
+/** The ways from a value of this type to the lengths of the lists in it that the kernel uses. */
+function lengthPaths(compiled: Compiled, type: Type, content: Content, depth = 2): string[] {
+  const [shape, other] = type.shapes;
+  if (typeof content !== "number" || other || shape.twinOf || !isDeclaredPresent(type)) return [];
+  const dot = mayBe(type, Primitive.missing) ? "?." : ".";
+  if (isList(shape)) return [`${dot}length`];
+  return compiled.signature.layouts[content].fields!.flatMap(([key, held]) => {
+    const slot = shape.slots.get(key);
+    if (depth === 0 || !slot || slot.hidden || slot.optional || !isIdentifierName(key)) return [];
+    return lengthPaths(compiled, slot.type, held, depth - 1).map((path) => dot + key + path);
+  });
 }
 
-/** A number that grows with the work, by which the kernel remembers what was too small for it. */
-function sizeOf(builder: Builder, { fn, compiled }: Region): Operand[] {
-  return fn.params.flatMap((param, k) => {
-    if (compiled.bounds.includes(k) && param.type.primitives === NUMBER.primitives) return [param];
-    return param.type.shapes.some((shape) => shape.twinOf)
-      ? []
-      : lengthsIn(builder, compiled, param, compiled.signature.inputs[k]);
+/** The terms of a number that grows with the work, by which the kernel remembers what was too small for it. */
+function sizeOf({ fn, compiled }: Region): [Value, string][] {
+  return fn.params.flatMap((param, k): [Value, string][] => {
+    const content = compiled.signature.inputs[k];
+    if (content === "number") return compiled.bounds.includes(k) && isDeclaredPresent(param.type) ? [[param, ""]] : [];
+    return lengthPaths(compiled, param.type, content).map((path) => [param, path]);
   });
 }
 
@@ -52,16 +48,14 @@ export function callKernel(region: Region, kernel: string, print: (type: Type) =
   const { block, fn, tape, compiled } = region;
   const { body, yields } = fn.block;
   const builder = new Builder();
-  const size = sizeOf(builder, region);
+  const size = sizeOf(region);
   const inputs = [
     ...fn.params,
     ...compiled.globals.map((it) => builder.value(it, [], it.results[0].type)),
   ];
   const lent = compiled.sharesTape ? [tape!] : [];
-  const marks = (operands: Operand[], between: string): string =>
-    operands.map(() => "#").join(between);
-  const text = `${kernel}.accepts(${marks(size, " + ") || 0}) && ${kernel}.run([${marks(inputs, ", ")}]${lent.map(() => ", #").join("")})`;
-  const outputs = runtimeCode(builder, text, [...size, ...inputs, ...lent], {
+  const text = `${kernel}.accepts(${size.map(([, path]) => `#${path}`).join(" + ") || 0}) && ${kernel}.run([${inputs.map(() => "#").join(", ")}]${lent.map(() => ", #").join("")})`;
+  const outputs = runtimeCode(builder, text, [...size.map(([value]) => value), ...inputs, ...lent], {
     writes: [...inputs, ...lent],
     result: opaqueType("false | unknown[]"),
   });

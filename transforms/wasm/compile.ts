@@ -7,7 +7,7 @@ import type { Block, Fn, Value } from "../../src/kernel/ir.js";
 import { verifyKernel } from "../../src/kernel/verify.js";
 import { functionsFrom } from "../../src/kernel/walk.js";
 import { addMeters, appraiseLoops, maySave } from "./passes/cost.js";
-import { advance, expandObjects } from "./passes/expand-objects.js";
+import { advance } from "./passes/expand-objects.js";
 import { LaneChooser } from "./lanes/choose.js";
 import { lowerRegion } from "./lower/lower.js";
 import type { Lowered } from "./lower/lower.js";
@@ -15,7 +15,7 @@ import { Unfit } from "./lower/support.js";
 import { reuseHeap } from "./passes/lifetimes.js";
 import { presizeLists } from "./passes/presize.js";
 import { settleDoubts } from "./passes/settle-doubts.js";
-import { tidy } from "./passes/tidy.js";
+import { tidy, toAddresses } from "./passes/tidy.js";
 import type { LoopVerdict } from "../../src/kernel/verdicts.js";
 
 export interface Compiled extends Lowered {
@@ -38,7 +38,7 @@ export function compileRegion(region: List.Fn): Compiled {
   settleDoubts(root);
   apply(presizeLists, tidy, reuseHeap);
   for (const fn of functionsFrom(root)) chooser.choose(fn.block);
-  apply(expandObjects, tidy);
+  apply(toAddresses);
   if (!maySave(root)) throw new Unfit("it would be no faster in WebAssembly");
   apply(addMeters);
   verifyKernel(root, "the last pass");

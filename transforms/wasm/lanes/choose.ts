@@ -3,8 +3,8 @@ import { Builder } from "../../../src/kernel/builder.js";
 import type { Block, Instruction, InstructionOf } from "../../../src/kernel/ir.js";
 import { instructionsIn, rewrite } from "../../../src/kernel/walk.js";
 import { kernelCost } from "../passes/cost.js";
-import { expandObjects, MAX_LANES } from "../passes/expand-objects.js";
-import { tidy } from "../passes/tidy.js";
+import { MAX_LANES } from "../passes/expand-objects.js";
+import { toAddresses } from "../passes/tidy.js";
 import type { LoopVerdict } from "../../../src/kernel/verdicts.js";
 import { runGroups } from "./groups.js";
 import { planLanes } from "./plan.js";
@@ -18,7 +18,7 @@ const LEAST_GAIN = 1.15;
 const SHORT_PASS = 24;
 const MAX_INSTRUCTIONS = 800;
 
-const costOf = (block: Block): number => kernelCost(tidy(expandObjects(block)));
+const costOf = (block: Block): number => kernelCost(toAddresses(block));
 
 function widthFor(loop: InstructionOf<"loop">): number {
   const inside = instructionsIn(loop.blocks);
@@ -44,7 +44,7 @@ export class LaneChooser {
     const first = this.verdicts.length;
     this.choose(loop.blocks[1]);
     try {
-      const width = widthFor(loop);
+      const width = widthFor(copy as InstructionOf<"loop">);
       const plan = planLanes(copy, width);
       const builder = new Builder();
       const rest = { ...loop, passes: 0, args: runGroups(builder, plan, this.sites % SITES) };

@@ -114,7 +114,15 @@ export class LaneMemory {
       );
       return { base, offset: offset + (wide ? lane * place.layout.stride : 0) };
     });
-    if (!mask || this.maskLeft(items)) {
+    const indices = lanes.scalars(index, "int");
+    const isUnmasked = !mask || this.maskLeft(items);
+    if (isUnmasked && layout.isRecord) return spots;
+    if (isUnmasked && common.constant !== undefined) {
+      indices.forEach((it, lane) => builder.guard(builder.compute("int.below", it, lengths[lane])));
+      return spots;
+    }
+    if (isUnmasked) {
+      // One check for all lanes, whose limit does not change while only the common part moves.
       const [low, high] = (["min", "max"] as const).map((end) =>
         scalars.reduce((a, b) => builder[end](a, b)),
       );
@@ -127,7 +135,7 @@ export class LaneMemory {
       builder.guard(builder.compute("int.below", builder.compute("int.add", common, low), room));
       return spots;
     }
-    const [flags, indices] = [lanes.scalars(mask, "flag"), lanes.scalars(index, "int")];
+    const flags = lanes.scalars(mask, "flag");
     return spots.map(({ base, offset }, lane) => {
       const reached = builder.select(flags[lane], indices[lane], constant("int", -1));
       const isInside = builder.compute("int.below", reached, lengths[lane]);

@@ -48,10 +48,9 @@ export function shifted(
   index: Value,
   stride: number,
 ): Spot {
-  const isSmall = index.constant! >= 0 && index.constant! * stride <= MAX_OFFSET;
-  return isSmall
-    ? { base, offset: offset + index.constant! * stride }
-    : { base: advance(builder, base, index, stride), offset };
+  const [rest, items] = builder.split(index);
+  if (items < 0 || items * stride > MAX_OFFSET) return { base: advance(builder, base, index, stride), offset };
+  return { base: advance(builder, base, rest, stride), offset: offset + items * stride };
 }
 
 export function locate(builder: Builder, layout: Layout, object: Value, index: Value): Spot {

@@ -1,6 +1,8 @@
 import type { Block } from "../../../src/kernel/ir.js";
 import { rewrite } from "../../../src/kernel/walk.js";
+import { expandObjects } from "./expand-objects.js";
 import { hoistInvariants } from "./hoist.js";
+import { mergeBounds } from "./merge-bounds.js";
 import { removeUnused } from "./remove-unused.js";
 
 /** A copy of `block` that computes nothing twice, too often or in vain. */
@@ -12,3 +14,6 @@ export function tidy(block: Block): Block {
   removeUnused(tidied);
   return tidied;
 }
+
+/** The second stage of `block`, tidied. */
+export const toAddresses = (block: Block): Block => tidy(mergeBounds(tidy(expandObjects(block))));
