@@ -24,7 +24,12 @@ import { isTuning } from "./optimise/tuning.js";
  * `nameOf` adds a function to the module, `addChecks` adds those of `--checked` to the code, and
  * `offload` gives it kernels in WebAssembly.
  */
-export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: Fn) => void, offload?: (root: Fn) => void): Fn {
+export function finish(
+  root: Fn,
+  nameOf: (fn: Fn) => string,
+  addChecks?: (root: Fn) => void,
+  offload?: (root: Fn) => void,
+): Fn {
   expandDerivatives(root);
   removeDirectives(root);
   removeRules(root);
@@ -32,7 +37,12 @@ export function finish(root: Fn, nameOf: (fn: Fn) => string, addChecks?: (root: 
   if (inlineCalls(root, () => false)) cleanUp(root);
   if (isTuning()) mergeUpdates(root);
   for (const fn of functionsFrom(root))
-    walk(fn.block, (it) => it.op === "linearise" && callLinearise(it, nameOf));
+    walk(
+      fn.block,
+      (it) =>
+        it.op === "linearise" &&
+        callLinearise(it, (part) => nameOf(finish(part, nameOf, undefined, offload))),
+    );
   dropUnspoken(root);
   matchPushes(root);
   offload?.(root);
@@ -76,9 +86,9 @@ function matchPushes(root: Fn): void {
 
 const systems = new WeakMap<Fn, string>();
 
-function callLinearise(it: InstructionOf<"linearise">, nameOf: (fn: Fn) => string): void {
+/** `add` finishes a function and adds it to the module. */
+function callLinearise(it: InstructionOf<"linearise">, add: (fn: Fn) => string): void {
   const { label, residual, solver, tolerance, at } = it;
-  const add = (fn: Fn): string => nameOf(finish(fn, nameOf));
   if (!systems.has(residual)) {
     const fields = [
       `name: ${quote(label)}`,

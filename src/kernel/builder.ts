@@ -31,7 +31,9 @@ export class Builder {
 
   /** An int as a value and a constant that add up to it. */
   split(value: Value): [base: Value, offset: number] {
-    return value.constant === undefined ? (this.sums.get(value) ?? [value, 0]) : [int(0), value.constant];
+    return value.constant === undefined
+      ? (this.sums.get(value) ?? [value, 0])
+      : [int(0), value.constant];
   }
 
   /** Gives a sum with a constant one form, so that neighbouring indices are seen to be so. */
@@ -46,7 +48,13 @@ export class Builder {
     return sum;
   }
 
-  private append(operation: Operation, args: Value[], kinds: readonly Kind[], blocks: Block[] = [], params: Value[] = []): Value[] {
+  private append(
+    operation: Operation,
+    args: Value[],
+    kinds: readonly Kind[],
+    blocks: Block[] = [],
+    params: Value[] = [],
+  ): Value[] {
     const folded = resultsWithout(operation, args);
     if (folded) return folded;
     const key = keyOf(operation, args);

@@ -47,8 +47,10 @@ export type Part = "splat" | "low" | "high";
 
 export interface Loop {
   readonly op: "loop";
-  /** Estimates: how often it runs, and the cycles that TypeScript takes for a pass without its inner loops. */
+  /** The count of the loop that it was made from, where that is constant, and its own share of that. */
   readonly passes?: number;
+  readonly share?: number;
+  /** The cycles that TypeScript would take for a pass, without its inner loops. */
   readonly worth?: number;
   readonly at?: Span;
 }

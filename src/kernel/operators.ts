@@ -114,9 +114,10 @@ export const OPERATORS = {
   "vector.any": oneVector("flag", simd(0x53), 1),
   "vector.all": oneVector("flag", simd(0xc3), 1),
   "vector.splat": oneReal("vector", simd(0x14), FLOATING),
-  /** The low lane of each operand, the high lane of each, and the high lane of the first with the low of the second. */
+  /** A lane of each operand: both low, both high, low and high, high and low. */
   "vector.lows": twoVectors("vector", shuffle(0, 2), FLOATING),
   "vector.highs": twoVectors("vector", shuffle(1, 3), FLOATING),
+  "vector.outer": twoVectors("vector", shuffle(0, 3), FLOATING),
   "vector.middle": twoVectors("vector", shuffle(1, 2), FLOATING),
   "vector.low": oneVector("real", [...simd(0x21), 0], 0),
   "vector.high": oneVector("real", [...simd(0x21), 1], FLOATING),

@@ -5,6 +5,7 @@ import type { ModuleWriter } from "../../src/emit/module.js";
 import { relativePath } from "../../src/files/paths.js";
 import { MODES } from "../../src/frontend/tags/modes.js";
 import type { Mode } from "../../src/frontend/tags/modes.js";
+import type { Fn } from "../../src/ir/ir.js";
 import { capitalise } from "../../src/ir/spelling.js";
 import { positionOf } from "../../src/report/locate.js";
 import { reportKinks } from "../checked/kinks.js";
@@ -38,6 +39,7 @@ export function addExports(
   prepared: Prepared,
   after: Observer,
   checkedIn?: string,
+  offload?: (root: Fn) => void,
 ): void {
   const positionText = (at: Span): string => {
     const { file, line, column } = positionOf(at);
@@ -45,7 +47,7 @@ export function addExports(
   };
   const workers =
     checkedIn === undefined
-      ? new Workers(module, prepared, after)
+      ? new Workers(module, prepared, after, undefined, offload)
       : new Workers(module, reportKinks(prepared, positionText), after, (root) =>
           reportNonFinite(root, positionText),
         );

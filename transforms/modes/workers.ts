@@ -48,6 +48,8 @@ export class Workers {
     private readonly after: Observer,
     /** Adds the checks of `--checked` to a finished program. */
     readonly addChecks?: (root: Fn) => void,
+    /** Gives it kernels in WebAssembly. */
+    private readonly offload?: (root: Fn) => void,
   ) {
     this.described = prepared.described;
     this.resultType =
@@ -60,7 +62,13 @@ export class Workers {
 
   /** The workers of a variant of the program. */
   forProgram(root: Fn): Workers {
-    return new Workers(this.module, { ...this.prepared, root }, this.after);
+    return new Workers(
+      this.module,
+      { ...this.prepared, root },
+      this.after,
+      undefined,
+      this.offload,
+    );
   }
 
   private once<T>(key: string, make: () => T): T {
@@ -90,7 +98,7 @@ export class Workers {
     ...leading: string[]
   ): string {
     const { module, described } = this;
-    finish(root, (fn) => module.nameOfFunction(fn), this.addChecks);
+    finish(root, (fn) => module.nameOfFunction(fn), this.addChecks, this.offload);
     const spelling = module.declare(described.name + suffix, isExported);
     const unit = module.emit(
       root,

@@ -24,7 +24,6 @@ export class WasmBackEnd {
 
   /** Gives kernels to a program that is finished but for the room on its tape. */
   readonly offload = (root: Fn): void => {
-    if (this.isChecked) return;
     const { regions, verdicts } = new RegionFinder(root);
     this.verdicts.push(...verdicts);
     const spellings = regions.map(({ compiled }) => this.declare(compiled));

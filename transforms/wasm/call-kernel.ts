@@ -20,7 +20,8 @@ export interface Region {
   readonly compiled: Compiled;
 }
 
-const isDeclaredPresent = ({ primitives }: Type): boolean => !(primitives & (Primitive.undefined | Primitive.null));
+const isDeclaredPresent = ({ primitives }: Type): boolean =>
+  !(primitives & (Primitive.undefined | Primitive.null));
 
 /** The ways from a value of this type to the lengths of the lists in it that the kernel uses. */
 function lengthPaths(compiled: Compiled, type: Type, content: Content, depth = 2): string[] {
@@ -39,7 +40,8 @@ function lengthPaths(compiled: Compiled, type: Type, content: Content, depth = 2
 function sizeOf({ fn, compiled }: Region): [Value, string][] {
   return fn.params.flatMap((param, k): [Value, string][] => {
     const content = compiled.signature.inputs[k];
-    if (content === "number") return compiled.bounds.includes(k) && isDeclaredPresent(param.type) ? [[param, ""]] : [];
+    if (content === "number")
+      return compiled.bounds.includes(k) && isDeclaredPresent(param.type) ? [[param, ""]] : [];
     return lengthPaths(compiled, param.type, content).map((path) => [param, path]);
   });
 }
@@ -55,10 +57,15 @@ export function callKernel(region: Region, kernel: string, print: (type: Type) =
   ];
   const lent = compiled.sharesTape ? [tape!] : [];
   const text = `${kernel}.accepts(${size.map(([, path]) => `#${path}`).join(" + ") || 0}) && ${kernel}.run([${inputs.map(() => "#").join(", ")}]${lent.map(() => ", #").join("")})`;
-  const outputs = runtimeCode(builder, text, [...size.map(([value]) => value), ...inputs, ...lent], {
-    writes: [...inputs, ...lent],
-    result: opaqueType("false | unknown[]"),
-  });
+  const outputs = runtimeCode(
+    builder,
+    text,
+    [...size.map(([value]) => value), ...inputs, ...lent],
+    {
+      writes: [...inputs, ...lent],
+      result: opaqueType("false | unknown[]"),
+    },
+  );
   outputs.name = derivedName("outputs");
   const taken = builder.block(() =>
     yields.map(({ type }, k) =>

@@ -7,6 +7,7 @@ import type { Block, Fn, Value } from "../../src/kernel/ir.js";
 import { verifyKernel } from "../../src/kernel/verify.js";
 import { functionsFrom } from "../../src/kernel/walk.js";
 import { addMeters, appraiseLoops, maySave } from "./passes/cost.js";
+import { delayCalls } from "./passes/delay-calls.js";
 import { advance } from "./passes/expand-objects.js";
 import { LaneChooser } from "./lanes/choose.js";
 import { lowerRegion } from "./lower/lower.js";
@@ -34,7 +35,7 @@ export function compileRegion(region: List.Fn): Compiled {
       fn.block = passes.reduce((block, pass) => pass(block), fn.block);
   };
   verifyKernel(root, "lowering");
-  apply(tidy, appraiseLoops);
+  apply(tidy, delayCalls, appraiseLoops);
   settleDoubts(root);
   apply(presizeLists, tidy, reuseHeap);
   for (const fn of functionsFrom(root)) chooser.choose(fn.block);

@@ -15,7 +15,7 @@ const SITES = 31;
 /** The estimates are rough, and lanes make the code longer. */
 const LEAST_GAIN = 1.15;
 /** A longer pass has enough to do at once without many lanes, and would run out of registers. */
-const SHORT_PASS = 24;
+const SHORT_PASS = 90;
 const MAX_INSTRUCTIONS = 800;
 
 const costOf = (block: Block): number => kernelCost(toAddresses(block));
@@ -47,7 +47,7 @@ export class LaneChooser {
       const width = widthFor(copy as InstructionOf<"loop">);
       const plan = planLanes(copy, width);
       const builder = new Builder();
-      const rest = { ...loop, passes: 0, args: runGroups(builder, plan, this.sites % SITES) };
+      const rest = { ...loop, share: 0, args: runGroups(builder, plan, this.sites % SITES) };
       const body = [...builder.body, rest];
       if (
         LEAST_GAIN * costOf({ body, yields: results }) >

@@ -5,7 +5,6 @@ import type { Builder } from "../../../src/kernel/builder.js";
 import { address, FALSE, real } from "../../../src/kernel/ir.js";
 import type { Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
-import { USUAL_PASSES } from "../passes/cost.js";
 import { guardTape, moveTape, readWord, TAPE_ENTRY } from "../passes/expand-objects.js";
 import type { Spot } from "../passes/expand-objects.js";
 import { Lanes } from "./lanes.js";
@@ -28,7 +27,8 @@ export function runGroups(builder: Builder, plan: Plan, site: number): Value[] {
       ),
     ].reduce((all, next) => builder.compute("flag.and", all, next), overlaps.test(builder, passes));
   };
-  const run = (): Value[] => new Groups(new Lanes(builder, width), plan).run(passes);
+  const run = (): Value[] =>
+    new Groups(new Lanes(builder, width, counting.count!.step > 0), plan).run(passes);
   return builder.branch(
     builder.compute("int.le", width, passes),
     () => builder.branch(isAllowed(), run, () => args, site),
@@ -38,7 +38,7 @@ export function runGroups(builder: Builder, plan: Plan, site: number): Value[] {
 
 class Groups {
   private readonly loop: InstructionOf<"loop">;
-  /** The lane of each pass of a group, and the other way round. Indices rise with the lanes even in a loop that counts down. */
+  /** The lane of each pass of a group, and the other way round. */
   private readonly order: number[];
   private copies: ScratchCopy[] = [];
 
@@ -47,9 +47,7 @@ class Groups {
     private readonly plan: Plan,
   ) {
     this.loop = plan.counting.loop as InstructionOf<"loop">;
-    this.order = lanes.each((lane) =>
-      plan.counting.count!.step > 0 ? lane : lanes.width - 1 - lane,
-    );
+    this.order = lanes.each((lane) => (lanes.isRising ? lane : lanes.width - 1 - lane));
   }
 
   run(passes: Value): Value[] {
@@ -63,7 +61,7 @@ class Groups {
     const flat = builder.loop(
       {
         ...loop,
-        passes: Math.floor((loop.passes ?? USUAL_PASSES) / width),
+        share: 1 / width,
         worth: (loop.worth ?? 0) * width,
       },
       loop.args.flatMap((arg, k) => (plan.roles[k] === "sum" ? lanes.vectors(real(0)) : arg)),

@@ -23,6 +23,8 @@ export class Lanes {
   constructor(
     readonly builder: Builder,
     readonly width: number,
+    /** Whether the first pass of a group has the lowest lane. Indices rise with the lanes even in a loop that counts down. */
+    readonly isRising: boolean,
   ) {}
 
   each<T>(make: (lane: number) => T): T[] {
@@ -81,7 +83,7 @@ export class Lanes {
   /** Combines the vectors as a tree, so that the steps need not wait for each other. */
   reduce(operator: Operator, vectors: readonly Value[]): Value {
     if (vectors.length === 1) return vectors[0];
-    const halves = [vectors.slice(0, vectors.length / 2), vectors.slice(vectors.length / 2)];
+    const halves = [vectors.slice(0, vectors.length >> 1), vectors.slice(vectors.length >> 1)];
     return this.builder.compute(operator, ...halves.map((half) => this.reduce(operator, half)));
   }
 

@@ -4,6 +4,7 @@ import type { Layout, Part, Place, Type, Value } from "../../../src/kernel/ir.js
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
 import { addAt, itemsOf, shifted } from "../passes/expand-objects.js";
 import type { Spot } from "../passes/expand-objects.js";
+import { Additions } from "./additions.js";
 import { isUniform } from "./lanes.js";
 import type { Lanes, Spread, Varying } from "./lanes.js";
 
@@ -21,14 +22,20 @@ export interface Items {
 }
 
 export class LaneMemory {
-  constructor(private readonly lanes: Lanes) {}
+  private readonly additions: Additions;
+
+  constructor(private readonly lanes: Lanes) {
+    this.additions = new Additions(lanes);
+  }
 
   get(items: Items): Varying {
+    this.additions.flush(items.place);
     return this.load(this.locate(items, 0), items.place.type, true);
   }
 
   set(items: Items, value: Spread): void {
     const { type } = items.place;
+    this.additions.flush(items.place);
     const spots = this.locate(items, ADDRESS.sink);
     const mask = this.maskLeft(items);
     this.store(
@@ -47,12 +54,12 @@ export class LaneMemory {
     const amount = mask ? lanes.compute("vector.and", mask, given) : given;
     if (spots.every((spot) => distance(spots[0], spot) === 0))
       return addAt(builder, spots[0], lanes.sum(amount));
-    const [vectors, scalars] = [lanes.vectors(amount), lanes.scalars(amount, "real")];
-    lanes.pairs((lane) => {
-      if (distance(spots[lane], spots[lane + 1]) === 8)
-        addAt(builder, spots[lane], vectors[lane / 2]);
-      else for (const k of [lane, lane + 1]) addAt(builder, spots[k], scalars[k]);
-    });
+    this.additions.add(items.place, spots, lanes.vectors(amount));
+  }
+
+  /** Emits the additions that are waiting. They must not wait past the start or the end of a block. */
+  flush(place?: Place): void {
+    this.additions.flush(place);
   }
 
   load(spots: readonly Spot[], type: Type, isItem = false): Varying {

@@ -46,6 +46,7 @@ export class Widener {
     const { seen } = this;
     for (const it of body) this.define(it.results, this.instruction(it, it.args.map(this.of)));
     this.seen = seen;
+    this.memory.flush();
     return yields.map(this.of);
   }
 
@@ -67,6 +68,7 @@ export class Widener {
 
   private instruction(it: Instruction, args: Spread[]): Spread[] {
     const { lanes } = this;
+    if (it.blocks.length > 0) this.memory.flush();
     if (it.op === "if") return this.branch(it, args[0]);
     if (it.op === "loop") return this.loop(it, args);
     if (it.op === "push" || it.op === "pop") return this.tape(it, args[0]);
@@ -121,6 +123,7 @@ export class Widener {
     const copy = this.copies.find(({ scratch }) => scratch.place === place);
     const wide = copy?.layout ?? this.wide.get(place.layout);
     const isOnce = wide ? !this.plan.variance.has(place) : it.op === "get" && args.every(isUniform);
+    if (isOnce) this.memory.flush(place);
     if (isOnce)
       return this.lanes.builder.add(
         { ...it, place: { ...place, layout: wide ?? place.layout } },

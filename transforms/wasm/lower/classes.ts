@@ -20,6 +20,7 @@ export interface Class {
   readonly kinds: Set<string>;
   readonly places: Map<Key, Class>;
   readonly traits: Set<Trait>;
+  readonly shapes: Set<Shape>;
   /** The instructions that make its objects. */
   readonly makers: Instruction[];
   mergedInto?: Class;
@@ -38,8 +39,15 @@ export function placeKey([object, key]: readonly Operand[]): Key {
   return keyOf(key)!;
 }
 
-function newClass(sort: Sort, kinds: string[] = []): Class {
-  return { sort, kinds: new Set(kinds), places: new Map(), traits: new Set(), makers: [] };
+function newClass(sort: Sort, shapes: readonly Shape[] = []): Class {
+  return {
+    sort,
+    shapes: new Set(shapes),
+    kinds: new Set(shapes.flatMap(kindsOf)),
+    places: new Map(),
+    traits: new Set(),
+    makers: [],
+  };
 }
 
 export function find(given: Class): Class {
@@ -53,6 +61,7 @@ function unify(first: Class, second: Class): void {
   b.mergedInto = a;
   for (const kind of b.kinds) a.kinds.add(kind);
   for (const trait of b.traits) a.traits.add(trait);
+  for (const shape of b.shapes) a.shapes.add(shape);
   a.makers.push(...b.makers);
   if ((b.sort !== "none" && b.sort !== a.sort) || (a.kinds.has("record") && a.kinds.size > 1))
     throw new Unfit("a variable or a list holds values of different kinds");
@@ -65,19 +74,47 @@ function placeIn(owner: Class, key: Key): Class {
   return find(places.get(key)!);
 }
 
+/** The classes and all that their objects hold. */
+export function below(roots: readonly Class[]): Set<Class> {
+  const found = new Set(roots.map(find));
+  for (const { places } of found) for (const held of places.values()) found.add(find(held));
+  return found;
+}
+
+/** One object may come in by two ways, where the code around the region gave it two names. */
+function unifyAliases(given: readonly Class[]): void {
+  const all = [...below(given)];
+  for (const a of all.filter(({ traits }) => traits.has("written"))) {
+    const alias = all.find((b) => b !== a && [...b.shapes].some((shape) => a.shapes.has(shape)));
+    if (alias) return (unify(a, alias), unifyAliases(given));
+  }
+}
+
 export class Classes {
   /** By operand, by cell of the tape, and by the spelling of a global. */
   private readonly known = new Map<unknown, Class>();
 
-  constructor(private readonly flat: Flat) {
-    for (const fn of functionsFrom(flat.root)) walk(fn.block, (it) => this.connect(it));
+  constructor(
+    private readonly flat: Flat,
+    sharedCells: ReadonlySet<object>,
+  ) {
+    const given = [
+      ...flat.root.params.map((it) => this.of(it)),
+      ...[...sharedCells].map((it) => this.under(it)),
+    ];
+    for (const fn of functionsFrom(flat.root))
+      walk(fn.block, (it) => {
+        this.connect(it);
+        if (it.op === "global") given.push(this.of(it.results[0]));
+      });
+    unifyAliases(given);
   }
 
   of(operand: Operand): Class {
     const sort = sortOf(operand);
     if (!sort) throw new Unfit("a variable holds values of different kinds");
     if (operand.kind !== "value") return newClass(sort);
-    return this.under(operand, () => newClass(sort, operand.type.shapes.flatMap(kindsOf)));
+    return this.under(operand, () => newClass(sort, operand.type.shapes));
   }
 
   /** What a cell of the tape or a global holds. */

@@ -2,7 +2,7 @@
 import type { Instruction } from "../../../src/ir/ir.js";
 import type { Layout, Place, Type } from "../../../src/kernel/ir.js";
 import type { Content, Transfer } from "../../../src/runtime/kernel-format.js";
-import { find, ITEMS, kindsOf } from "./classes.js";
+import { below, find, ITEMS, kindsOf } from "./classes.js";
 import type { Class, Key } from "./classes.js";
 import { Unfit } from "./support.js";
 
@@ -14,12 +14,6 @@ const holdsIntegers = ({ kinds }: Class): boolean =>
 /** Whether a store just past the end lengthens the list. Where it does not, the kernel gives up on one. */
 export const growsByStores = ({ traits, kinds }: Class): boolean =>
   traits.has("startsShort") && traits.has("written") && !traits.has("appended") && kinds.size === 1;
-
-function below(roots: readonly Class[]): Set<Class> {
-  const found = new Set(roots.map(find));
-  for (const { places } of found) for (const held of places.values()) found.add(find(held));
-  return found;
-}
 
 export class Layouts {
   private readonly layouts = new Map<Class, Layout>();

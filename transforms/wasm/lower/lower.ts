@@ -51,9 +51,13 @@ class Lowering {
   constructor(region: List.Fn) {
     const flat = flatten(region);
     this.root = flat.root;
-    this.values = new Values(new Classes(flat), new Layouts(), findIntegers(flat.root));
-    this.objects = new Objects(this.values, flat.filled);
     this.shared = findSharedCells(flat.root);
+    this.values = new Values(
+      new Classes(flat, this.shared),
+      new Layouts(),
+      findIntegers(flat.root),
+    );
+    this.objects = new Objects(this.values, flat.filled);
     walkDeeply(
       flat.root.block.body,
       (it) => it.op === "global" && this.globals.set(it.spelling, it),

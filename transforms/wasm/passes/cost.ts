@@ -10,7 +10,7 @@ import { readWord } from "./expand-objects.js";
 import { Counting } from "./counting.js";
 
 /** For a loop whose count is not a constant. */
-export const USUAL_PASSES = 32;
+const USUAL_PASSES = 32;
 
 const MATH = 30;
 const HOST_CALL = 25;
@@ -72,7 +72,10 @@ function loopsIn({ body }: Block): InstructionOf<"loop">[] {
 
 function totalOver(block: Block, perPass: (loop: InstructionOf<"loop">) => number): number {
   const totals = loopsIn(block).map(
-    (it) => (it.passes ?? USUAL_PASSES) * (perPass(it) + totalOver(it.blocks[1], perPass)),
+    (it) =>
+      (it.passes ?? USUAL_PASSES) *
+      (it.share ?? 1) *
+      (perPass(it) + totalOver(it.blocks[1], perPass)),
   );
   return totals.reduce((sum, total) => sum + total, 0);
 }

@@ -49,7 +49,8 @@ export function shifted(
   stride: number,
 ): Spot {
   const [rest, items] = builder.split(index);
-  if (items < 0 || items * stride > MAX_OFFSET) return { base: advance(builder, base, index, stride), offset };
+  if (items < 0 || items * stride > MAX_OFFSET)
+    return { base: advance(builder, base, index, stride), offset };
   return { base: advance(builder, base, rest, stride), offset: offset + items * stride };
 }
 

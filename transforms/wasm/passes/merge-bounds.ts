@@ -27,12 +27,16 @@ export function mergeBounds(root: Block): Block {
       const [index, limit] = (guard.op === "guard" && operands(guard.args[0], "int.below")) || [];
       if (!limit || own.has(limit)) continue;
       const sum = operands(index, "int.add");
-      const [base, offset] = sum?.[1].constant === undefined ? [index, 0] : [sum[0], sum[1].constant];
+      const [base, offset] =
+        sum?.[1].constant === undefined ? [index, 0] : [sum[0], sum[1].constant];
       checks.set(base, [...(checks.get(base) ?? []), { guard, offset, limit }]);
     }
     const replaced = new Map<Instruction, Instruction[]>();
     for (const [base, group] of checks)
-      if (group.length > 1) group.forEach(({ guard }, k) => replaced.set(guard, k === 0 ? jointCheck(base, group) : []));
+      if (group.length > 1)
+        group.forEach(({ guard }, k) =>
+          replaced.set(guard, k === 0 ? jointCheck(base, group) : []),
+        );
     block.body = block.body.flatMap((it) => replaced.get(it) ?? it);
   };
   for (const it of all) if (it.op === "loop") mergeIn(it.blocks[1]);
@@ -42,8 +46,13 @@ export function mergeBounds(root: Block): Block {
 function jointCheck(base: Value, checks: readonly Check[]): Instruction[] {
   const builder = new Builder();
   const lowest = Math.min(...checks.map((it) => it.offset));
-  const limits = checks.map(({ limit, offset }) => builder.compute("int.add", limit, lowest - offset));
-  const room = builder.max(limits.reduce((a, b) => builder.min(a, b)), int(0));
+  const limits = checks.map(({ limit, offset }) =>
+    builder.compute("int.add", limit, lowest - offset),
+  );
+  const room = builder.max(
+    limits.reduce((a, b) => builder.min(a, b)),
+    int(0),
+  );
   builder.guard(builder.compute("int.below", builder.compute("int.add", base, lowest), room));
   return builder.body;
 }
