@@ -25,11 +25,15 @@ const WASM_LISTINGS: Record<string, (backEnd: WasmBackEnd) => string> = {
 
 export const PASS_NAMES: readonly string[] = [...PASSES, ...Object.keys(WASM_LISTINGS)];
 
+/** Adds to the module after the requests have been met. */
+type AddMore = (module: ModuleWriter, linker: Linker) => void;
+
 function run(
   source: SourceProgram,
   requests: readonly Request[],
   observe?: Observer,
   checkedIn?: string,
+  addMore?: AddMore,
 ): { lines: Line[]; diagnostics: Diagnostic[]; backEnds: WasmBackEnd[] } {
   const linker = new Linker(source);
   const catalogue = new Catalogue(linker);
@@ -58,6 +62,7 @@ function run(
       diagnostics.push(error.diagnostic);
     }
   }
+  addMore?.(module, linker);
   const finished = module.finish();
   return {
     lines: finished.lines,
@@ -82,9 +87,10 @@ export function differentiate(
   source: SourceProgram,
   requests: readonly Request[],
   checked = false,
+  addMore?: AddMore,
 ): { lines: GeneratedLine[]; diagnostics: Diagnostic[]; notes: string[] } {
   const checkedIn = checked ? dirname(source.entry.fileName) : undefined;
-  const { lines, diagnostics, backEnds } = run(source, requests, undefined, checkedIn);
+  const { lines, diagnostics, backEnds } = run(source, requests, undefined, checkedIn, addMore);
   return { lines, diagnostics, notes: backEnds.map((backEnd) => backEnd.summary) };
 }
 

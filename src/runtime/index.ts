@@ -30,6 +30,7 @@ export type { Linearisation } from "./implicit.js";
 export { closeGradient, hessianOf, hvpOf, openGradient } from "./hessian.js";
 export { jacobianOf, rowsOf } from "./jacobian.js";
 export type { Journal } from "./journal.js";
+export { Kernel } from "./kernel.js";
 export { MovingShadows } from "./moving.js";
 export { tangentsOf } from "./passes.js";
 export { shadowsOf } from "./shadow.js";
