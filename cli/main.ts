@@ -1,38 +1,27 @@
 #!/usr/bin/env node
-// The `adgen` command: its arguments and its exit status.
+// The `adgen` command: what it does with its arguments, and its exit status.
 import path from "node:path";
-import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { readText } from "../src/files/decode.js";
-import type { Job, Options } from "../src/files/header.js";
-import { isFile, isScript, readManifest, tsconfigAt } from "../src/files/paths.js";
-import { explainMode, isMode } from "../src/frontend/tags/modes.js";
-import { type Mode, MODES, type Target, TARGETS } from "../src/frontend/tags/modes.js";
-import { messageOf } from "../src/report/problem.js";
-import { suggestion } from "../src/report/suggest.js";
-import { findInputs } from "./inputs.js";
-import { printJson, printProblems, printText } from "./report.js";
+import { Command, CommanderError, Option } from "commander";
+import type { Job } from "../src/files/job.js";
+import { isScript, LANGUAGES, readManifest, statOf } from "../src/files/paths.js";
+import { printProblems } from "../src/report/render.js";
+import { closestName, suggestion } from "../src/report/suggest.js";
+import {
+  findInputs,
+  type Inputs,
+  packageAround,
+  projectInputs,
+} from "../transforms/driver/inputs.js";
+import {
+  type Flags,
+  optionsOf,
+  parsePoint,
+  parseTolerance,
+  targetOption,
+  withSelection,
+} from "./flags.js";
+import { printJson, printText } from "./report.js";
 import { exitCodeFor, printOne, runOnce } from "./run.js";
-
-interface Flags {
-  readonly function?: string[];
-  readonly wrt?: string[];
-  readonly mode?: Mode[];
-  readonly project?: string;
-  readonly outDir?: string;
-  readonly standalone?: boolean;
-  readonly sourceMap?: boolean;
-  readonly checked?: boolean;
-  readonly target?: Target;
-  readonly stdout?: boolean;
-  readonly check?: boolean;
-  readonly watch?: boolean;
-  readonly json?: boolean;
-  readonly after?: string;
-  readonly at?: unknown;
-  readonly tolerance?: number;
-  readonly format?: "dot" | "svg";
-  readonly output?: string;
-}
 
 const WRONG_USAGE = 2;
 
@@ -44,104 +33,48 @@ Tag a function, and adgen writes its derivatives beside the source:
   export function loss(p: number[], data: Float64Array): number { … }
 
 Examples:
+  adgen                                            every tagged file of this package
+  adgen --check                                    fail if an output is out of date
   adgen model.ts                                   write model.ad.ts
   adgen src --watch                                every tagged file under src, on each change
-  adgen --project tsconfig.json --check            fail if an output is out of date
   adgen lib.ts --function f --wrt x --mode grad    for code that has no tags
 
+Options under "adgen" in package.json hold for the command, the plugins and the hook.
 Exit status: 0 done, 1 errors in the input, 2 wrong usage.`;
 
-function addNames(list: string, earlier: string[] = []): string[] {
-  const names = list.split(/[\s,]+/).filter(Boolean);
-  if (names.length === 0) throw new InvalidArgumentError("It names nothing.");
-  return [...earlier, ...names];
-}
-
-function addModes(list: string, earlier: string[] = []): string[] {
-  const modes = addNames(list, earlier);
-  const unknown = modes.find((mode) => !isMode(mode));
-  if (unknown === undefined) return modes;
-  if (isFile(unknown)) throw new InvalidArgumentError("Name the files before --mode.");
-  const { message, hint } = explainMode(unknown);
-  throw new InvalidArgumentError(`${message} ${hint}`);
-}
-
-function parseProject(project: string): string {
-  const tsconfig = tsconfigAt(project);
-  if (!isFile(tsconfig)) throw new InvalidArgumentError("There is no such tsconfig file.");
-  return tsconfig;
-}
-
-/** JSON, or the name of a file that holds it. */
-function parsePoint(given: string): unknown {
-  const text = isFile(given) ? readText(given) : given;
-  try {
-    return JSON.parse(text ?? "");
-  } catch (error) {
-    const what = isFile(given) ? "The file is not JSON" : "It is neither a file nor JSON";
-    throw new InvalidArgumentError(`${what}: ${messageOf(error)}.`);
-  }
-}
-
-function parseTolerance(text: string): number {
-  const tolerance = Number(text);
-  if (tolerance > 0 && tolerance < 1) return tolerance;
-  throw new InvalidArgumentError("It must be a number between 0 and 1.");
-}
-
-function withSelection(command: Command, hasModes = true): Command {
-  command
-    .option(
-      "--function <names>",
-      "differentiate these functions instead of the tagged ones",
-      addNames,
-    )
-    .option("--wrt <names>", "with --function: the independent parameters, as a,b", addNames);
-  if (hasModes)
-    command.option("--mode <modes...>", `with --function: any of ${MODES.join(", ")}`, addModes);
-  return command.option(
-    "-p, --project <tsconfig>",
-    "the tsconfig to honour; its files are the default inputs",
-    parseProject,
-  );
-}
-
-function targetOption(): Option {
-  return new Option("--target <target>", "where loops run; default: script").choices(TARGETS);
-}
-
-function optionsOf(flags: Flags, command: Command): Options {
-  if (!flags.function && (flags.wrt ?? flags.mode)) {
+/** A first argument that is no path may be meant as a command. */
+function refuseMistypedCommand([first]: readonly string[], command: Command): void {
+  if (first === undefined || statOf(first) || isScript(first)) return;
+  if (first === "help")
+    (command.commands.find((it) => it.name() === command.args[1]) ?? command).help();
+  const meant = closestName(first, ["help", ...command.commands.map((it) => it.name())]);
+  if (meant)
     command.error(
-      "error: --wrt and --mode need --function; for a tagged function, put them in its tags",
+      `error: \`${first}\` is neither a file nor a command. Did you mean \`${meant}\`?`,
     );
-  }
-  const { wrt, project, standalone, sourceMap, checked, target } = flags;
-  return {
-    functions: flags.function,
-    wrt,
-    modes: flags.mode,
-    project,
-    standalone,
-    sourceMap,
-    checked,
-    target,
-  };
+}
+
+function hasSeveralSources({ jobs }: Inputs): boolean {
+  return jobs.some(({ source }) => source !== jobs[0].source);
 }
 
 async function generateAction(patterns: string[], flags: Flags, command: Command): Promise<void> {
-  if (patterns.length === 0 && flags.project === undefined) {
+  refuseMistypedCommand(patterns, command);
+  const isWholeProject = patterns.length === 0 && flags.project === undefined;
+  if (isWholeProject && (flags.function || !packageAround("."))) {
     command.error("error: name a file, a folder or a glob, or give --project");
   }
-  const options = optionsOf(flags, command);
+  const wishes = { options: optionsOf(flags, command), emit: flags.emit, outDir: flags.outDir };
+  const find = (): Inputs =>
+    isWholeProject ? projectInputs(".", wishes) : findInputs(patterns, wishes);
   const print = flags.json ? printJson : printText;
   if (flags.watch) {
     const { watch } = await import("./watch.js");
-    await watch(() => findInputs(patterns, options, flags.outDir), print);
+    await watch(find, print);
   }
-  const inputs = findInputs(patterns, options, flags.outDir);
+  const inputs = find();
   if (flags.stdout) {
-    if (inputs.jobs.length > 1) command.error("error: --stdout takes one input file");
+    if (hasSeveralSources(inputs)) command.error("error: --stdout takes one input file");
     process.exitCode = await printOne(inputs, "module");
     return;
   }
@@ -151,8 +84,8 @@ async function generateAction(patterns: string[], flags: Flags, command: Command
 }
 
 async function irAction(file: string, flags: Flags, command: Command): Promise<void> {
-  const inputs = findInputs([file], optionsOf(flags, command));
-  if (inputs.jobs.length > 1) command.error("error: ir takes one input file");
+  const inputs = findInputs([file], { options: optionsOf(flags, command) });
+  if (hasSeveralSources(inputs)) command.error("error: ir takes one input file");
   const { PASS_NAMES } = await import("../transforms/driver/compile.js");
   if (flags.after !== undefined && !PASS_NAMES.includes(flags.after)) {
     command.error(
@@ -164,8 +97,9 @@ async function irAction(file: string, flags: Flags, command: Command): Promise<v
 
 /** The job for the one file that a command looks at; nothing once it has said why there is none. */
 function singleJob(file: string, flags: Flags, command: Command): Job | undefined {
-  const { jobs, problems } = findInputs([file], optionsOf(flags, command));
-  if (jobs.length !== 1 && problems.length === 0)
+  const inputs = findInputs([file], { options: optionsOf(flags, command) });
+  const { jobs, problems } = inputs;
+  if ((jobs.length === 0 || hasSeveralSources(inputs)) && problems.length === 0)
     command.error(`error: ${command.name()} takes one input file`);
   printProblems(problems);
   process.exitCode = exitCodeFor(problems);
@@ -185,6 +119,8 @@ async function graphAction(file: string, flags: Flags, command: Command): Promis
   if (at !== undefined && format === "dot") command.error("error: the picture of --at is SVG only");
   if (output !== undefined && isScript(output))
     command.error("error: --output must not be the name of a source file");
+  if (/\.(?:png|jpe?g|gif|webp|pdf|e?ps)$/i.test(output ?? "") && !flags.format)
+    command.error("error: --output can be .svg or .dot; convert one of those to other formats");
   const job = singleJob(file, flags, command);
   if (!job) return;
   const { graph } = await import("./inspect/commands.js");
@@ -199,12 +135,19 @@ function createCommand(): Command {
     .exitOverride()
     .enablePositionalOptions()
     .showHelpAfterError("Run `adgen --help` for the usage.")
-    .argument("[inputs...]", "source files, and folders or globs to search for tagged files");
+    .argument(
+      "[inputs...]",
+      "source files, and folders or globs to search for tagged files; default: the whole package",
+    );
   withSelection(command)
     .option("--out-dir <folder>", "write there instead of beside each source")
+    .addOption(new Option("--emit <language>", "js: write .ad.js and .ad.d.ts").choices(LANGUAGES))
     .option("--standalone", "inline the runtime, so that the output does not import adgen")
     .option("--source-map", "append a source map, so that stack traces lead to the source")
-    .option("--checked", "report kinks and non-finite derivatives when the code runs")
+    .option(
+      "--checked",
+      "note kinks and non-finite derivatives at run time; nothing is shown until the program calls takeDerivativeEvents() or throwOnDerivativeEvents(true) of adgen/runtime",
+    )
     .addOption(targetOption())
     .addOption(
       new Option("--stdout", "print the module instead of writing it").conflicts([

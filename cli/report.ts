@@ -1,7 +1,8 @@
 // What the command says. Results go to standard output; problems and progress to standard error.
-import type { Job } from "../src/files/header.js";
+import type { Job } from "../src/files/job.js";
+import { filesOf } from "../src/files/paths.js";
 import { isError, type Problem } from "../src/report/problem.js";
-import { formatProblem, shownPath } from "../src/report/render.js";
+import { printProblems, shownPath } from "../src/report/render.js";
 import type { Outcome } from "../transforms/driver/generate.js";
 
 /** A run shorter than this shows no progress, and a log gets a line this often. */
@@ -12,16 +13,13 @@ export interface Run {
   readonly problems: readonly Problem[];
 }
 
-export function printProblems(problems: readonly Problem[]): void {
-  const colour = process.stderr.isTTY && process.stderr.hasColors();
-  for (const problem of problems) process.stderr.write(`${formatProblem(problem, { colour })}\n\n`);
-}
-
 function summaryOf({ outcomes, problems }: Run): string {
-  const counts = ["written", "unchanged", "stale", "failed"].flatMap((status) => {
-    const count = outcomes.filter((outcome) => outcome.status === status).length;
-    return count > 0 ? [`${count} ${status}`] : [];
-  });
+  const counts = ["written", "unchanged", "stale", "removed", "orphaned", "failed"].flatMap(
+    (status) => {
+      const count = outcomes.filter((outcome) => outcome.status === status).length;
+      return count > 0 ? [`${count} ${status}`] : [];
+    },
+  );
   const errors = problems.filter(isError).length;
   const tail = errors > 0 ? `; ${errors} ${errors === 1 ? "error" : "errors"}` : "";
   return (counts.join(", ") || "Nothing generated") + tail;
@@ -31,7 +29,11 @@ export function printText(run: Run): void {
   printProblems(run.problems);
   const written = run.outcomes.filter(({ status }) => status === "written");
   for (const { job, notes = [] } of written)
-    process.stdout.write([`Wrote ${shownPath(job.output)}`, ...notes].join("\n  ") + "\n");
+    process.stdout.write(
+      [`Wrote ${filesOf(job.output).map(shownPath).join(" and ")}`, ...notes].join("\n  ") + "\n",
+    );
+  for (const { job } of run.outcomes.filter(({ status }) => status === "removed"))
+    process.stdout.write(`Removed ${shownPath(job.output)}, whose source is gone\n`);
   if (written.length !== 1 || run.outcomes.length > 1) process.stdout.write(`${summaryOf(run)}\n`);
 }
 

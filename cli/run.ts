@@ -1,14 +1,16 @@
 import { Disk } from "../src/files/disk.js";
 import { fileProblem, isError, type Problem } from "../src/report/problem.js";
+import { printProblems } from "../src/report/render.js";
 import { generate, problemsOf } from "../transforms/driver/generate.js";
-import type { Inputs } from "./inputs.js";
-import { printProblems, Progress, type Run } from "./report.js";
+import type { Inputs } from "../transforms/driver/inputs.js";
+import { removeOrphan, reportOrphan } from "../transforms/driver/orphans.js";
+import { Progress, type Run } from "./report.js";
 
-function nothingTagged({ folders }: Inputs): Problem {
+function nothingTagged({ roots }: Inputs): Problem {
   return fileProblem(
-    folders.length === 1 ? folders[0] : process.cwd(),
+    roots.length === 1 ? roots[0] : process.cwd(),
     "No function in the files searched is tagged `@differentiable`.",
-    "Write `/** @differentiable */` above an exported function.",
+    "Write `/** @differentiable */` above an exported function. Under a tsconfig, JavaScript is searched only if that lists it.",
   );
 }
 
@@ -25,6 +27,7 @@ export async function runOnce(inputs: Inputs, check: boolean): Promise<Run> {
     onProgress: (job, done, total) => progress.show(job, done, total),
   });
   progress.clear();
+  all.push(...inputs.orphans.map(check ? reportOrphan : removeOrphan));
   const outcomes = all.filter(({ status }) => status !== "untagged");
   const problems = problemsOf([inputs, ...all]);
   if (outcomes.length === 0 && inputs.problems.length === 0) problems.push(nothingTagged(inputs));

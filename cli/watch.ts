@@ -4,9 +4,9 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type FSWatcher, watch as watchPaths } from "chokidar";
 import { Disk, editablePaths } from "../src/files/disk.js";
-import { commonFolder, foldersAbove, isFile, isSource, statOf } from "../src/files/paths.js";
+import { folderAround, foldersAbove, isFile, isScript, statOf } from "../src/files/paths.js";
 import { messageOf } from "../src/report/problem.js";
-import type { Inputs } from "./inputs.js";
+import type { Inputs } from "../transforms/driver/inputs.js";
 import type { Run } from "./report.js";
 import { runOnce } from "./run.js";
 
@@ -14,6 +14,8 @@ import { runOnce } from "./run.js";
 const SETTLE_MILLISECONDS = 15;
 /** Chokidar drops changes that follow another within 50 ms, so a second pass looks for those. */
 const RECHECK_MILLISECONDS = 60;
+/** A folder that has vanished cannot be watched, so it is looked for this often. */
+const RETRY_MILLISECONDS = 500;
 
 interface Interests {
   /** Present or not. */
@@ -22,9 +24,9 @@ interface Interests {
   readonly folders: readonly string[];
 }
 
-function interestsOf({ folders }: Inputs, { outcomes }: Run): Interests {
+function interestsOf({ roots }: Inputs, { outcomes }: Run): Interests {
   const files = new Set(outcomes.flatMap(({ observations }) => editablePaths(observations)));
-  return { files: [...files].sort(), folders };
+  return { files: [...files].sort(), folders: roots.filter(statOf) };
 }
 
 async function startWatcher(
@@ -35,10 +37,9 @@ async function startWatcher(
   const isSearched = (file: string): boolean =>
     folders.some((folder) => file.startsWith(folder + path.sep)) &&
     !/^(?:node_modules$|\.)/.test(path.basename(file)) &&
-    (isSource(file) || (statOf(file)?.isDirectory() ?? false));
+    (isScript(file) || (statOf(file)?.isDirectory() ?? false));
   // One watch from above, rather than one a file, also sees a missing file or folder appear.
-  const present = files.filter(isFile).map((file) => path.dirname(file));
-  let root = commonFolder([...folders, ...present, process.cwd()]);
+  let root = folderAround([...folders, ...files.filter(isFile), process.cwd()]);
   while (!statOf(root)) root = path.dirname(root);
   const watcher = watchPaths(root, {
     ignoreInitial: true,
@@ -64,12 +65,28 @@ export async function watch(findInputs: () => Inputs, print: (run: Run) => void)
   let watcher: FSWatcher | undefined;
   let [watched, reported] = ["", ""];
   let isRecheckDue = false;
+  let roots: readonly string[] = [];
+  let present = "";
+  const presence = (): string => roots.map((root) => statOf(root)?.ino).join();
+  // This also keeps the process alive while there is nothing to watch.
+  setInterval(() => {
+    if (presence() === present) return;
+    watched = "";
+    changes.dispatchEvent(new Event("change"));
+  }, RETRY_MILLISECONDS);
   for (;;) {
     const changed = once(changes, "change").then(() => true);
     const inputs = findInputs();
-    const run = await runOnce(inputs, false);
+    roots = inputs.roots.filter((root) => !isFile(root));
+    present = presence();
+    // A source may be gone only for a moment, and what --function recorded cannot be made up again.
+    const orphans = inputs.orphans.filter(({ options }) => !options.functions);
+    const run = await runOnce({ ...inputs, orphans }, false);
     const report = JSON.stringify(run.problems);
-    if (report !== reported || run.outcomes.some(({ status }) => status === "written")) print(run);
+    const hasActed = run.outcomes.some(
+      ({ status }) => status === "written" || status === "removed",
+    );
+    if (report !== reported || hasActed) print(run);
     reported = report;
 
     const interests = interestsOf(inputs, run);

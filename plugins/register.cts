@@ -1,16 +1,18 @@
 // `adgen/register`: before a file is loaded, the generated modules that it imports are made fresh.
 import Module = require("node:module");
 import path = require("node:path");
-import checked = require("./hook/checked.cjs");
+import hookIntoBun = require("./hook/bun.cjs");
+import mainThread = require("./hook/main-thread.cjs");
 import type * as Precompile from "./hook/precompile.js" with { "resolution-mode": "import" };
 
-type Resolve = (specifier: string, context: unknown) => { url: string };
+type Context = { parentURL?: string };
+type Resolve = (specifier: string, context: Context) => { url: string };
 
 /** What Node 20's types leave out. */
 interface Internals {
   prototype: { load: (this: unknown, file: string) => void };
   registerHooks?(hooks: {
-    resolve(specifier: string, context: unknown, next: Resolve): unknown;
+    resolve(specifier: string, context: Context, next: Resolve): unknown;
   }): void;
 }
 
@@ -25,19 +27,32 @@ const internals = Module as unknown as Internals;
 // `load` runs ahead of every handler in `require.extensions`, whichever was registered first.
 const { load } = internals.prototype;
 internals.prototype.load = function (file): void {
+  if (mainThread.loadsForShow(file)) return;
   // The hook's own files come through here too, while it is only half loaded.
-  if (!/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(adgen) && !checked.has(file))
-    hook().precompile(file);
+  const mayBeUsers = !/[\\/]node_modules[\\/]/.test(file) || /\.ad\.\w+$/.test(file);
+  if (mayBeUsers && !file.startsWith(adgen) && !mainThread.isChecked(file))
+    hook().precompile(file, mainThread.note);
   load.call(this, file);
 };
 
 if (internals.registerHooks) {
-  const { precompileUrl } = hook();
+  const { precompileUrl, supplyMissing } = hook();
   internals.registerHooks({
     resolve(specifier, context, next) {
-      const resolved = next(specifier, context);
-      precompileUrl(resolved.url);
+      if (mainThread.isShowing()) return next(specifier, context);
+      // Deno does not resolve its entry point.
+      precompileUrl(context.parentURL ?? "", mainThread.note);
+      let resolved;
+      try {
+        resolved = next(specifier, context);
+      } catch (error) {
+        supplyMissing(specifier, error, mainThread.note);
+        resolved = next(specifier, context);
+      }
+      precompileUrl(resolved.url, mainThread.note);
       return resolved;
     },
   });
 }
+
+hookIntoBun((file) => hook().precompile(file, mainThread.note));

@@ -1,5 +1,5 @@
 import type { Plugin } from "vite";
-import type { BuildOptions } from "../src/files/header.js";
+import type { BuildOptions } from "../src/files/job.js";
 import { plugin } from "./bundler/plugin.js";
 
 /** Keeps imported `.ad` modules fresh under Vite. */

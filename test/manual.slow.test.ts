@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { ADGEN, ESM_PROJECT, examplesIn, PAGES, project } from "./tooling/support.js";
 
-/** The commands of a page that start with `npx`, each with the lines that it prints. */
+/** The commands of a page that start with `npx` or `node`, each with the lines that it prints. */
 const stepsIn = (page: string) =>
   examplesIn(page)
     .blocks.filter(({ language }) => language === "console")
-    .flatMap(({ code }) => code.split(/^\$ npx /m).slice(1))
+    .flatMap(({ code }) => code.split(/^\$ (?:npx |(?=node ))/m).slice(1))
     .map((step) => step.trim().split("\n"));
 
 test.each(PAGES.filter((page) => stepsIn(page).length > 0))(

@@ -1,16 +1,15 @@
 // `adgen verify` and `adgen graph`. Each returns its exit status.
-import type { Job } from "../../src/files/header.js";
-import { writeAtomically } from "../../src/files/write.js";
+import type { Job } from "../../src/files/job.js";
+import { unwritable, writeAtomically } from "../../src/files/write.js";
 import type { Mode } from "../../src/frontend/tags/modes.js";
 import { fileProblem, messageOf } from "../../src/report/problem.js";
-import { shownPath } from "../../src/report/render.js";
+import { printProblems, shownPath } from "../../src/report/render.js";
 import { compressJacobian } from "../../src/runtime/compression.js";
 import type { SparseMatrix } from "../../src/runtime/pattern.js";
 import { shadowsOf } from "../../src/runtime/shadow.js";
 import { verifyDerivatives } from "../../src/runtime/verify.js";
 import { graphOf } from "../../transforms/explain/graph.js";
 import { independentOf } from "../../transforms/interface/signatures.js";
-import { printProblems } from "../report.js";
 import { argumentsFrom, BadArguments } from "./arguments.js";
 import { sparsityPicture } from "./sparsity-picture.js";
 import { Failure, type Subject, subjectOf } from "./subject.js";
@@ -89,8 +88,7 @@ export function graph(job: Job, isSvg: boolean, json: unknown, output?: string):
     try {
       if (output !== undefined) writeAtomically(output, text);
     } catch (error) {
-      const message = `The file cannot be written (${messageOf(error).split(",")[0]}).`;
-      throw new Failure([fileProblem(output!, message, "Check the folder and its permissions.")]);
+      throw new Failure([unwritable(output!, "The file", error)]);
     }
     process.stdout.write(output === undefined ? text : `Wrote ${shownPath(output)}\n`);
     return 0;

@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import { Refusal } from "../../src/diagnostics.js";
 import { Disk } from "../../src/files/disk.js";
-import type { Job } from "../../src/files/header.js";
+import type { Job } from "../../src/files/job.js";
 import { ImportScanner } from "../../src/files/imports.js";
 import { Linker } from "../../src/frontend/link/linker.js";
 import type { SourceProgram } from "../../src/frontend/load/source.js";
@@ -29,10 +29,10 @@ export interface Subject {
 }
 
 export async function subjectOf(job: Job): Promise<Subject> {
-  const upstream = new ImportScanner(job.options.project).jobsBelow(job.source);
+  const upstream = new ImportScanner(job.options.project).jobsBelow([job.source]);
   const compiler = new Compiler([job, ...upstream], new Disk());
   let found: { source: SourceProgram; isMethod: boolean; prepared?: Prepared } | undefined;
-  const { problems } = await compiler.run(job, (source, requests, diagnostics) => {
+  const { problems } = await compiler.run(job, ({ source, requests, diagnostics }) => {
     const names = requests.map(({ name }) => `\`${name}\``).join(", ");
     if (requests.length > 1)
       throw new Refusal({

@@ -2,10 +2,10 @@
 import path from "node:path";
 import type { Plugin, RollupError } from "rollup";
 import type { Plugin as VitePlugin, ViteDevServer } from "vite";
-import { isFile, OUTPUT, OUTPUT_SPECIFIER } from "../../src/files/paths.js";
+import { isSource, OUTPUT, OUTPUT_SPECIFIER } from "../../src/files/paths.js";
 import { isError, type Problem } from "../../src/report/problem.js";
 import { formatProblem, notesOf } from "../../src/report/render.js";
-import type { Session } from "./session.js";
+import type { GeneratedModule, Resolver, Session } from "./session.js";
 
 function toLog(problem: Problem, others: readonly Problem[] = []): RollupError {
   const { message, file, line, column, frame } = problem;
@@ -23,9 +23,22 @@ function withoutQuery(id: string): string {
 }
 
 interface Context {
+  resolve(specifier: string, importer?: string): Promise<{ id: string } | null>;
   addWatchFile(file: string): void;
   warn(log: RollupError): void;
   error(log: RollupError): never;
+}
+
+async function resolveOutput(
+  session: Session,
+  context: Context,
+  specifier: string,
+  importer: string | undefined,
+): Promise<string | undefined> {
+  if (!OUTPUT_SPECIFIER.test(specifier)) return undefined;
+  const from = withoutQuery(importer ?? path.resolve("entry"));
+  const ask: Resolver = async (probe) => (await context.resolve(probe, importer))?.id;
+  return (await session.resolve(specifier, from, ask))?.output;
 }
 
 /** It returns nothing, so that the file is read and transpiled like any other. */
@@ -54,10 +67,8 @@ export function rollupHooks(session: Session): Partial<Plugin> {
     },
     resolveId: {
       order: "pre",
-      async handler(specifier, importer) {
-        if (!OUTPUT_SPECIFIER.test(specifier)) return undefined;
-        return (await session.resolve(specifier, withoutQuery(importer ?? path.resolve("entry"))))
-          ?.output;
+      handler(specifier, importer) {
+        return resolveOutput(session, this, specifier, importer);
       },
     },
     load: loadHook(session),
@@ -67,24 +78,43 @@ export function rollupHooks(session: Session): Partial<Plugin> {
   };
 }
 
+/** The hooks that act on one module. Vite bundles each worker apart, with plugins of its own. */
+function viteModuleHooks(session: Session): Partial<VitePlugin> {
+  return {
+    load: loadHook(session),
+    async resolveId(specifier, importer) {
+      const output = await resolveOutput(session, this, specifier, importer);
+      return output?.replaceAll(path.sep, "/");
+    },
+  };
+}
+
+/** `vitest related` and `--changed` follow imports only. These are never carried out. */
+function withImportsOf(code: string, { watchFiles }: GeneratedModule): string {
+  const sources = watchFiles.filter((file) => isSource(file));
+  const imports = sources.map(
+    (file) => `import(${JSON.stringify(file.replaceAll(path.sep, "/"))})`,
+  );
+  return `${code}\n;() => [${imports.join(", ")}];\n`;
+}
+
 export function viteHooks(session: Session): Partial<VitePlugin> {
   let server: ViteDevServer | undefined;
   return {
-    load: loadHook(session),
+    ...viteModuleHooks(session),
+    config() {
+      const forWorkers: VitePlugin = { name: "adgen", enforce: "pre", ...viteModuleHooks(session) };
+      return { worker: { plugins: () => [forWorkers] } };
+    },
     configureServer(started) {
       server = started;
     },
-    async resolveId(specifier, importer) {
-      if (!OUTPUT_SPECIFIER.test(specifier)) return undefined;
-      const from = withoutQuery(importer ?? path.resolve("entry"));
-      // The browser asks by URL for a module that has so far failed to generate.
-      const byUrl = server && OUTPUT.test(specifier) && path.join(server.config.root, specifier);
-      const module =
-        (await session.resolve(specifier, from)) ??
-        (byUrl && !isFile(byUrl) && specifier.startsWith("/")
-          ? await session.load(byUrl)
-          : undefined);
-      return module?.output.replaceAll(path.sep, "/");
+    transform: {
+      filter: { id: OUTPUT },
+      async handler(code, id) {
+        const module = process.env.VITEST ? await session.load(id) : undefined;
+        return module && { code: withImportsOf(code, module), map: null };
+      },
     },
     async watchChange(file) {
       const changed = path.resolve(file);

@@ -1,10 +1,15 @@
 // What one bundler process knows about its generated modules.
+import path from "node:path";
+import { overridden } from "../../src/files/config.js";
 import { Disk, editablePaths } from "../../src/files/disk.js";
-import { type BuildOptions, type Job, jobFor } from "../../src/files/header.js";
-import { ImportScanner } from "../../src/files/imports.js";
-import { isFile, isInstalled, OUTPUT, tsconfigAt } from "../../src/files/paths.js";
+import { ImportScanner, isPath, jobFromProbe, probesFor } from "../../src/files/imports.js";
+import type { BuildOptions, Job } from "../../src/files/job.js";
+import { jobFor, orphanAt, orphanProblem } from "../../src/files/outputs.js";
+import { isFile, tsconfigAt } from "../../src/files/paths.js";
+import { Tsconfigs } from "../../src/files/tsconfigs.js";
 import type { Problem } from "../../src/report/problem.js";
 import { generate, type Outcome, problemsOf } from "../../transforms/driver/generate.js";
+import { freshen } from "../hook/freshen.js";
 
 export interface GeneratedModule {
   readonly output: string;
@@ -12,6 +17,9 @@ export interface GeneratedModule {
   /** The user's files that it is made from. */
   readonly watchFiles: readonly string[];
 }
+
+/** The file that the bundler takes a specifier to mean, for the importer in hand. */
+export type Resolver = (specifier: string) => Promise<string | undefined>;
 
 export class Session {
   private readonly overrides: BuildOptions;
@@ -22,42 +30,57 @@ export class Session {
   private lastRun: Promise<unknown> = Promise.resolve();
 
   constructor({ project, standalone, sourceMap, checked, target }: BuildOptions = {}) {
-    const given = {
+    this.overrides = {
       project: project && tsconfigAt(project),
       standalone,
       sourceMap,
       checked,
       target,
     };
-    this.overrides = Object.fromEntries(
-      Object.entries(given).filter(([, value]) => value !== undefined),
-    );
   }
 
   /** The generated module that an import names, made fresh; nothing for any other import. */
-  async resolve(specifier: string, importer: string): Promise<GeneratedModule | undefined> {
-    const job = new ImportScanner(this.overrides.project).jobBehind(specifier, importer);
+  async resolve(
+    specifier: string,
+    importer: string,
+    ask: Resolver,
+  ): Promise<GeneratedModule | undefined> {
+    const job = await this.jobBehind(specifier, importer, ask);
     return job && this.refresh(job);
   }
 
-  /** The same, by path. */
+  /** The same, by path. However the bundler has come to a module, it passes through here. */
   async load(file: string): Promise<GeneratedModule | undefined> {
-    const job = OUTPUT.test(file) && !isInstalled(file) ? jobFor(file) : undefined;
+    const [job, orphan] = [jobFor(file), orphanAt(file)];
+    if (orphan)
+      return { output: file, problems: [orphanProblem(orphan, "warning")], watchFiles: [] };
     return job && this.refresh(job);
   }
 
   /** Writes all that `entries` import before a type-checking plugin looks. `load` reports errors. */
   async prepare(entries: readonly string[]): Promise<void> {
-    const scanner = new ImportScanner(this.overrides.project);
-    const imported = [...entries, ...this.toRescan].flatMap((file) =>
-      scanner.jobsBelow(file, this.scanned),
-    );
+    const imported = this.scanner().jobsBelow([...entries, ...this.toRescan], this.scanned);
     this.toRescan.clear();
     const outputs = new Set([...imported.map(({ output }) => output), ...this.outcomes.keys()]);
     const jobs = [...outputs].flatMap((output) => jobFor(output) ?? []);
-    for (const outcome of await this.inTurn(() => this.generate(jobs))) {
+    for (const outcome of await this.inTurn(() => generate(this.withOverrides(jobs)))) {
       if (!this.outcomes.has(outcome.job.output)) this.outcomes.set(outcome.job.output, []);
     }
+  }
+
+  /** The same at once, for all that the tsconfig in `folder` lists. */
+  prepareForTypeChecker(folder: string): void {
+    const file = this.overrides.project ?? path.join(folder, "tsconfig.json");
+    const listed = [...new Tsconfigs().tree(file)].flatMap((it) => (it.failure ? [] : it.listed()));
+    freshen(this.withOverrides(this.scanner().jobsBelow(listed)));
+  }
+
+  /** Writes the modules that `importer` asks for in vain, for a host that resolves without us. */
+  missingImportsOf(importer: string): Promise<GeneratedModule[]> {
+    const missing = this.scanner()
+      .importsOf(importer)
+      .jobs.filter(({ output }) => !isFile(output));
+    return Promise.all(missing.map((job) => this.refresh(job)));
   }
 
   /** Returns the outputs that `file` went into. */
@@ -68,6 +91,27 @@ export class Session {
       .map(([output]) => output);
   }
 
+  private scanner(): ImportScanner {
+    return new ImportScanner(this.overrides.project);
+  }
+
+  private async jobBehind(
+    specifier: string,
+    importer: string,
+    ask: Resolver,
+  ): Promise<Job | undefined> {
+    const guess = (): Job | undefined => this.scanner().jobBehind(specifier, importer);
+    const direct = isPath(specifier) ? guess() : undefined;
+    if (direct) return direct;
+    for (const probe of probesFor(specifier)) {
+      const resolved = await ask(probe).catch(() => undefined);
+      // Some resolvers answer from a package's `exports` without a look at the disk.
+      if (resolved !== undefined && (!path.isAbsolute(resolved) || isFile(resolved)))
+        return path.isAbsolute(resolved) ? jobFromProbe(specifier, resolved) : undefined;
+    }
+    return guess();
+  }
+
   private async refresh(job: Job): Promise<GeneratedModule> {
     const outcomes = await this.inTurn(async () => {
       // A failure leaves no receipt, and would otherwise be compiled again by each hook that asks.
@@ -76,7 +120,7 @@ export class Session {
       const failsStill =
         known.some(({ status }) => status === "failed") &&
         known.every(({ observations }) => disk.stillShows(observations));
-      const current = failsStill ? known : await this.generate([job]);
+      const current = failsStill ? known : await generate(this.withOverrides([job]));
       this.outcomes.set(job.output, current);
       return current;
     });
@@ -85,10 +129,8 @@ export class Session {
     return { output: job.output, problems: problemsOf(outcomes), watchFiles };
   }
 
-  private generate(jobs: readonly Job[]): Promise<Outcome[]> {
-    return generate(
-      jobs.map((job) => ({ ...job, options: { ...job.options, ...this.overrides } })),
-    );
+  private withOverrides(jobs: readonly Job[]): Job[] {
+    return jobs.map((job) => ({ ...job, options: overridden(job.options, this.overrides) }));
   }
 
   /** Bundlers ask in parallel; taking turns lets the second asker find the first one's output. */

@@ -6,7 +6,7 @@ import { scriptAt } from "../../src/files/imports.js";
 import { isFile, OUTPUT, OUTPUT_SPECIFIER } from "../../src/files/paths.js";
 import { isError } from "../../src/report/problem.js";
 import { formatProblem } from "../../src/report/render.js";
-import type { Session } from "./session.js";
+import type { Resolver, Session } from "./session.js";
 
 async function entriesOf({ options: { entry }, context }: Compiler): Promise<string[]> {
   const entries = Object.values(typeof entry === "function" ? await entry() : entry);
@@ -14,10 +14,23 @@ async function entriesOf({ options: { entry }, context }: Compiler): Promise<str
   return requests.flatMap((request) => scriptAt(path.resolve(context, request)) ?? []);
 }
 
+/** Without the resolver's plugins, since this one is among them. */
+function resolverFor(compiler: Compiler, importer: string): Resolver {
+  const resolver = compiler.resolverFactory.get("normal", { dependencyType: "esm", plugins: [] });
+  return (specifier) =>
+    new Promise((resolve) =>
+      resolver.resolve({}, path.dirname(importer), specifier, {}, (_error, file) =>
+        resolve(file || undefined),
+      ),
+    );
+}
+
 export function webpackHooks(session: Session): Partial<UnpluginOptions> {
   const watchFilesOf = new Map<string, readonly string[]>();
+  let host: Compiler;
   return {
     webpack(compiler) {
+      host = compiler;
       compiler.hooks.beforeCompile.tapPromise("adgen", async () => {
         for (const file of compiler.modifiedFiles ?? []) session.noteChange(file);
         await session.prepare(await entriesOf(compiler));
@@ -33,8 +46,10 @@ export function webpackHooks(session: Session): Partial<UnpluginOptions> {
     },
     resolveId: {
       filter: { id: OUTPUT_SPECIFIER },
-      async handler(specifier, importer) {
-        const module = await session.resolve(specifier, importer ?? path.resolve("entry"));
+      async handler(specifier, importer = path.resolve("entry")) {
+        const module = await session.resolve(specifier, importer, resolverFor(host, importer));
+        // webpack may have noted that the file is missing.
+        if (module) host.inputFileSystem?.purge?.(module.output);
         // webpack asks again about the answer.
         if (!module || isFile(module.output))
           return module?.output === specifier ? undefined : module?.output;

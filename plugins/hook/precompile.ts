@@ -1,52 +1,61 @@
-// Makes the generated modules below a file fresh, synchronously, as a `require` hook must.
+// What the hook does before a file is loaded. A generated module is made fresh, by whatever import
+// the runtime has come to it. So are those below any other file, which a type checker reads first.
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { Disk } from "../../src/files/disk.js";
-import { freshReceipt } from "../../src/files/freshness.js";
-import type { Job } from "../../src/files/header.js";
-import { ImportScanner } from "../../src/files/imports.js";
-import { CODE_ROOT, isInstalled, isScript, OUTPUT } from "../../src/files/paths.js";
+import { ImportScanner, isPath } from "../../src/files/imports.js";
+import type { Job } from "../../src/files/job.js";
+import { jobFor, orphanAt, orphanProblem } from "../../src/files/outputs.js";
+import { CODE_ROOT, isFile, isInstalled, isScript, OUTPUT } from "../../src/files/paths.js";
+import { formatProblem } from "../../src/report/render.js";
+import { announce, freshen } from "./freshen.js";
+
+export interface Progress {
+  /** The files that need no second look. */
+  readonly checked: readonly string[];
+  /** The scripts that generated modules are made from. */
+  readonly sources: readonly string[];
+}
+
+export type Listener = (progress: Progress) => void;
 
 const scanner = new ImportScanner();
 const visited = new Set<string>();
 
-/** In a child process, because Prettier has no synchronous interface. */
-function regenerate(jobs: readonly Job[]): void {
-  const { spawnSync } = process.getBuiltinModule("node:child_process");
-  const worker = path.join(CODE_ROOT, "plugins/hook/worker.js");
-  const { status, stdout, error } = spawnSync(process.execPath, [worker], {
-    input: JSON.stringify(jobs),
-    encoding: "utf8",
-    stdio: ["pipe", "pipe", "inherit"],
-    maxBuffer: Infinity,
-  });
-  if (status === 0) return;
-  const failure = new Error(
-    `adgen cannot generate the derivatives.\n\n${stdout || error?.message}`,
-  );
-  // The cause is in the user's source; the loader's frames would only bury it.
-  failure.stack = failure.message;
-  throw failure;
+function jobsOf(file: string): Job[] {
+  const [job, orphan] = [jobFor(file), orphanAt(file)];
+  if (orphan)
+    announce({ errors: "", warnings: `${formatProblem(orphanProblem(orphan, "warning"))}\n\n` });
+  if (job) return [job];
+  return isInstalled(file) ? [] : scanner.jobsBelow([file], visited);
 }
 
-/** Returns the files that this call has dealt with. */
-export function precompile(file: string): string[] {
-  const isUsers = isScript(file) && !isInstalled(file) && !file.startsWith(CODE_ROOT + path.sep);
-  if (!isUsers || OUTPUT.test(file) || visited.has(file)) return [];
-  const disk = new Disk();
+export function precompile(file: string, listener: Listener): void {
+  if (!isScript(file) || file.startsWith(CODE_ROOT + path.sep) || visited.has(file)) return;
   const before = visited.size;
-  const jobs = scanner.jobsBelow(file, visited);
-  const stale = jobs.filter((job) => !freshReceipt(job, disk));
-  try {
-    if (stale.length > 0) regenerate(stale);
-    return [...[...visited].slice(before), ...jobs.map((job) => job.output)];
-  } catch (error) {
-    // A program that catches this and imports again must not be given the stale module.
-    visited.clear();
-    throw error;
-  }
+  const jobs = jobsOf(file);
+  if (jobs.length === 0 && visited.size === before) return;
+  const report = freshen(jobs);
+  for (const { output } of jobs) visited.add(output);
+  // A program that catches the error and imports again must not be given the stale module.
+  if (report.errors !== "") visited.clear();
+  const sources = report.sources.filter((it) => isScript(it) && !OUTPUT.test(it) && isFile(it));
+  listener({ checked: [...visited].slice(before), sources });
+  announce(report);
 }
 
-export function precompileUrl(url: string): string[] {
-  return url.startsWith("file:") ? precompile(fileURLToPath(url)) : [];
+export function precompileUrl(url: string, listener: Listener): void {
+  if (url.startsWith("file:")) precompile(fileURLToPath(url), listener);
+}
+
+/** Generates the module that a package's `exports` or `imports` led to in vain; else throws `error`. */
+export function supplyMissing(specifier: string, error: unknown, listener: Listener): void {
+  const { url } = error as { url?: unknown };
+  const isMapped = !isPath(specifier) && !specifier.startsWith("file:");
+  if (!isMapped || !OUTPUT.test(String(url))) throw error;
+  precompileUrl(String(url), listener);
+}
+
+/** For a process that outlives edits: looks at a generated module each time, and at no other file. */
+export function freshenOutput(file: string): void {
+  if (OUTPUT.test(file)) announce(freshen(jobsOf(file)));
 }

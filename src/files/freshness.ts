@@ -5,7 +5,8 @@ import path from "node:path";
 import type { Problem } from "../report/problem.js";
 import { compilerHash } from "./compiler-hash.js";
 import { type Disk, hashOf } from "./disk.js";
-import { headerFor, type Job } from "./header.js";
+import { headerFor } from "./header.js";
+import type { Job } from "./job.js";
 import { foldersAbove, statOf } from "./paths.js";
 
 export interface Receipt {

@@ -1,60 +1,39 @@
+// The comments by which an output says how it was made, and that nobody has changed it since.
 import path from "node:path";
-import type { Target } from "../frontend/tags/modes.js";
-import type { Mode } from "../frontend/tags/modes.js";
+import { configFor, standingOptions } from "./config.js";
 import { readText } from "./decode.js";
-import { isFile, outputPathFor, relativePath, sourcesFor } from "./paths.js";
-
-/** What to differentiate, for code that carries no tags. */
-export interface Selection {
-  /** Differentiate these top-level functions instead of the tagged ones. */
-  readonly functions?: readonly string[];
-  /** The independent parameters of `functions`. */
-  readonly wrt?: readonly string[];
-  /** What to generate for `functions`. */
-  readonly modes?: readonly Mode[];
-}
-
-export interface BuildOptions {
-  /** The tsconfig file to honour. Default: the nearest one above the source. */
-  readonly project?: string;
-  /** Inline the runtime, so that the output does not import adgen. */
-  readonly standalone?: boolean;
-  /** Append a source map that leads back to the source. */
-  readonly sourceMap?: boolean;
-  /** Report non-differentiable points and non-finite derivatives at run time. */
-  readonly checked?: boolean;
-  /** Where the loops of functions without a `@target` tag run. Default: `script`. */
-  readonly target?: Target;
-}
-
-export interface Options extends Selection, BuildOptions {}
-
-/** One module to generate. Its paths are absolute. */
-export interface Job {
-  readonly source: string;
-  readonly output: string;
-  readonly options: Options;
-}
+import { hashOf } from "./disk.js";
+import type { Job, Options } from "./job.js";
+import { languageOf, relativePath } from "./paths.js";
+import { Tsconfigs } from "./tsconfigs.js";
 
 /** JSON leaves these two alone, but they end a `//` comment. */
 function commentSafeJson(value: unknown): string {
   return JSON.stringify(value).replaceAll("\u2028", "\\u2028").replaceAll("\u2029", "\\u2029");
 }
 
-/** The opening lines of an output. They say all that is needed to generate it again. */
-export function headerFor({ source, output, options }: Job): string {
-  const folder = path.dirname(output);
-  const recorded = commentSafeJson({
-    functions: options.functions,
-    wrt: options.wrt,
-    modes: options.modes,
-    project: options.project && relativePath(folder, options.project),
-    standalone: options.standalone || undefined,
-    sourceMap: options.sourceMap || undefined,
-    checked: options.checked || undefined,
-    target: options.target === "script" ? undefined : options.target,
-  });
-  const origin = commentSafeJson(relativePath(folder, source));
+/** The options that make a difference. So every way to ask for one module gives the same bytes. */
+function departures({ source, output, options }: Job): object {
+  const standing = standingOptions(configFor(source));
+  const [standalone, sourceMap, checked, target] = (
+    ["standalone", "sourceMap", "checked", "target"] as const
+  ).map((key) => (options[key] === standing[key] ? undefined : options[key]));
+  const tsconfigs = new Tsconfigs();
+  const project =
+    options.project &&
+    tsconfigs.governing(source, options.project) !== tsconfigs.governing(source, standing.project)
+      ? relativePath(path.dirname(output), options.project)
+      : undefined;
+  // This tells the output from what `tsc` makes of a TypeScript output, header and all.
+  const emit = languageOf(output) === "js" ? "js" : undefined;
+  const { functions, wrt, modes } = options;
+  return { functions, wrt, modes, project, standalone, sourceMap, checked, target, emit };
+}
+
+/** The opening lines of an output. With the configuration, they are all it takes to make it again. */
+export function headerFor(job: Job): string {
+  const recorded = commentSafeJson(departures(job));
+  const origin = commentSafeJson(relativePath(path.dirname(job.output), job.source));
   const first = `// Code generated from ${origin} by adgen. Do not edit.\n`;
   return recorded === "{}" ? first : `${first}// Options: ${recorded}\n`;
 }
@@ -69,7 +48,8 @@ export function recordedJob(output: string): Job | undefined {
     const match = HEADER.exec(readText(output)?.slice(0, 1 << 16) ?? "");
     if (!match) return undefined;
     const folder = path.dirname(output);
-    const options = JSON.parse(match[2] ?? "{}") as Options;
+    const { emit = "ts", ...options } = JSON.parse(match[2] ?? "{}") as Options & { emit?: string };
+    if (emit !== languageOf(output)) return undefined;
     const project = options.project && path.resolve(folder, options.project);
     const source = path.resolve(folder, JSON.parse(match[1]) as string);
     return { source, output, options: { ...options, project } };
@@ -78,20 +58,25 @@ export function recordedJob(output: string): Job | undefined {
   }
 }
 
-/** Not so once the source is gone, or the output has been copied under another name. */
-export function isStillWanted({ source, output }: Job): boolean {
-  return isFile(source) && path.basename(outputPathFor(source)) === path.basename(output);
+const CHECKSUM = /^\/\/ Checksum: (\S+)\n(?=(?:\/\/# .*\n)?(?![^]))/m;
+
+function checksumOf(code: string): string {
+  return hashOf(code.replace(/\r\n?/g, "\n")).slice(0, 12);
 }
 
-/**
- * The job that keeps `output` fresh: the one that wrote it, else that of the source beside it.
- * There is none for a module of the user's own that merely has such a name.
- */
-export function jobFor(output: string): Job | undefined {
-  const recorded = recordedJob(output);
-  if (recorded && isStillWanted(recorded)) return recorded;
-  if (!recorded && [output, `${output}x`, output.replace(/ts$/, "js")].some(isFile))
-    return undefined;
-  const source = sourcesFor(output).find(isFile);
-  return source === undefined ? undefined : { source, output, options: recorded?.options ?? {} };
+/** `code`, then its checksum, then `last`: a source map has to end the file. */
+export function sealed(code: string, last?: string): string {
+  const lineEnd = /\r\n$|\r$/.exec(code)?.[0] ?? "\n";
+  const tail = last === undefined ? "" : last + lineEnd;
+  return `${code}// Checksum: ${checksumOf(code + tail)}${lineEnd}${tail}`;
+}
+
+export function withoutChecksum(text: string): string {
+  return text.replace(CHECKSUM, "");
+}
+
+/** Whether `file` is still as adgen wrote it, but for its line ends. */
+export function isIntact(file: string): boolean {
+  const text = readText(file) ?? "";
+  return CHECKSUM.exec(text)?.[1] === checksumOf(withoutChecksum(text));
 }

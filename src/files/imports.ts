@@ -3,10 +3,13 @@
 import { createRequire, isBuiltin } from "node:module";
 import path from "node:path";
 import type JsTokens from "js-tokens";
+import { configFor, standingOptions } from "./config.js";
 import { readText } from "./decode.js";
-import { type Job, jobFor } from "./header.js";
-import { isFile, isInstalled, isScript, OUTPUT_SPECIFIER, tsconfigsAbove } from "./paths.js";
-import { type PathsMatcher, pathsMatcher } from "./tsconfig-tree.js";
+import { Disk } from "./disk.js";
+import type { Job } from "./job.js";
+import { jobFor, orphanAt } from "./outputs.js";
+import { isFile, isInstalled, isScript, isSource, OUTPUT_SPECIFIER, sourcesFor } from "./paths.js";
+import { Tsconfigs } from "./tsconfigs.js";
 
 const IMPORT_OPENERS = new Set(["from", "import", "import(", "require("]);
 
@@ -42,9 +45,43 @@ export function scriptAt(target: string): string | undefined {
   ].find((file) => isScript(file) && isFile(file));
 }
 
+export function isPath(specifier: string): boolean {
+  return /^\.\.?(?:$|\/)/.test(specifier) || path.isAbsolute(specifier);
+}
+
+/**
+ * What to ask a resolver about, to learn where `specifier` leads: itself, then the ways to import its
+ * source, because a module that has not been generated yet resolves to nothing.
+ */
+export function probesFor(specifier: string): string[] {
+  const sources = sourcesFor(specifier.replace(/\.ad$/, ".ad.ts"));
+  return [specifier, ...sources, specifier.replace(OUTPUT_SPECIFIER, "")];
+}
+
+/** The job behind `specifier`, given the file that one of its probes resolved to. */
+export function jobFromProbe(specifier: string, resolved: string): Job | undefined {
+  if (!isSource(resolved)) return jobFor(resolved);
+  const ending = specifier.slice(specifier.search(OUTPUT_SPECIFIER));
+  return jobFor(resolved.replace(/\.\w+$/, ending));
+}
+
+/** Node's own answer, for the `imports` and `exports` of packages. */
+function jobByNode(specifier: string, importer: string): Job | undefined {
+  const { resolve } = createRequire(importer);
+  for (const probe of probesFor(specifier)) {
+    try {
+      return jobFromProbe(specifier, resolve(probe));
+    } catch {
+      // The next spelling may be the one that the package knows.
+    }
+  }
+  return undefined;
+}
+
 /** Looks at each file once. Make a new one when files may have changed. */
 export class ImportScanner {
-  private readonly matchers = new Map<string, PathsMatcher>();
+  private readonly disk = new Disk();
+  private readonly tsconfigs = new Tsconfigs(this.disk);
   private readonly direct = new Map<string, { files: string[]; jobs: Job[] }>();
 
   constructor(private readonly project?: string) {}
@@ -52,16 +89,14 @@ export class ImportScanner {
   /** The job behind an import, if it is that of a generated module. */
   jobBehind(specifier: string, importer: string): Job | undefined {
     if (!OUTPUT_SPECIFIER.test(specifier)) return undefined;
-    return this.targetsOf(specifier, importer)
-      .filter((target) => !isInstalled(target))
-      .map((target) => jobFor(target.replace(OUTPUT_SPECIFIER, ".ad.$1ts")))
-      .find((job) => job !== undefined);
+    const job = this.targetsOf(specifier, importer).map(jobFor).find(Boolean);
+    return job ?? (isPath(specifier) ? undefined : jobByNode(specifier, importer));
   }
 
   /** Passes over the files in `visited`, and adds to it. */
-  jobsBelow(entry: string, visited: Set<string> = new Set()): Job[] {
+  jobsBelow(entries: readonly string[], visited: Set<string> = new Set()): Job[] {
     const jobs = new Map<string, Job>();
-    const pending = [entry];
+    const pending = [...entries];
     for (const file of pending) {
       if (visited.has(file)) continue;
       visited.add(file);
@@ -72,7 +107,7 @@ export class ImportScanner {
     return [...jobs.values()];
   }
 
-  private importsOf(file: string): { files: string[]; jobs: Job[] } {
+  importsOf(file: string): { files: string[]; jobs: Job[] } {
     let imports = this.direct.get(file);
     if (imports) return imports;
     this.direct.set(file, (imports = { files: [], jobs: [] }));
@@ -80,20 +115,16 @@ export class ImportScanner {
       const job = this.jobBehind(specifier, file);
       const script = job ? undefined : this.targetsOf(specifier, file).map(scriptAt).find(Boolean);
       if (job) imports.jobs.push(job);
-      if (script !== undefined && !isInstalled(script)) imports.files.push(script);
+      if (script !== undefined && !isInstalled(script) && !orphanAt(script))
+        imports.files.push(script);
     }
     return imports;
   }
 
   private targetsOf(specifier: string, importer: string): string[] {
-    if (/^\.\.?(?:$|\/)/.test(specifier) || path.isAbsolute(specifier)) {
-      return [path.resolve(path.dirname(importer), specifier)];
-    }
+    if (isPath(specifier)) return [path.resolve(path.dirname(importer), specifier)];
     if (isBuiltin(specifier) || /^adgen(?:$|\/)/.test(specifier)) return [];
-    const tsconfig = this.project ?? tsconfigsAbove(importer).find(isFile);
-    if (tsconfig === undefined) return [];
-    let match = this.matchers.get(tsconfig);
-    if (!match) this.matchers.set(tsconfig, (match = pathsMatcher(tsconfig)));
-    return match(specifier);
+    const project = this.project ?? standingOptions(configFor(importer, this.disk)).project;
+    return this.tsconfigs.governing(importer, project)?.placesFor(specifier) ?? [];
   }
 }

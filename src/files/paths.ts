@@ -20,8 +20,13 @@ export function readManifest(): { version: string; description: string } {
 
 const SOURCE = /\.(?:([cm])[jt]s|[jt]sx?)$/;
 
-/** Matches the path of a generated module. */
-export const OUTPUT: RegExp = /\.ad\.[cm]?ts$/;
+export const LANGUAGES = ["ts", "js"] as const;
+export type Language = (typeof LANGUAGES)[number];
+
+/** Matches the path of a generated module, or of its declarations. */
+export const OUTPUT: RegExp = /\.ad\.(?:d\.)?([cm]?)[jt]s$/;
+
+export const DECLARATIONS: RegExp = /\.d\.[cm]?ts$/;
 
 /** Matches every way to spell the import of a generated module. */
 export const OUTPUT_SPECIFIER: RegExp = /\.ad(?:\.([cm]?)[jt]s)?$/;
@@ -32,7 +37,7 @@ export function isScript(file: string): boolean {
 
 /** Whether adgen could take `file` as an input, by its name. */
 export function isSource(file: string): boolean {
-  return isScript(file) && !/\.d\.[cm]?ts$/.test(file) && !OUTPUT_SPECIFIER.test(file);
+  return isScript(file) && !DECLARATIONS.test(file) && !OUTPUT_SPECIFIER.test(file);
 }
 
 export function isInstalled(file: string): boolean {
@@ -44,10 +49,25 @@ export function outputPathFor(source: string): string {
   return source.replace(SOURCE, ".ad.$1ts");
 }
 
+/** Declarations belong to JavaScript. */
+export function languageOf(file: string): Language {
+  return /\.[cm]?tsx?$/.test(file) && !DECLARATIONS.test(file) ? "ts" : "js";
+}
+
+/** `model.ad.ts` or `model.ad.js`, from either or from `model.ad.d.ts`. */
+export function inLanguage(output: string, language: Language): string {
+  return output.replace(OUTPUT, `.ad.$1${language}`);
+}
+
+/** The files of an output: the module and, for JavaScript, its declarations. */
+export function filesOf(output: string): string[] {
+  return languageOf(output) === "js" ? [output, output.replace(OUTPUT, ".ad.d.$1ts")] : [output];
+}
+
 /** The files that `outputPathFor` maps to `output`, likeliest first. */
 export function sourcesFor(output: string): string[] {
   const stem = output.replace(OUTPUT, "");
-  const format = /\.([cm])ts$/.exec(output)?.[1];
+  const format = OUTPUT.exec(output)?.[1];
   const extensions = format ? [`${format}ts`, `${format}js`] : ["ts", "tsx", "js", "jsx"];
   return extensions.map((extension) => `${stem}.${extension}`);
 }
@@ -55,6 +75,10 @@ export function sourcesFor(output: string): string[] {
 /** The way from `folder` to `file`, with forward slashes on every system. */
 export function relativePath(folder: string, file: string): string {
   return path.relative(folder, file).split(path.sep).join("/");
+}
+
+export function isInside(file: string, folder: string): boolean {
+  return relativePath(folder, file).split("/")[0] !== "..";
 }
 
 /** The folders that contain `file`, innermost first. */
@@ -91,8 +115,12 @@ export function tsconfigsAbove(file: string): string[] {
 /** The innermost folder that holds all of `folders`. */
 export function commonFolder(folders: readonly string[]): string {
   const [first = process.cwd(), ...rest] = folders;
-  const holds = (folder: string): boolean => relativePath(first, folder).split("/")[0] !== "..";
-  return rest.every(holds) || path.dirname(first) === first
+  return rest.every((folder) => isInside(folder, first)) || path.dirname(first) === first
     ? first
     : commonFolder([path.dirname(first), ...rest]);
+}
+
+/** The innermost folder that holds all of `paths`, which are files or folders. */
+export function folderAround(paths: readonly string[]): string {
+  return commonFolder(paths.map((it) => (isFile(it) ? path.dirname(it) : it)));
 }

@@ -1,5 +1,5 @@
+import path from "node:path";
 import { styleText } from "node:util";
-import { relativePath } from "../files/paths.js";
 import { isError, type Problem } from "./problem.js";
 
 type Style = Parameters<typeof styleText>[0];
@@ -13,7 +13,7 @@ const LABELS: Record<Problem["category"], string> = {
 
 /** A path as messages show it. */
 export function shownPath(file: string): string {
-  return relativePath(process.cwd(), file) || ".";
+  return path.relative(".", file).replaceAll(path.sep, "/") || ".";
 }
 
 export function placeOf({ file, line, column }: Pick<Problem, "file" | "line" | "column">): string {
@@ -38,4 +38,9 @@ export function formatProblem(problem: Problem, options: { colour?: boolean } = 
     ...(frame === undefined ? [] : [frame]),
     ...notesOf(problem).map((note) => `  ${note}`),
   ].join("\n");
+}
+
+export function printProblems(problems: readonly Problem[]): void {
+  const colour = process.stderr.isTTY && process.stderr.hasColors();
+  for (const problem of problems) process.stderr.write(`${formatProblem(problem, { colour })}\n\n`);
 }

@@ -2,7 +2,7 @@
 import path from "node:path";
 import vm from "node:vm";
 import { Disk } from "../../src/files/disk.js";
-import type { Job } from "../../src/files/header.js";
+import type { Job } from "../../src/files/job.js";
 import { sourceLoader } from "../../src/frontend/load/project.js";
 import { findRequests } from "../../src/frontend/tags/requests.js";
 import { isError, messageOf } from "../../src/report/problem.js";

@@ -3,7 +3,8 @@ import fs from "node:fs";
 import path from "node:path";
 import { ts } from "ts-morph";
 import { Disk } from "../../src/files/disk.js";
-import type { Job } from "../../src/files/header.js";
+import { withoutChecksum } from "../../src/files/header.js";
+import type { Job } from "../../src/files/job.js";
 import { findRequests } from "../../src/frontend/tags/requests.js";
 import { isError } from "../../src/report/problem.js";
 import { formatProblem } from "../../src/report/render.js";
@@ -73,10 +74,10 @@ export class Batch {
     return this.compiler.codeList(this.jobs.get(source)!, pass);
   }
 
-  /** The generated module's text. A refusal is thrown. */
+  /** The generated module's text, without the line that would differ in every change. A refusal is thrown. */
   async code(source: string): Promise<string> {
     const { code, problems } = await this.compile(source);
-    if (code !== undefined) return code;
+    if (code !== undefined) return withoutChecksum(code);
     throw new Error(
       problems
         .filter(isError)

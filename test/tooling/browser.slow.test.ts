@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { preview } from "vite";
 import { expect, onTestFinished, test } from "vitest";
-import { examplesIn, project } from "./support.js";
+import { RECIPES, project } from "./support.js";
 
 const browser =
   process.env.CHROMIUM ??
@@ -20,7 +20,7 @@ if (!browser) {
 }
 
 test.skipIf(!browser)("a page built by Vite computes a gradient in Chromium", async () => {
-  const { files } = examplesIn("guides/integration.md");
+  const files = RECIPES;
   const folder = project({
     "vite.config.mjs": files["vite.config.mjs"],
     "model.ts": files["model.ts"],

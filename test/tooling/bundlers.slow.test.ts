@@ -14,7 +14,7 @@ import {
   background,
   ESM_PROJECT,
   eventually,
-  examplesIn,
+  RECIPES,
   type Folder,
   helper,
   modelWithHelper,
@@ -128,7 +128,7 @@ test.each(Object.keys(WATCHERS))(
 );
 
 test("Rollup's type-checking plugin finds the module on a first build", async () => {
-  const config = examplesIn("guides/integration.md").files["rollup.config.mjs"];
+  const config = RECIPES["rollup.config.mjs"];
   const folder = project({
     ...ESM_PROJECT,
     ...modelWithHelper(),
@@ -193,11 +193,22 @@ describe("Vite's dev server", () => {
     );
   });
 
+  test("lets `vitest related` find the tests of a helper", async () => {
+    const folder = project({
+      ...ESM_PROJECT,
+      ...modelWithHelper(),
+      "vite.config.mjs": RECIPES["vite.config.mjs"],
+      "model.test.ts": 'import { test } from "vitest"; import "./model.ad"; test("a", () => {});',
+      "other.test.ts": 'throw new Error("unrelated");',
+    });
+    expect(await folder.output("vitest", "related", "--run", "helper.ts")).toContain("1 passed");
+  });
+
   test("serves Vitest, which runs again when a helper changes", async () => {
     const folder = project({
       ...ESM_PROJECT,
       ...modelWithHelper(),
-      "vite.config.mjs": examplesIn("guides/integration.md").files["vite.config.mjs"],
+      "vite.config.mjs": RECIPES["vite.config.mjs"],
       "model.test.ts": `import { test } from "vitest";
 import { fGrad } from "./model.ad";
 test("slope", () => console.log("slope is", fGrad(5).grad.x));`,

@@ -22,6 +22,9 @@ export function f(x: number): number {
 }
 `;
 
+/** `fGrad(1).grad.x` is twice the factor. */
+export const scaledSquare = (factor: number) => SQUARE.replace("x * x", `${factor} * x * x`);
+
 /** A function of `x` that adgen must refuse, on line 2 of its file. */
 export const REFUSED_HELPER = `export function scale(x: number): number {
   return JSON.parse(JSON.stringify(x)) as number;

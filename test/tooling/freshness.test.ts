@@ -76,6 +76,14 @@ test("an output that comes out the same is not rewritten", async () => {
   expect(folder.identity("model.ad.ts")).toBe(before);
 });
 
+test("a process that outlives a script of Prettier settings follows it", async () => {
+  const folder = project({ ...FILES, "prettier.config.js": "export default { semi: true };" });
+  await generate(folder);
+  folder.write({ "prettier.config.js": "export default { semi: false };" });
+  expect(await generate(folder)).toBe("written");
+  expect(folder.read("model.ad.ts")).not.toMatch(/;$/m);
+});
+
 test("a fresh run repeats its warnings without the compiler; another adgen compiles again", async () => {
   const folder = project({
     "model.ts": `${SQUARE}// @checkpoint\n`,

@@ -3,9 +3,10 @@ import fs from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
-import { CHECKOUT, examplesIn, Folder } from "./support.js";
+import { CHECKOUT, examplesIn, Folder, RECIPES } from "./support.js";
 
-const { text: manual, files: examples } = examplesIn("guides/integration.md");
+const manual = examplesIn("guides/runtimes.md").text.split("## Runtimes that")[0];
+const examples = Object.fromEntries(Object.entries(RECIPES).filter(([name]) => name !== "app.ts"));
 const PRINTED = "9 4.5 6";
 
 const { packages } = JSON.parse(fs.readFileSync(path.join(CHECKOUT, "package-lock.json"), "utf8"));
@@ -51,7 +52,7 @@ test("publint and are-the-types-wrong find nothing", async () => {
 });
 
 const hookCommands = Array.from(
-  manual.matchAll(/`([^`\n]*adgen\/register.* main\.ts)`/g),
+  manual.matchAll(/\| `([^`\n]*adgen\/register.* main\.ts)`/g),
   (match) => match[1],
 );
 

@@ -1,6 +1,6 @@
 import { ts } from "ts-morph";
 import { describe, expect, test } from "vitest";
-import type { Selection } from "../../src/files/header.js";
+import type { Selection } from "../../src/files/job.js";
 import { findRequests } from "../../src/frontend/tags/requests.js";
 import { MODES } from "../../src/frontend/tags/modes.js";
 

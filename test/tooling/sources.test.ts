@@ -61,6 +61,48 @@ test("a file's name stays text in the header and in imports", async () => {
   expect(await generate()).toMatchObject({ status: "written", problems: [] });
 });
 
+test.each([
+  ["a#b.ts", 'an import cannot hold "#"'],
+  ["100%.ts", 'an import cannot hold "%"'],
+  ["twin.tsx", '"./twin.js" leads to "twin.ts"'],
+  ["a\\b.ts", "has a backslash"],
+])("%s is refused where the output must import it", async (name, message) => {
+  const text = `export const k = [3];\n${SQUARE.replace("x * x", "k[0] * x")}`;
+  const folder = project({ ...ESM_PROJECT, "twin.ts": "", [name]: text });
+  const { problems } = await compileFile(folder.path(name));
+  expect(problems).toMatchObject([
+    { category: "invalid", message: expect.stringContaining(message) },
+  ]);
+});
+
+test.each([
+  [{}, "", "./model.ts"],
+  [{ devDependencies: { typescript: "6" } }, "", "./model.js"],
+  [{}, 'import "./empty.js";', "./model.js"],
+  [{ devDependencies: { typescript: "6" } }, 'import "./empty.ts";', "./model.ts"],
+])("with no tsconfig, %j and %j give %s", async (manifest, imports, specifier) => {
+  const folder = project({
+    "package.json": { type: "module", ...manifest },
+    "empty.ts": "",
+    "model.ts": `${imports}export const k = [3];\n${SQUARE.replace("x * x", "k[0] * x")}`,
+  });
+  expect((await compileFile(folder.path("model.ts"))).code).toContain(`from "${specifier}";`);
+});
+
+test("`paths` start at the tsconfig that has them, though another extends it", async () => {
+  const { "helper.ts": scale, "model.ts": source } = modelWithHelper("");
+  const folder = project({
+    "tsconfig.json": { extends: "./config/base.json" },
+    "config/base.json": { compilerOptions: { target: "es2022", paths: { "@/*": ["./lib/*"] } } },
+    "config/lib/helper.ts": scale,
+    "model.ts": source.replace("./helper", "@/helper"),
+  });
+  expect(await compileFile(folder.path("model.ts"))).toMatchObject({
+    problems: [],
+    code: expect.stringContaining("3 * x"),
+  });
+});
+
 describe("imported files", () => {
   const compileWith = async (files: object) => {
     const folder = project({ ...ESM_PROJECT, ...modelWithHelper(), ...files });
@@ -77,12 +119,22 @@ describe("imported files", () => {
     ],
     [{ "tsconfig.json": '{\n"compilerOptions": {' }, "tsconfig.json", 2, "expected"],
     [{ "tsconfig.json": { extends: "./none.json" } }, "model.ts", undefined, "none.json"],
-    [{ ".prettierrc": { tabWidth: "wide" } }, "model.ts", undefined, "Prettier settings"],
   ])("a fault in case %# is reported where it is", async (files, file, line, phrase) => {
     const { code, problems } = await compileWith(files);
     expect([code, problems[0].line, problems[0].category]).toEqual([undefined, line, "invalid"]);
     expect(problems[0].file).toMatch(new RegExp(`/${file}$`));
     expect(problems[0].message).toContain(phrase);
+  });
+
+  test.each([
+    { ".prettierrc": { tabWidth: "wide" } },
+    { "prettier.config.js": 'export { default } from "not-installed";' },
+  ])("Prettier settings that cannot be used are a warning: %j", async (files) => {
+    const { code, problems } = await compileWith(files);
+    expect(code).toBe((await compileWith({})).code);
+    expect(problems).toMatchObject([
+      { category: "warning", message: expect.stringContaining("Prettier") },
+    ]);
   });
 
   test("type errors, unresolved imports and unknown options are left to other tools", async () => {

@@ -39,10 +39,20 @@ export function examplesIn(page: string) {
     return { language, code, name: /^\/\/ (\S+)\n/.exec(code)?.[1] };
   });
   const files = Object.fromEntries(
-    blocks.flatMap(({ name, code }) => (name ? [[name, code]] : [])),
+    blocks.flatMap(({ name, code }) =>
+      name ? [[name, name.endsWith(".json") ? code.replace(/.*\n/, "") : code]] : [],
+    ),
   );
   return { text, blocks, files };
 }
+
+/** The files of the recipes for bundlers and runtimes. */
+export const RECIPES = Object.assign(
+  {},
+  ...["integration.md", "guides/bundlers.md", "guides/runtimes.md", "reference/library.md"].map(
+    (page) => examplesIn(page).files,
+  ),
+) as Record<string, string>;
 
 /** An environment that makes a process, or its child, fail on loading the compiler. */
 export const WITHOUT_COMPILER = {

@@ -2,31 +2,32 @@
 // which takes most of a second, so everything else imports it on demand.
 import { Refusal } from "../../src/diagnostics.js";
 import type { Diagnostic } from "../../src/diagnostics.js";
+import { configFor, configured } from "../../src/files/config.js";
 import type { Disk, Observations } from "../../src/files/disk.js";
 import { headerFor } from "../../src/files/header.js";
-import type { Job } from "../../src/files/header.js";
+import type { Job } from "../../src/files/job.js";
 import { sourceLoader } from "../../src/frontend/load/project.js";
 import type { LoadedSource } from "../../src/frontend/load/project.js";
-import type { SourceProgram } from "../../src/frontend/load/source.js";
-import { tagsOf } from "../../src/frontend/tags/comments.js";
+import { findRequests } from "../../src/frontend/tags/requests.js";
 import { isTarget, TARGETS } from "../../src/frontend/tags/modes.js";
 import type { Request } from "../../src/frontend/tags/request.js";
-import { findRequests } from "../../src/frontend/tags/requests.js";
-import { forgetSettings, format } from "../../src/output/format.js";
-import { sourceMapComment } from "../../src/output/source-map.js";
-import type { OutputLine } from "../../src/output/source-map.js";
-import { inlineRuntime } from "../../src/output/standalone.js";
+import type { SourceProgram } from "../../src/frontend/load/source.js";
+import { tagsOf } from "../../src/frontend/tags/comments.js";
+import { forgetSettings } from "../../src/output/prettier-settings.js";
 import { toProblem } from "../../src/report/locate.js";
 import { isError, messageOf } from "../../src/report/problem.js";
 import type { Problem } from "../../src/report/problem.js";
 import { suggestion } from "../../src/report/suggest.js";
 import { differentiate, printCodeList } from "../pipeline.js";
+import { moduleText } from "./module-text.js";
 
 export { PASS_NAMES } from "../pipeline.js";
 
 export interface Compilation {
   /** Absent after an error. */
   readonly code?: string;
+  /** The text of the `.d.ts` file, where the output is JavaScript. */
+  readonly declarations?: string;
   readonly problems: readonly Problem[];
   /** A line for each function that asks for WebAssembly, which says what went there. */
   readonly notes?: readonly string[];
@@ -77,17 +78,22 @@ function inReadingOrder(problems: Problem[]): Problem[] {
   );
 }
 
-/** Reports into `diagnostics`; returns nothing if there is an error among them. */
-type Backend = (
-  source: SourceProgram,
-  requests: readonly Request[],
-  diagnostics: Diagnostic[],
-  observations: Observations,
-) => Promise<string | undefined> | string | undefined;
+/** One run of the compiler on one job. */
+interface Unit extends LoadedSource {
+  /** With all its options. */
+  readonly job: Job;
+  readonly source: SourceProgram;
+  readonly requests: readonly Request[];
+  readonly diagnostics: Diagnostic[];
+}
+
+/** Reports into the unit's `diagnostics`; returns nothing if there is an error among them. */
+type Backend = (unit: Unit) => Promise<Product | undefined> | Product | undefined;
+type Product = Pick<Compilation, "code" | "declarations" | "notes">;
 
 /** Compiles any of `jobs`, one at a time, against one view of the files. */
 export class Compiler {
-  private load?: (job: Job) => LoadedSource;
+  private load?: ReturnType<typeof sourceLoader>;
   private readonly settingsForgotten = forgetSettings();
 
   constructor(
@@ -95,47 +101,57 @@ export class Compiler {
     private readonly disk: Disk,
   ) {}
 
-  async compile(job: Job): Promise<Compilation> {
-    const notes: string[] = [];
-    const compilation = await this.run(job, (source, requests, diagnostics, observations) => {
-      const result = differentiate(source, requests, job.options.checked);
-      diagnostics.push(...result.diagnostics);
+  compile(asked: Job): Promise<Compilation> {
+    return this.run(asked, async (unit) => {
+      const { job, source, requests, diagnostics, observations } = unit;
+      const {
+        lines,
+        notes,
+        diagnostics: found,
+      } = differentiate(source, requests, job.options.checked);
+      diagnostics.push(...found, ...lines.flatMap(({ text }) => unit.faultOfImport?.(text) ?? []));
       if (diagnostics.some(isError)) return undefined;
-      notes.push(...result.notes);
-      const body = job.options.standalone
-        ? inlineRuntime(result.lines, source.noUncheckedIndexedAccess)
-        : result.lines;
-      const credits = source.packages.credits(job.source).map((line) => `// ${line}\n`);
-      return this.finish(job, [{ text: headerFor(job) + credits.join("") }, ...body], observations);
+      await this.settingsForgotten;
+      const draft = { job, source, header: headerFor(asked), lines };
+      const { warning, ...text } = await moduleText(draft, this.disk, observations);
+      if (warning) diagnostics.push(warning);
+      return { ...text, notes };
     });
-    return { ...compilation, notes };
   }
 
   /** The code list in place of the module. */
   codeList(job: Job, after?: string): Promise<Compilation> {
-    return this.run(job, (source, requests, diagnostics) => {
+    return this.run(job, ({ source, requests, diagnostics }) => {
       const result = printCodeList(source, requests, after);
       diagnostics.push(...result.diagnostics);
-      return diagnostics.some(isError) ? undefined : result.text;
+      return diagnostics.some(isError) ? undefined : { code: result.text };
     });
   }
 
-  /** Runs `backend` on the functions that `job` asks for. */
-  async run(job: Job, backend: Backend): Promise<Compilation> {
+  /** Runs `backend` on the functions that `asked` selects, under the project's configuration. */
+  async run(asked: Job, backend: Backend): Promise<Compilation> {
+    const observations: Observations = new Map();
+    const config = configFor(asked.source, this.disk, observations);
+    if (config.problems.length > 0)
+      return { problems: config.problems, untagged: false, observations };
+    const job = configured(asked, config);
     const diagnostics: Diagnostic[] = [];
-    let observations: Observations = new Map();
-    let code: string | undefined;
+    let product: Product | undefined;
     try {
       checkTarget(job.options.target);
-      const loaded = (this.load ??= sourceLoader(this.jobs, this.disk))(job);
-      observations = loaded.observations;
+      this.load ??= sourceLoader(
+        this.jobs.map((it) => configured(it, configFor(it.source, this.disk))),
+        this.disk,
+      );
+      const loaded = this.load(job, observations);
+      const { source } = loaded;
       diagnostics.push(...loaded.diagnostics);
-      if (loaded.source) {
-        const { requests, diagnostics: found } = findRequests(loaded.source.entry, job.options);
+      if (source) {
+        const { requests, diagnostics: found } = findRequests(source.entry, job.options);
         diagnostics.push(...found);
         if (requests.length > 0) {
           diagnostics.push(...tagWarnings(loaded));
-          code = await backend(loaded.source, requests, diagnostics, observations);
+          product = await backend({ ...loaded, job, source, requests, diagnostics });
         } else if (!found.some(isError)) diagnostics.push(NO_TAG);
       }
     } catch (error) {
@@ -144,19 +160,6 @@ export class Compiler {
     const problems = inReadingOrder(
       diagnostics.map((diagnostic) => toProblem(diagnostic, job.source)),
     );
-    return { code, problems, untagged: diagnostics.includes(NO_TAG), observations };
-  }
-
-  private async finish(
-    job: Job,
-    lines: readonly OutputLine[],
-    seen: Observations,
-  ): Promise<string> {
-    await this.settingsForgotten;
-    const code = await format(lines, job.output, this.disk, seen);
-    if (!job.options.sourceMap) return code;
-    return (
-      code + sourceMapComment(lines, code, job.output) + (code.endsWith("\r\n") ? "\r\n" : "\n")
-    );
+    return { ...product, problems, untagged: diagnostics.includes(NO_TAG), observations };
   }
 }

@@ -2,18 +2,26 @@
 import fs from "node:fs";
 import { Disk, hashOf, type Observations } from "../../src/files/disk.js";
 import { freshReceipt, keyOf, type Receipt } from "../../src/files/freshness.js";
-import type { Job } from "../../src/files/header.js";
+import { headerFor, recordedJob } from "../../src/files/header.js";
+import type { Job } from "../../src/files/job.js";
 import { ImportScanner } from "../../src/files/imports.js";
-import { isFile } from "../../src/files/paths.js";
-import { collision, obstacleTo, writeAtomically, writeReceipt } from "../../src/files/write.js";
-import { fileProblem, isError, messageOf, type Problem } from "../../src/report/problem.js";
+import { filesOf, isFile } from "../../src/files/paths.js";
+import {
+  collision,
+  obstacleTo,
+  unwritable,
+  writeAtomically,
+  writeReceipt,
+} from "../../src/files/write.js";
+import { fileProblem, isError, type Problem } from "../../src/report/problem.js";
 import { shownPath } from "../../src/report/render.js";
 import type { Compilation } from "./compile.js";
 
 export interface Outcome {
   readonly job: Job;
-  /** `stale` only under `check`; `untagged` only where `mayBeUntagged` allows it. */
-  readonly status: "written" | "unchanged" | "stale" | "failed" | "untagged";
+  /** `stale` only under `check`, `untagged` where `mayBeUntagged` allows it, and the last two for orphans. */
+  readonly status:
+    "written" | "unchanged" | "stale" | "failed" | "untagged" | "orphaned" | "removed";
   readonly problems: readonly Problem[];
   readonly notes?: Compilation["notes"];
   /** A change at any of these paths may change the outcome. */
@@ -32,6 +40,19 @@ function freshOutcome(job: Job, { warnings, observations }: Receipt): Outcome {
   return { job, status: "unchanged", problems: warnings, observations: new Map(observations) };
 }
 
+function differenceFrom(job: Job, file: string, text: string): Problem | undefined {
+  const existing = isFile(file) ? fs.readFileSync(file, "utf8") : undefined;
+  // Git may have converted the line ends of a committed output.
+  if (existing?.replaceAll("\r", "") === text.replaceAll("\r", "")) return undefined;
+  const message = `${shownPath(file)} is ${existing === undefined ? "missing" : "out of date"}.`;
+  const earlier = recordedJob(job.output);
+  const hint =
+    earlier && headerFor(earlier) !== headerFor(job)
+      ? "It was made with other options. Under `adgen` in package.json, they hold for every run."
+      : "Run adgen without --check.";
+  return fileProblem(job.source, message, hint);
+}
+
 /** Puts a compiled module in place. */
 function deliver(
   job: Job,
@@ -39,7 +60,7 @@ function deliver(
   upstream: readonly Job[],
   settings: Settings,
 ): Outcome {
-  const { code, problems, notes, observations } = compilation;
+  const { code, declarations, problems, notes, observations } = compilation;
   const outcome = (status: Outcome["status"], ...more: Problem[]): Outcome => {
     return { job, status, problems: [...problems, ...more], notes, observations };
   };
@@ -47,33 +68,31 @@ function deliver(
     return { job, status: "untagged", problems: problems.filter((p) => !isError(p)), observations };
   }
   if (code === undefined) return outcome("failed");
-  const obstacle = obstacleTo(job);
-  if (obstacle) {
-    new Disk().read(job.output, observations);
+  const files = filesOf(job.output).map((file, k) => [file, k === 0 ? code : declarations!]);
+  for (const [file] of files) {
+    const obstacle = obstacleTo(file, job);
+    if (!obstacle) continue;
+    new Disk().read(file, observations);
     return outcome("failed", obstacle);
   }
-
-  const existing = isFile(job.output) ? fs.readFileSync(job.output, "utf8") : undefined;
   if (settings.check) {
-    // Git may have converted the line ends of a committed output.
-    if (existing?.replaceAll("\r", "") === code.replaceAll("\r", "")) return outcome("unchanged");
-    const message = `${shownPath(job.output)} is ${existing === undefined ? "missing" : "out of date"}.`;
-    return outcome("stale", fileProblem(job.source, message, "Run adgen without --check."));
+    const differences = files.flatMap(([file, text]) => differenceFrom(job, file, text) ?? []);
+    return differences.length > 0 ? outcome("stale", differences[0]) : outcome("unchanged");
   }
-  try {
-    if (existing !== code) writeAtomically(job.output, code);
-  } catch (error) {
-    const cause = messageOf(error).split(",")[0];
-    const message = `${shownPath(job.output)} cannot be written (${cause}).`;
-    return outcome(
-      "failed",
-      fileProblem(job.source, message, "Check the folder and its permissions."),
-    );
+  const changed = files.filter(
+    ([file, text]) => !isFile(file) || fs.readFileSync(file, "utf8") !== text,
+  );
+  for (const [file, text] of changed) {
+    try {
+      writeAtomically(file, text);
+    } catch (error) {
+      return outcome("failed", unwritable(job.source, shownPath(file), error));
+    }
   }
-  observations.set(job.output, hashOf(code));
+  for (const [file, text] of files) observations.set(file, hashOf(text));
   const key = keyOf(job);
   writeReceipt(job.output, { key, observations: [...observations], upstream, warnings: problems });
-  return outcome(existing === code ? "unchanged" : "written");
+  return outcome(changed.length > 0 ? "written" : "unchanged");
 }
 
 /**
@@ -97,7 +116,7 @@ export async function generate(jobs: readonly Job[], settings: Settings = {}): P
   for (const job of queue) {
     const receipt = freshReceipt(job, disk);
     if (receipt) outcomes.set(job, freshOutcome(job, receipt));
-    const imported = receipt?.upstream ?? scanner.jobsBelow(job.source);
+    const imported = receipt?.upstream ?? scanner.jobsBelow([job.source]);
     const upstream = imported
       .filter(({ output }) => output !== job.output)
       .map((other) => {

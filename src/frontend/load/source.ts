@@ -6,6 +6,8 @@ export interface SourceProgram {
   readonly program: ts.Program;
   readonly checker: ts.TypeChecker;
   readonly entry: ts.SourceFile;
+  /** The files that the configuration lists under `rules`. Nothing need import them. */
+  readonly ruleFiles: readonly ts.SourceFile[];
   /** `src/frontend/builtins/prelude.ts`: the array methods, written in plain TypeScript. */
   readonly prelude: ts.SourceFile;
   /** Its neighbour `transpiled.ts`: the helpers that transpilers put into packages. */

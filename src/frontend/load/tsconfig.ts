@@ -1,21 +1,10 @@
-// Finds the tsconfig that governs a source file, and derives the options to bind it with.
-import path from "node:path";
+// Turns the tsconfig that governs a source file into the options to bind it with.
 import { ts } from "ts-morph";
 import type { Diagnostic } from "../../diagnostics.js";
 import { decode } from "../../files/decode.js";
-import { holdsFile } from "../../files/disk.js";
-import type { Disk, Observations } from "../../files/disk.js";
-import { tsconfigsAbove } from "../../files/paths.js";
+import { type Disk, holdsFile, type Observations } from "../../files/disk.js";
+import type { Tsconfig } from "../../files/tsconfigs.js";
 import { fromTypeScript } from "./syntax-errors.js";
-
-export interface Tsconfig {
-  /** As the user wrote them. */
-  readonly options: ts.CompilerOptions;
-  readonly files: ReadonlySet<string>;
-  readonly references: readonly string[];
-  readonly diagnostics: readonly Diagnostic[];
-  readonly observations: Observations;
-}
 
 /** Reads through `disk` and notes every path in `seen`. */
 export function observingHost(disk: Disk, seen: Observations): ts.ModuleResolutionHost {
@@ -30,65 +19,32 @@ export function observingHost(disk: Disk, seen: Observations): ts.ModuleResoluti
   };
 }
 
-const NO_TSCONFIG: Tsconfig = {
-  options: { module: ts.ModuleKind.NodeNext },
-  files: new Set(),
-  references: [],
-  diagnostics: [],
-  observations: new Map(),
-};
-
-/** Broken JSON and a missing `extends` matter. Unknown options may be those of a newer TypeScript. */
-function hidesSettings({ code }: ts.Diagnostic): boolean {
-  return code < 2000 || [5083, 5092, 6053, 18000].includes(code);
-}
-
-function parseTsconfig(file: string, disk: Disk): Tsconfig {
-  const observations: Observations = new Map();
-  const errors: ts.Diagnostic[] = [];
-  const parsed = ts.getParsedCommandLineOfConfigFile(file, undefined, {
-    ...observingHost(disk, observations),
-    useCaseSensitiveFileNames: ts.sys.useCaseSensitiveFileNames,
-    readDirectory: (...query) => ts.sys.readDirectory(...query),
-    getCurrentDirectory: () => process.cwd(),
-    onUnRecoverableConfigFileDiagnostic: (error) => errors.push(error),
+/** Broken JSON and a missing `extends` hide settings, and the reader forgives the former. */
+export function tsconfigErrors({ observations, failure }: Tsconfig, disk: Disk): Diagnostic[] {
+  const errors = [...observations.keys()].flatMap((file) => {
+    const entry = disk.read(file);
+    if (entry.kind !== "file") return [];
+    return ts.parseConfigFileTextToJson(file, decode(entry.bytes)).error ?? [];
   });
-  if (parsed) errors.push(...ts.getConfigFileParsingDiagnostics(parsed).filter(hidesSettings));
-  return {
-    options: parsed?.options ?? {},
-    files: new Set(parsed?.fileNames.map((name) => path.resolve(name))),
-    references: parsed?.projectReferences?.map(ts.resolveProjectReferencePath) ?? [],
-    diagnostics: errors.map(fromTypeScript),
-    observations,
-  };
+  if (errors.length > 0 || failure === undefined) return errors.map(fromTypeScript);
+  return [{ category: "invalid", message: `The tsconfig cannot be read: ${failure}` }];
 }
 
-/** Parses each tsconfig once, so that files under the same one can share a program. */
-export class Tsconfigs {
-  private readonly parsed = new Map<string, Tsconfig>();
+export const WITHOUT_TSCONFIG: ts.CompilerOptions = { module: ts.ModuleKind.NodeNext };
 
-  constructor(private readonly disk: Disk) {}
-
-  /** `project` or the nearest tsconfig, or else the one of its references that lists `source`. */
-  find(source: string, project: string | undefined, seen: Observations): Tsconfig {
-    const nearest =
-      project ?? tsconfigsAbove(source).find((file) => holdsFile(this.disk.read(file, seen).kind));
-    if (nearest === undefined) return NO_TSCONFIG;
-    const pending = new Set([nearest]);
-    for (const file of pending) {
-      const config = this.parse(file);
-      for (const [observed, state] of config.observations) seen.set(observed, state);
-      if (config.files.has(source)) return config;
-      for (const reference of config.references) pending.add(path.resolve(reference));
-    }
-    return this.parse(nearest);
+/** The options as the user wrote them. Unknown ones may be those of a newer TypeScript. */
+export function userOptions(tsconfig: Tsconfig | undefined): ts.CompilerOptions {
+  if (!tsconfig) return WITHOUT_TSCONFIG;
+  const { file, folder, json } = tsconfig;
+  const { options } = ts.convertCompilerOptionsFromJson(json.compilerOptions, folder, file);
+  // The reader fills this in where TypeScript 5 did.
+  if (options.moduleResolution === ts.ModuleResolutionKind.Classic) delete options.moduleResolution;
+  // Only the reader knows which of the extended files `paths` start from.
+  for (const [pattern, places] of Object.entries(options.paths ?? {})) {
+    const absolute = tsconfig.placesFor(pattern);
+    options.paths![pattern] = absolute.length > 0 ? absolute : places;
   }
-
-  private parse(file: string): Tsconfig {
-    let config = this.parsed.get(file);
-    if (!config) this.parsed.set(file, (config = parseTsconfig(file, this.disk)));
-    return config;
-  }
+  return { ...options, pathsBasePath: folder };
 }
 
 /** The user's way of finding modules, with one fixed way of inferring types. */

@@ -1,4 +1,7 @@
+import { type Mode, MODES, type Target, TARGETS } from "../../files/job.js";
 import { suggestion } from "../../report/suggest.js";
+
+export { type Mode, MODES, type Target, TARGETS };
 
 export function isMode(word: string): word is Mode {
   return (MODES as readonly string[]).includes(word);
@@ -9,24 +12,5 @@ export function explainMode(word: string): { category: "invalid"; message: strin
   const hint = suggestion(word, MODES, "modes");
   return { category: "invalid", message: `\`${word}\` is not a mode.`, hint };
 }
-
-export const MODES = [
-  "tangent",
-  "adjoint",
-  "grad",
-  "jacobian",
-  "tangents",
-  "hvp",
-  "hessian",
-  "sparse-jacobian",
-  "sparse-hessian",
-  "rounding",
-] as const;
-
-export type Mode = (typeof MODES)[number];
-
-export const TARGETS = ["script", "wasm"] as const;
-
-export type Target = (typeof TARGETS)[number];
 
 export const isTarget = (text: unknown): text is Target => TARGETS.includes(text as Target);

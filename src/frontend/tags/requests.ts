@@ -1,7 +1,7 @@
 // Finds what the user wants differentiated: the tagged functions, or those named in the options.
 import { ts } from "ts-morph";
 import type { Diagnostic, Span } from "../../diagnostics.js";
-import type { Options, Selection } from "../../files/header.js";
+import type { Options, Selection } from "../../files/job.js";
 import { capitalise } from "../../ir/spelling.js";
 import { suggestion } from "../../report/suggest.js";
 import { hasModifier } from "../syntax/nodes.js";

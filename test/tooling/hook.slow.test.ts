@@ -1,7 +1,9 @@
 import { describe, expect, test } from "vitest";
 import {
+  background,
   ESM_PROJECT,
-  examplesIn,
+  eventually,
+  RECIPES,
   helper,
   modelWithHelper,
   project,
@@ -13,7 +15,7 @@ import {
 const ESM = {
   ...ESM_PROJECT,
   ...modelWithHelper(),
-  "ts-node.mjs": examplesIn("guides/integration.md").files["ts-node.mjs"],
+  "ts-node.mjs": RECIPES["ts-node.mjs"],
 };
 const COMMONJS = { ...ESM_PROJECT, ...modelWithHelper(""), "package.json": {} };
 
@@ -75,4 +77,25 @@ test("the hook keeps to the options that an output was made with", async () => {
   await folder.adgen("lib/scale.ts", "--function", "scale", "--out-dir", "gen");
   folder.write(untagged(4));
   expect(await folder.output("tsx", "--import", "adgen/register", "main.ts")).toBe("4");
+});
+
+test.each([
+  ["tsx watch --import adgen/register", ESM],
+  ["tsx watch --import adgen/register", COMMONJS],
+  ["node --watch --import tsx --import adgen/register", ESM],
+])("%s runs again on an edit, also after an error (%#)", async (commandLine, files) => {
+  const helperWith = (text: string) => ({ "helper.ts": `${text}console.log("helper ran");` });
+  const folder = project({ ...files, ...helperWith(REFUSED_HELPER) });
+  const [command, ...args] = commandLine.split(" ");
+  const watcher = background(folder, command, ...args, "main.ts");
+  await eventually(() => expect(watcher.stderr).toContain("helper.ts:2"));
+  for (const factor of [3, 4]) {
+    // A watcher may not be listening yet, so save until it responds.
+    let attempts = 0;
+    await eventually(() => {
+      if (attempts++ % 150 === 5) folder.write(helperWith(helper(factor)));
+      expect(watcher.stdout).toContain(`${factor}0\n`);
+    });
+  }
+  expect(watcher.stdout).not.toContain("helper ran");
 });

@@ -32,7 +32,7 @@ describe("the manual", () => {
   });
 
   test("lists the options of --help", async () => {
-    const { stdout, status } = await project({}).adgen("--help");
+    const { stdout, status } = await project({}).adgen("help");
     const flags = (table: string, pattern: RegExp) =>
       Array.from(table.matchAll(pattern), (match) => match[1]);
     expect(status).toBe(0);
@@ -220,6 +220,8 @@ describe("errors", () => {
     [["a.ts", "--project", "none.json"], "no such tsconfig"],
     [["a.ts", "--check", "--watch"], "cannot be used with"],
     [["a.ts", "b.ts", "--stdout"], "--stdout takes one input"],
+    [["verfy", "a.ts"], "Did you mean `verify`?"],
+    [["graph", "a.ts", "-o", "a.png"], "can be .svg or .dot"],
     [["ir", "a.ts", "--after", "nothing"], "is not a pass"],
   ])("%j is wrong usage", async (args, message) => {
     const { status, stderr } = await project({ "a.ts": SQUARE, "b.ts": SQUARE }).adgen(...args);
@@ -318,4 +320,17 @@ test("--watch follows helpers, survives errors, and finds new inputs", async () 
   await eventually(() => expect(folder.has("new/folder/b.ad.ts")).toBe(true));
   folder.remove("model.ad.ts");
   await eventually(() => expect(writes()).toBe(3));
+});
+
+test("--watch survives a folder that vanishes, and removes the output of a renamed source", async () => {
+  const folder = project({ ...ESM_PROJECT, "src/a.ts": SQUARE });
+  const watcher = background(folder, "node", ADGEN, "src", "--watch");
+  await eventually(() => expect(watcher.stderr).toContain("Watching"));
+  fs.renameSync(folder.path("src"), folder.path("away"));
+  await eventually(() => expect(watcher.stderr).toContain("src: error: The file does not exist"));
+  fs.renameSync(folder.path("away/a.ts"), folder.path("away/b.ts"));
+  fs.renameSync(folder.path("away"), folder.path("src"));
+  await eventually(() => expect(watcher.stdout).toMatch(/Wrote src.b.ad.ts\nRemoved src.a.ad.ts/));
+  folder.write({ "src/b.ts": SQUARE.replace("x * x", "777 * x") });
+  await eventually(() => expect(folder.read("src/b.ad.ts")).toContain("777"));
 });
