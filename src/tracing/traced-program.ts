@@ -87,9 +87,9 @@ export async function tracedProgram(
   functions: readonly TracedFunction[],
   partials: string,
 ): Promise<TracedProgram> {
-  const { entry, packages, program } = resolver.source;
+  const { entry, ruleFiles, packages, program } = resolver.source;
   const requests = functions.map(({ request }) => request);
-  const files = new OwnFiles(resolver, [entry]);
+  const files = new OwnFiles(resolver, [...ruleFiles, entry]);
   const slice = new Slice(
     resolver,
     files,

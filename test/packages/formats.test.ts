@@ -108,45 +108,16 @@ test("an option that is set at run time is read at run time", async () => {
   expect((derived.fGrad as (x: number) => unknown)(2)).toEqual({ value: 10, grad: { x: 5 } });
 });
 
-test.for([
-  [
-    "a private option",
-    "const o = { gain: 1 }; exports.set = (to) => Object.assign(o, to); exports.g = (x) => o.gain * x;",
-    /private to its package/,
-  ],
-  [
-    "a private variable",
-    "let gain = 1; exports.set = (to) => { gain = to; }; exports.g = (x) => gain * x;",
-    /private to its package/,
-  ],
-  [
-    "a random constant",
-    "const gain = Math.random(); exports.g = (x) => gain * x;",
-    /consults chance/,
-  ],
-  ["eval", 'exports.g = (x) => eval("x * x");', /`eval` cannot be differentiated/],
-  [
-    "a module of Node",
-    'const os = require("os"); exports.g = (x) => os.uptime() * x;',
-    /Native code/,
-  ],
-] as const)("%s is refused, with the call that leads to it", async ([, text, message]) => {
-  const { source, batch } = install({ "index.js": text }, {}, calling("library.g(x)"));
-  const { code, problems } = await batch.compile(source);
-  expect(code).toBeUndefined();
-  expect(problems[0].message).toMatch(message);
-  expect(problems[0].calls.map(({ file, line }) => [file, line])).toEqual([[source, 3]]);
-  expect(problems[0].hint).toContain("@partialsOf");
-});
-
 test("a package cannot touch files as it is loaded for compiling", async () => {
+  const folder = project({});
+  const write = `require("fs").writeFileSync(${JSON.stringify(folder.path("touched"))}, "");`;
   const files = {
-    "index.js": 'require("fs").writeFileSync("touched", ""); exports.g = (x) => x * x;',
+    "index.js": `${write} exports.g = Function("x", "return x * x");`,
     "index.d.ts": "export function g(x: number): number;",
   };
   const { source, batch } = install(files, {}, calling("library.g(x)"));
-  const { problems } = await batch.compile(source);
-  expect(problems[0].message).toMatch(/"library" cannot be read: it uses a module of Node/);
+  expect((await batch.compile(source)).problems).toEqual([]);
+  expect(folder.has("touched")).toBe(false);
 });
 
 test("a user's scratch vector from gl-matrix is copied", async () => {

@@ -18,7 +18,8 @@ import { toProblem } from "../../src/report/locate.js";
 import { isError, messageOf } from "../../src/report/problem.js";
 import type { Problem } from "../../src/report/problem.js";
 import { suggestion } from "../../src/report/suggest.js";
-import { differentiate, printCodeList } from "../pipeline.js";
+import { printCodeList } from "../pipeline.js";
+import { differentiateOrTrace } from "../trace/fallback.js";
 import { moduleText } from "./module-text.js";
 
 export { PASS_NAMES } from "../pipeline.js";
@@ -29,7 +30,7 @@ export interface Compilation {
   /** The text of the `.d.ts` file, where the output is JavaScript. */
   readonly declarations?: string;
   readonly problems: readonly Problem[];
-  /** A line for each function that asks for WebAssembly, which says what went there. */
+  /** A line for each function that is traced or asks for WebAssembly, which says why or what went there. */
   readonly notes?: readonly string[];
   /** The file asks for no derivatives. That is an error unless the caller decides otherwise. */
   readonly untagged: boolean;
@@ -108,7 +109,7 @@ export class Compiler {
         lines,
         notes,
         diagnostics: found,
-      } = differentiate(source, requests, job.options.checked);
+      } = await differentiateOrTrace(source, requests, job.options.checked);
       diagnostics.push(...found, ...lines.flatMap(({ text }) => unit.faultOfImport?.(text) ?? []));
       if (diagnostics.some(isError)) return undefined;
       await this.settingsForgotten;

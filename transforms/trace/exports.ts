@@ -101,7 +101,7 @@ function addExport(module: ModuleWriter, described: Interface, mode: Mode, call:
 }
 
 // eslint-disable-next-line no-control-regex -- these must not stand in the file as they are
-const NEEDS_ESCAPE = /[`\\\0-\b\v-\x1f\u2028\u2029]|\$(?=\{)|@(?=ts-)/g;
+const NEEDS_ESCAPE = /[`\\\0-\b\v-\x1f\u2028\u2029]|\$(?=\{)|@(?=ts-)|#(?= source)/g;
 
 const templateOf = (text: string): string =>
   `\`${text.replace(NEEDS_ESCAPE, (it) => (/[`\\$]/.test(it) ? `\\${it}` : `\\u{${it.charCodeAt(0).toString(16)}}`))}\``;

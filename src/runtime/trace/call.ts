@@ -3,7 +3,7 @@
 import type { Method } from "./array-methods.js";
 import { Callbacks } from "./callbacks.js";
 import { activate, firstDifference, layoutOf } from "./layout.js";
-import { Copier } from "./mirror.js";
+import { Copier } from "./copier.js";
 import { notingDraws, repeatDraws } from "./outside.js";
 import { Instance } from "./program.js";
 import type { Program, Subject } from "./program.js";
@@ -173,7 +173,9 @@ export class Call {
       : outcome;
   }
 
-  private copyArguments({ mirror, links }: Instance, isApart = false): unknown[] {
+  private copyArguments(instance: Instance, isApart = false): unknown[] {
+    const { links } = instance;
+    const mirror = instance.mirror.withNewInstances(this.snapshot, [...this.links, ...this.args]);
     const copier = new Copier(mirror, this.snapshot);
     this.links.forEach((real, k) => {
       const own = copier.copy(real);

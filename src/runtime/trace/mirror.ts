@@ -1,13 +1,12 @@
-// Which object of the rewritten program stands for which real one, and copies for all the others.
-import { standIn, standIns } from "./built-ins.js";
+// Which object of the rewritten program stands for which real one.
+import { standIns } from "./built-ins.js";
 import { isObject } from "./operators.js";
-import { refuse } from "./recording.js";
-import { contentsOf } from "./snapshot.js";
-import type { Contents, Snapshot } from "./snapshot.js";
+import { contentsOf, partsOf } from "./snapshot.js";
+import type { Snapshot } from "./snapshot.js";
 
-type Class = new (...args: unknown[]) => object;
+export type Class = new (...args: unknown[]) => object;
 
-const isPrototype = (object: object): boolean =>
+export const isPrototype = (object: object): boolean =>
   Object.getOwnPropertyDescriptor(object, "constructor")?.value?.prototype === object;
 
 /** The classes of the language, their prototypes, and the functions that have stand-ins. */
@@ -21,14 +20,16 @@ function isBuiltIn(object: object): boolean {
 const kindOf = (object: object): string =>
   typeof object === "function" ? `function ${object.length}` : `${Array.isArray(object)}`;
 
-/** Stands for a function that the program has no copy of. */
-const unknownFunction = (name: string) =>
-  function (): never {
-    return refuse(
-      `${name ? `\`${name}\`` : "a function"}, which reaches the traced code from outside and has no traced copy`,
-      "Make the object inside the function or at the top of its file, or import its class there.",
-    );
-  };
+/** Numbers that a closure takes from the constructor's parameters are NaN, and spoil what uses them. */
+function blankInstance(Own: Class): object | undefined {
+  for (const args of [new Array<number>(8).fill(NaN), []])
+    try {
+      return new Own(...args);
+    } catch {
+      // It may do without arguments, or else there is no such instance.
+    }
+  return undefined;
+}
 
 export class Mirror {
   private readonly copies = new Map<object, object>();
@@ -36,11 +37,17 @@ export class Mirror {
   /** Prototypes and functions without properties, which are taken to stay as they are. */
   private readonly fixed = new Set<object>();
 
+  constructor(private readonly outer?: Mirror) {}
+
+  private isTaken(own: object): boolean {
+    return this.taken.has(own) || this.outer?.isTaken(own) === true;
+  }
+
   /** Walks a real value and the program's own side by side. */
   pair(realRoot: unknown, ownRoot: unknown): void {
     const pending: [unknown, unknown][] = [[realRoot, ownRoot]];
     for (const [real, own] of pending) {
-      if (!isObject(real) || !isObject(own) || this.copies.has(real) || this.taken.has(own))
+      if (!isObject(real) || !isObject(own) || this.counterpartOf(real) || this.isTaken(own))
         continue;
       if (kindOf(real) !== kindOf(own) || isBuiltIn(real) || isBuiltIn(own) || real === own)
         continue;
@@ -48,7 +55,7 @@ export class Mirror {
       if (ArrayBuffer.isView(real) && ArrayBuffer.isView(own) && !isLaidOutAlike(real, own))
         continue;
       const [a, b] = [contentsOf(real), contentsOf(own)];
-      if ((this.copies.get(a.prototype!) ?? b.prototype) !== b.prototype) continue;
+      if ((this.counterpartOf(a.prototype!) ?? b.prototype) !== b.prototype) continue;
       if (a.bytes?.length !== b.bytes?.length) continue;
       this.copies.set(real, own);
       this.taken.add(own);
@@ -68,7 +75,31 @@ export class Mirror {
     this.fixed.has(object) || (!this.copies.has(object) && isBuiltIn(object));
 
   counterpartOf(real: object): object | undefined {
-    return this.copies.get(real);
+    return this.copies.get(real) ?? this.outer?.counterpartOf(real);
+  }
+
+  /**
+   * A closure cannot be copied, but a constructor can make it again. So this gives a mirror in which
+   * the instances below `roots` that hold closures, themselves or in a part, have new counterparts.
+   */
+  withNewInstances(snapshot: Snapshot, roots: readonly unknown[]): Mirror {
+    const mirror = new Mirror(this);
+    const objects = [...snapshot.below(roots)];
+    const partsBelow = (part: unknown): unknown[] => {
+      const contents = isObject(part) && snapshot.of(part);
+      return contents && !Array.isArray(part) ? partsOf(contents) : [];
+    };
+    const lacksCopy = (part: unknown): boolean =>
+      typeof part === "function" && !!snapshot.of(part) && !mirror.counterpartOf(part);
+    // A closure in a part is most often its owner's, as are the observers of a scene's nodes.
+    for (const isInPart of [true, false])
+      for (const real of objects) {
+        const prototype = this.counterpartOf(snapshot.of(real)!.prototype!);
+        if (!prototype || mirror.counterpartOf(real)) continue;
+        const parts = isInPart ? partsBelow(real).flatMap(partsBelow) : partsBelow(real);
+        if (parts.some(lacksCopy)) mirror.pair(real, blankInstance(prototype.constructor as Class));
+      }
+    return mirror;
   }
 }
 
@@ -76,103 +107,3 @@ const isLaidOutAlike = (a: ArrayBufferView, b: ArrayBufferView): boolean =>
   a.byteOffset === b.byteOffset &&
   a.byteLength === b.byteLength &&
   a.buffer.byteLength === b.buffer.byteLength;
-
-/** Brings real values into the program as a snapshot has them. One object has one copy. */
-export class Copier {
-  private readonly made = new Map<object, object>();
-  private readonly unfilled: [object, Contents][] = [];
-
-  /** With `isApart`, even data that the program has a counterpart of is copied afresh. */
-  constructor(
-    private readonly mirror: Mirror,
-    private readonly snapshot: Snapshot,
-    private readonly isApart = false,
-  ) {}
-
-  copy(real: unknown): unknown {
-    const root = this.start(real);
-    for (let next = this.unfilled.pop(); next; next = this.unfilled.pop()) this.fill(...next);
-    return root;
-  }
-
-  private start(real: unknown): unknown {
-    if (!isObject(real)) return real;
-    const known = this.made.get(real);
-    if (known) return known;
-    const contents = this.snapshot.of(real);
-    const counterpart = this.mirror.counterpartOf(real);
-    if (!contents) return counterpart ?? ownBuiltIn(real);
-    if (this.isApart && counterpart && typeof real === "function") return counterpart;
-    const own = (this.isApart ? undefined : counterpart) ?? this.blank(real, contents);
-    this.made.set(real, own);
-    this.unfilled.push([own, contents]);
-    return own;
-  }
-
-  private blank(real: object, { prototype, items, bytes }: Contents): object {
-    if (typeof real === "function") return unknownFunction(real.name);
-    if (bytes) return new ArrayBuffer(bytes.length);
-    const own = ArrayBuffer.isView(real)
-      ? viewLike(real, this.start(items[0]))
-      : emptyLike(real, items);
-    return Object.setPrototypeOf(own, this.start(prototype) as object | null) as object;
-  }
-
-  private fill(own: object, { properties, items, bytes }: Contents): void {
-    const parts = items.map((item) => this.start(item));
-    if (bytes) new Uint8Array(own as ArrayBuffer).set(bytes);
-    else if (ArrayBuffer.isView(own)) return;
-    else if (own instanceof Date) own.setTime(parts[0] as number);
-    else if (Array.isArray(own) && !Object.isFrozen(own)) {
-      own.length = 0;
-      own.length = parts.length;
-      parts.forEach((part, k) => (own[k] = part));
-    } else if (own instanceof Map || own instanceof Set) {
-      own.clear();
-      if (own instanceof Set) parts.forEach((part) => own.add(part));
-      else for (let k = 0; k < parts.length; k += 2) own.set(parts[k], parts[k + 1]);
-    }
-    if (!Array.isArray(own) && typeof own !== "function") dropKeysOutOfOrder(own, properties);
-    for (const [key, property] of properties) this.define(own, key, property);
-  }
-
-  private define(own: object, key: PropertyKey, property: PropertyDescriptor): void {
-    const { get, set, enumerable } = property;
-    const present = Object.getOwnPropertyDescriptor(own, key);
-    const value = this.start(property.value);
-    // The program's own accessors stay, and so does whatever it has frozen.
-    if (present) return void (present.writable && Reflect.set(own, key, value));
-    const unknown = unknownFunction(String(key));
-    const kind = get || set ? { get: unknown, set: unknown } : { value, writable: true };
-    Reflect.defineProperty(own, key, { ...kind, enumerable, configurable: true });
-  }
-}
-
-function ownBuiltIn(real: object): unknown {
-  const Own = isPrototype(real) && standIns.get(real.constructor);
-  return Own ? (Own as Class).prototype : standIn(real);
-}
-
-function viewLike(view: ArrayBufferView, buffer: unknown): object {
-  const { length = view.byteLength, [Symbol.toStringTag]: name } = view as Partial<Float64Array>;
-  const View = standIn(Reflect.get(globalThis, name!) as Class);
-  return new View(buffer, view.byteOffset, length);
-}
-
-function emptyLike(real: object, items: readonly unknown[]): object {
-  if (Array.isArray(real)) return [];
-  if (real instanceof Date) return new Date(items[0] as number);
-  if (real instanceof RegExp) return new RegExp(real);
-  const Collection = [Map, Set, WeakMap, WeakSet].find((it) => real instanceof it);
-  return Collection ? new (Collection as Class)() : {};
-}
-
-/** Leaves the keys that `own` has in common with the start of `properties`. */
-function dropKeysOutOfOrder(own: object, properties: Contents["properties"]): void {
-  const wanted = properties.filter(([, it]) => it.enumerable).map(([key]) => key);
-  let inOrder = 0;
-  for (const key of Object.keys(own))
-    if (key === wanted[inOrder]) inOrder++;
-    else if ("value" in Object.getOwnPropertyDescriptor(own, key)!)
-      Reflect.deleteProperty(own, key);
-}

@@ -40,7 +40,6 @@ export class Recording {
   isStraightThrough = false;
   /** For `rounding`: the largest error that each node commits. */
   readonly errors = new Map<number, number>();
-  readonly events: { kind: "kink" | "jump"; message: string; origin: Error }[] = [];
   /** It is kept here, since the traced code may catch what is thrown. */
   refusal?: Obstacle;
   hasMetLeftover = false;

@@ -54,7 +54,7 @@ export function contentsOf(object: object): Contents {
   return { prototype: Object.getPrototypeOf(object), properties, items: itemsOf(object), bytes };
 }
 
-const partsOf = ({ properties, items }: Contents): unknown[] => [
+export const partsOf = ({ properties, items }: Contents): unknown[] => [
   ...properties.map(([, { value }]) => value),
   ...items,
 ];

@@ -1,0 +1,89 @@
+// Tracing as the second route: it takes the functions that the static compiler refuses.
+import path from "node:path";
+import { Refusal } from "../../src/diagnostics.js";
+import type { Diagnostic } from "../../src/diagnostics.js";
+import { isInstalled } from "../../src/files/paths.js";
+import type { SourceProgram } from "../../src/frontend/load/source.js";
+import type { Request } from "../../src/frontend/tags/request.js";
+import { positionOf } from "../../src/report/locate.js";
+import { isError } from "../../src/report/problem.js";
+import { isHopeless } from "../../src/tracing/hopeless.js";
+import { differentiate } from "../pipeline.js";
+import { tracedExports } from "./exports.js";
+
+type GeneratedModule = ReturnType<typeof differentiate>;
+
+const isInPackage = ({ at }: Diagnostic): boolean => at !== undefined && isInstalled(at.file.path);
+
+function noteOn(request: Request, { at, calls = [], message }: Diagnostic): string {
+  const places = [...calls.map((call) => call.at), ...(at ? [at] : [])];
+  const { file, line } = positionOf(
+    places.findLast((it) => !isInstalled(it.file.path)) ?? request.at,
+  );
+  return `${path.basename(file)}:${line}: \`${request.name}\` is traced, at tens to hundreds of times its own cost, since ${message}.`;
+}
+
+const uncheckedWarning = ({ name, at }: Request): Diagnostic => ({
+  category: "warning",
+  message: `\`${name}\` is traced, so its derivatives report no events`,
+  hint: "Use `adgen verify`, which finds kinks from differences.",
+  at,
+});
+
+/** The module in which `traced` are traced, and the other requests are not. */
+export async function trace(
+  source: SourceProgram,
+  requests: readonly Request[],
+  traced: readonly Request[],
+  checked = false,
+): Promise<GeneratedModule> {
+  try {
+    const { addTo, warnings } = await tracedExports(source, traced);
+    const others = requests.filter((it) => !traced.includes(it));
+    const result = differentiate(source, others, checked, addTo);
+    const unchecked = checked ? traced.map(uncheckedWarning) : [];
+    return { ...result, diagnostics: [...result.diagnostics, ...warnings, ...unchecked] };
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    return { lines: [], diagnostics: [error.diagnostic], notes: [] };
+  }
+}
+
+/** Like `differentiate`, but what that cannot take is traced if tracing can help. */
+export async function differentiateOrTrace(
+  source: SourceProgram,
+  requests: readonly Request[],
+  checked = false,
+): Promise<GeneratedModule> {
+  const whole = differentiate(source, requests, checked);
+  if (!whole.diagnostics.some(isError)) return whole;
+  // Some refusals only arise as the module is put together, so each function is tried alone.
+  const refusals = requests.map((request) =>
+    (requests.length > 1 ? differentiate(source, [request], checked) : whole).diagnostics.filter(
+      isError,
+    ),
+  );
+  const isFinal = (refusal: Diagnostic, request: Request): boolean =>
+    refusal.category !== "unsupported" ||
+    refusal.isFinal ||
+    (refusal.at !== undefined && !isInPackage(refusal) && isHopeless(source, request, refusal.at));
+  const final = requests.flatMap((request, k) => refusals[k].filter((it) => isFinal(it, request)));
+  // What tracing would get past is no reason to refuse, and nothing in a package is the user's to mend.
+  const own = whole.diagnostics.filter(
+    (it) => !isInPackage(it) || final.some(({ message }) => message === it.message),
+  );
+  const traced = requests.filter((_, k) => refusals[k].length > 0);
+  if (final.length > 0 || traced.length === 0)
+    return { ...whole, diagnostics: own.some(isError) ? own : whole.diagnostics };
+
+  const result = await trace(source, requests, traced, checked);
+  const notes = traced.map((request) => noteOn(request, refusals[requests.indexOf(request)][0]));
+  // Where both routes refuse the user's own code, the static one knows more of why.
+  const errors = result.diagnostics.filter(isError);
+  const isExplained =
+    errors.every(({ category }) => category === "unsupported") &&
+    !whole.diagnostics.some(isInPackage);
+  return errors.length > 0 && isExplained
+    ? whole
+    : { ...result, notes: [...result.notes, ...notes] };
+}
