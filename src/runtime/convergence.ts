@@ -1,67 +1,92 @@
-// Watches derivatives that are being iterated, and says when they have converged.
-import { isNumberList, read } from "./containers.js";
-import { numberKeys } from "./state.js";
-import type { Outline } from "./state.js";
+// Watches derivatives that are being iterated, and says when they have converged. Each number is judged
+// by its own size, since its neighbours may be in other units.
+import type { Leaves } from "./state.js";
 
-/** One array or variable: its numbers at the last look, and how they have been changing. */
-interface Watched {
-  readonly numbers: Float64Array;
-  change: number;
-  /** The largest of the numbers that have changed. */
-  size: number;
-}
-
-/** Changes this small, relative to the largest number that changes, are rounding errors. */
+/** Changes this small, relative to a number's own size, are rounding errors. */
 const NOISE = 4 * Number.EPSILON;
-/** Noise can be larger where it is amplified. It then shows as a small change that stops shrinking. */
+/**
+ * Noise can be larger where it is amplified, and is all there is to a derivative that should be 0. It
+ * then shows as a change that is this small beside the largest number, and stops shrinking.
+ */
 const AMPLIFIED_NOISE = 1e-11;
 const PATIENCE = 50;
+/** Changes this small beside the largest number of their array are not waited for. */
+const NEGLIGIBLE = 1e-40;
+
+/** The course of one array or variable. */
+class Course {
+  /** The largest of the numbers that have changed. */
+  scale = 0;
+  hasBroken = false;
+  private readonly numbers: Float64Array;
+  private readonly changes: Float64Array;
+  private readonly smallestChanges: Float64Array;
+  private readonly sizes: Float64Array;
+  /** For how many looks each number has neither grown nor come closer to rest. */
+  private readonly idle: Float64Array;
+
+  constructor(first: ArrayLike<number>) {
+    const zeros = (): Float64Array => new Float64Array(first.length);
+    this.numbers = Float64Array.from(first);
+    [this.changes, this.sizes, this.idle] = [zeros(), zeros(), zeros()];
+    this.smallestChanges = zeros().fill(Infinity);
+  }
+
+  get length(): number {
+    return this.numbers.length;
+  }
+
+  /** Returns whether all of the numbers have settled. */
+  follow(now: ArrayLike<number>, tolerance: number, noise: number): boolean {
+    const { numbers, changes, smallestChanges, sizes, idle } = this;
+    let isSettled = true;
+    for (let k = 0; k < numbers.length; k++) {
+      const [change, earlier] = [Math.abs(now[k] - numbers[k]), changes[k]];
+      if (!(change < Infinity)) this.hasBroken ||= Number.isFinite(numbers[k]);
+      numbers[k] = now[k];
+      changes[k] = change;
+      if (!(change > 0 && change < Infinity)) continue;
+      const size = Math.max(Math.abs(now[k]), change);
+      const isProgress =
+        idle[k] > PATIENCE ? size > 2 * sizes[k] : size > sizes[k] || change < smallestChanges[k];
+      idle[k] = isProgress ? 0 : idle[k] + 1;
+      // The smallest change counts from where the changes stopped growing.
+      if (change < smallestChanges[k] || size > sizes[k]) smallestChanges[k] = change;
+      if (size > sizes[k]) sizes[k] = size;
+      if (size > this.scale) this.scale = size;
+      if (!isSettled || (idle[k] > PATIENCE && change <= noise)) continue;
+      // Where each change is a fraction of the last, those still to come add up to this one over 1 − that.
+      const ratio = earlier > 0 ? Math.min(change / earlier, 0.9999) : 0;
+      isSettled =
+        change <= Math.max(tolerance * (1 - ratio), NOISE) * sizes[k] + NEGLIGIBLE * this.scale;
+    }
+    return isSettled;
+  }
+}
 
 export class Convergence {
-  private readonly watched = new Map<string, Watched>();
+  private readonly courses = new Map<string, Course>();
   private looks = 0;
-  private scale = 0;
-  private smallest = Infinity;
-  private sinceSmallest = 0;
+  /** The largest of the numbers that have changed. */
+  scale = 0;
 
   constructor(private readonly tolerance: number) {}
 
-  look(outline: Outline): "converged" | "going" | "diverged" {
-    const unsettled: number[] = [];
-    let broke = false;
-    const compare = (path: string, now: ArrayLike<number>): void => {
-      const watched = this.watched.get(path);
-      if (watched?.numbers.length !== now.length) {
-        this.watched.set(path, { numbers: Float64Array.from(now), change: 0, size: 0 });
-        return void unsettled.push(Infinity);
+  look(leaves: Leaves): "converged" | "going" | "diverged" {
+    let isSettled = this.looks++ > 0;
+    for (const [path, now] of leaves) {
+      const course = this.courses.get(path);
+      if (course?.length !== now.length) {
+        this.courses.set(path, new Course(now));
+        isSettled = false;
+        continue;
       }
-      const { numbers } = watched;
-      let change = 0;
-      for (let k = 0; k < numbers.length; k++) {
-        const difference = Math.abs(now[k] - numbers[k]);
-        if (difference < Infinity) {
-          if (difference > change) change = difference;
-          if (difference > 0) watched.size = Math.max(watched.size, Math.abs(now[k]), difference);
-        } else if (Number.isFinite(numbers[k]) && this.looks > 1) broke = true;
-        numbers[k] = now[k];
-      }
-      // Where each change is a fraction of the last, those still to come add up to this one over 1 − that.
-      const ratio = watched.change > 0 ? Math.min(change / watched.change, 0.9999) : 0;
-      watched.change = change;
-      this.scale = Math.max(this.scale, watched.size);
-      if (change / (1 - ratio) > this.tolerance * watched.size) unsettled.push(change);
-    };
-    for (const [path, container] of outline)
-      if (isNumberList(container)) compare(path, container);
-      else
-        for (const key of numberKeys(container))
-          compare(`${path}.${String(key)}`, [read(container, key) as number]);
-    this.looks++;
-    if (broke || this.looks === 1) return broke ? "diverged" : "going";
-    const worst = unsettled.reduce((a, b) => Math.max(a, b), 0);
-    this.sinceSmallest = worst < this.smallest ? 0 : this.sinceSmallest + 1;
-    this.smallest = Math.min(this.smallest, worst);
-    const hasStalled = this.sinceSmallest > PATIENCE && worst <= AMPLIFIED_NOISE * this.scale;
-    return worst <= NOISE * this.scale || hasStalled ? "converged" : "going";
+      if (!course.follow(now, this.tolerance, AMPLIFIED_NOISE * this.scale)) isSettled = false;
+      // What the first pass makes of its start is no sign of divergence.
+      if (course.hasBroken && this.looks > 2) return "diverged";
+      course.hasBroken = false;
+      this.scale = Math.max(this.scale, course.scale);
+    }
+    return isSettled ? "converged" : "going";
   }
 }

@@ -58,10 +58,11 @@ export class LoopState extends Journal {
     };
   }
 
-  protected outline(): Outline {
-    if (this.twins.length === 0) return NO_TWINS;
+  /** Given the values that have the first twins, it finds each of their parts on the path of its twin. */
+  protected outline(roots: readonly unknown[] = this.twins): Outline {
+    if (roots.length === 0) return NO_TWINS;
     const outline = new Map<string, Container>();
-    forEachPlace(this.twins, keysOf(this.twins), "", (part, key, above, container) => {
+    forEachPlace(roots, keysOf(roots), "", (part, key, above, container) => {
       if (!isContainer(part)) return above;
       const step = `${above}/${typeof key === "object" ? keysOf(container).indexOf(key) : String(key)}`;
       if (!this.paths.has(step)) this.paths.set(step, String(this.paths.size));
@@ -93,8 +94,21 @@ function saveLayout(container: Container): () => void {
   };
 }
 
-export const numberKeys = (container: Container): unknown[] =>
+const numberKeys = (container: Container): unknown[] =>
   keysOf(container).filter((key) => typeof read(container, key) === "number");
+
+/** Lists of numbers, and single numbers as lists of one, by their path. */
+export type Leaves = ReadonlyMap<string, ArrayLike<number>>;
+
+export function leavesOf(outline: Outline): Leaves {
+  const leaves = new Map<string, ArrayLike<number>>();
+  for (const [path, container] of outline)
+    if (isNumberList(container)) leaves.set(path, container);
+    else
+      for (const key of numberKeys(container))
+        leaves.set(`${path}.${String(key)}`, [read(container, key) as number]);
+  return leaves;
+}
 
 /** The pairs of different twins that two outlines have on the same path; a twin counts once. */
 function differences(from: Outline, to: Outline): [Container, Container][] {

@@ -8,6 +8,7 @@ import { opaqueType, runtimeCode } from "../../src/ir/runtime-calls.js";
 import { BOOLEAN, reachableShapes, slotsOf } from "../../src/ir/types.js";
 import { Cloner, containsDeeply, functionsFrom } from "../../src/ir/walk.js";
 import type { Shadows } from "../derive/shadows.js";
+import { watchFixedPoint } from "../derive/watch.js";
 import type { ReverseSweep } from "./reverse.js";
 
 type Region = InstructionOf<"region">;
@@ -49,7 +50,7 @@ export function startRegion(shadows: Shadows, it: Region): void {
   const [pass] = it.blocks;
   const tell = (method: string): void =>
     void runtimeCode(builder, `#.${method}()`, [controller], { sees: stateOf(shadows, it) });
-  const follows = shadows.find(state) && (kind === "settle" || twinsMove(shadows, it));
+  const follows = shadows.find(state) && (kind !== "checkpoint" || twinsMove(shadows, it));
   const code = builder.block(() => {
     if (follows)
       runtimeCode(builder, "#.follow(#)", [controller, shadows.of(state)], { isMirrored: true });
@@ -58,6 +59,7 @@ export function startRegion(shadows: Shadows, it: Region): void {
       tell("afterLoop");
     } else {
       tell("begin");
+      watchFixedPoint(builder, it);
       if (kind === "settle") builder.body.push(...pass.body);
       else runPasses(builder, pass);
       tell(kind === "settle" ? "end" : "passed");

@@ -8,7 +8,7 @@ import { WRITES } from "../../src/analysis/flow.js";
 import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
 import { refuse } from "../../src/diagnostics.js";
 import { Builder } from "../../src/ir/builder.js";
-import type { Directive } from "../../src/ir/directed.js";
+import type { Directive, FixedPoint } from "../../src/ir/directed.js";
 import { constant, derivedName, FALSE, isConstant, newValue, ONE, VOID } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, InstructionOf, Operand, Value } from "../../src/ir/ir.js";
 import { outline } from "../../src/ir/outline.js";
@@ -41,6 +41,8 @@ import { anySideEffect, dropEffects, journalEffects } from "./effects.js";
 import { isActiveLoop, removeDirectives, skipLoop } from "./plain.js";
 
 type Loop = InstructionOf<"loop">;
+/** The controllers in scope of fixed points' own loops, for their extra passes to report to. */
+type Controllers = Map<FixedPoint, Value>;
 
 /** Outlines the outermost active loops that have one of these directives; returns whether there were any. */
 export function outlineLoops(activity: Activity, kinds: readonly Directive["kind"][]): boolean {
@@ -51,8 +53,9 @@ export function outlineLoops(activity: Activity, kinds: readonly Directive["kind
   const visit = (fn: Fn): void => {
     if (seen.has(fn)) return;
     seen.add(fn);
-    const rewrite = (block: Block): void => {
+    const rewrite = (block: Block, outer: Controllers): void => {
       const builder = new Builder();
+      const controllers: Controllers = new Map(outer);
       for (const it of block.body) {
         builder.at = it.at;
         const directive =
@@ -60,18 +63,18 @@ export function outlineLoops(activity: Activity, kinds: readonly Directive["kind
             ? it.directive
             : undefined;
         if (it.op === "loop" && directive && isActiveLoop(it, activity)) {
-          outliner.outline(builder, fn, it, directive);
+          outliner.outline(builder, fn, it, directive, controllers);
           found = true;
         } else if (directive?.kind === "settle") skipLoop(builder, it);
         else {
-          it.blocks.forEach(rewrite);
+          for (const nested of it.blocks) rewrite(nested, controllers);
           if (it.op === "call") visit(it.callee);
           builder.body.push(directive ? { ...it, op: "loop", directive: undefined } : it);
         }
       }
       block.body = builder.body;
     };
-    rewrite(fn.block);
+    rewrite(fn.block, new Map());
   };
   visit(root);
   return found;
@@ -126,7 +129,13 @@ class Outliner {
     return changing;
   }
 
-  outline(builder: Builder, fn: Fn, loop: Loop, directive: Directive): void {
+  outline(
+    builder: Builder,
+    fn: Fn,
+    loop: Loop,
+    directive: Directive,
+    controllers: Controllers,
+  ): void {
     const changing = this.changingShapes(loop);
     const changes = (type: Type): boolean =>
       [...reachableShapes(type)].some((shape) => changing.has(shape));
@@ -158,8 +167,12 @@ class Outliner {
     const start = new Cloner(new Map(loop.params.map((param, k) => [param, loop.args[k]])));
     const firstTest = start.block(test);
     const counting = new Counting(fn);
+    const makeController = (): Value =>
+      this.makeController(builder, loop, directive, counting, start);
+    if (directive.kind === "converge") controllers.set(directive.loop, makeController());
     const run = builder.block(() => {
-      const controller = this.makeController(builder, loop, directive, counting, start);
+      const controller =
+        directive.kind === "converge" ? controllers.get(directive.loop)! : makeController();
       if (directive.kind !== "converge")
         runtimeCode(builder, "#.hold(#)", [controller, state], { isMirrored: this.isMirrored });
       for (const value of directive.kind === "converge" ? [] : kept)
@@ -174,7 +187,16 @@ class Outliner {
           ),
         ),
       );
-      builder.add({ op: "region", directive }, [controller, state], [], calls);
+      const watched =
+        directive.kind === "settle"
+          ? [
+              controllers.get(directive.loop) ?? VOID,
+              ...keys
+                .filter((key) => [...directive.loop.named.values()].includes(key))
+                .map(constant),
+            ]
+          : [];
+      builder.add({ op: "region", directive }, [controller, state, ...watched], [], calls);
       return [];
     });
     builder.body.push(...firstTest.body);

@@ -12,6 +12,7 @@ import { partialsOf } from "../derive/partials.js";
 import { Shadows } from "../derive/shadows.js";
 import { add, choose, operandOf, scale, termOf } from "../derive/terms.js";
 import type { Term } from "../derive/terms.js";
+import { watchFixedPoint } from "../derive/watch.js";
 import { findInterior, statementSlopes } from "./statements.js";
 import type { Slope } from "./statements.js";
 
@@ -47,12 +48,14 @@ export class Tangents extends Shadows {
   }
 
   /** The settling pass of a fixed point, until its tangents have converged. */
-  protected expand({ args: [controller, state], blocks: [pass] }: InstructionOf<"region">): void {
+  protected expand(it: InstructionOf<"region">): void {
     const { builder } = this;
+    const [[controller, state], [pass]] = [it.args, it.blocks];
     const twins = this.eachLane(() => this.of(state));
     for (const twin of twins)
       runtimeCode(builder, "#.follow(#)", [controller, twin], { isMirrored: true });
     runtimeCode(builder, "#.begin()", [controller], { sees: [state, ...twins] });
+    watchFixedPoint(builder, it);
     const isNeeded = (): Operand =>
       runtimeCode(builder, "#.needsTangent()", [controller], {
         result: BOOLEAN,
