@@ -55,6 +55,12 @@ export class Quantities {
     return { sign: Math.sign(factor.times), factors: [factor] };
   }
 
+  /** Whether the two are computed alike. */
+  areEqual(a: Operand, b: Operand): boolean {
+    const [first, second] = [a, b].map((it) => this.sum(it, DEPTH));
+    return combine(first, second, -1).size === 0;
+  }
+
   private product(whole: Operand, sign: number): Quantity {
     const factors: Factor[] = [];
     const split = (operand: Operand, depth: number): void => {

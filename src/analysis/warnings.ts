@@ -7,37 +7,66 @@ import { isOnly, Primitive } from "../ir/types.js";
 import { contains, functionsFrom } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
 import { numberPlaces, WRITES } from "./flow.js";
+import { isSilenced, placesAbove } from "./remarks.js";
+import type { WarningKind } from "./remarks.js";
+import { findRoundings } from "./roundings.js";
+import { findSearches } from "./searches.js";
 
-/** `// adgen-ignore equality` and `// adgen-ignore constant`; without a word it silences both. */
-function isSilenced(kind: string, places: readonly Span[]): boolean {
-  return places.some(({ file: { text }, start }) => {
-    const lineStart = text.lastIndexOf("\n", start) + 1;
-    const lineEnd = text.indexOf("\n", start);
-    const [comments] = /(?:^[^\S\n]*(?:\/\/|\/?\*).*\n)*$(?![^])/m.exec(
-      text.slice(Math.max(0, lineStart - 2000), lineStart),
-    )!;
-    const near = comments + text.slice(lineStart, lineEnd < 0 ? undefined : lineEnd);
-    return [...near.matchAll(/(?:\/\/|\*).*\badgen-ignore\b(?: (equality|constant)\b)?/g)].some(
-      ([, word]) => (word ?? kind) === kind,
-    );
-  });
-}
+export const WARNINGS: Record<
+  Exclude<WarningKind, "constant">,
+  { message: string; hint: string }
+> = {
+  equality: {
+    message:
+      "this test selects a different formula at one exact value, where the derivative is that of the formula and may not be that of the function",
+    hint: "Use one formula on both sides, or a series around the value.",
+  },
+  bisection: {
+    message:
+      "this search sees an input only through comparisons, so the derivative of what it finds is that of its first bracket, and not that of the root",
+    hint: "Put the search in a function with `@implicit residual`.",
+  },
+  adaptive: {
+    message:
+      "this loop chooses its steps by the error of the values, and cannot see that of the derivatives, which may be far larger",
+    hint: "Limit the step to what the derivatives need, or take fixed steps.",
+  },
+  rounding: {
+    message: "rounding to decimals has the derivative 0, so none passes through here",
+    hint: "For the derivative of the unrounded number, write `// adgen-straight-through` on or above this line, a call that leads here, or the function.",
+  },
+};
 
 /** `at` is the name of the differentiated function. */
 export function findWarnings(activity: Activity, name: string, at: Span): Diagnostic[] {
-  const found = functionsFrom(activity.root).flatMap((fn) =>
-    shortcutsIn(fn, activity)
+  const { root, varied, useful } = activity;
+  const suspects = functionsFrom(root).flatMap((fn) => [
+    ...shortcutsIn(fn, activity).map((it) => ({ kind: "equality", it, fn }) as const),
+    ...findRoundings(fn)
       .filter(
-        (it) => !isSilenced("equality", [it.at!, at, ...(fn.calls ?? []).map((call) => call.at)]),
+        ({ it, operand, isToDecimals }) =>
+          isToDecimals && varied.has(operand) && useful.has(it.results[0]),
       )
-      .map((it): Diagnostic => ({
-        category: "warning",
-        message:
-          "this test selects a different formula at one exact value, where the derivative is that of the formula and may not be that of the function",
-        hint: "Use one formula on both sides, or a series around the value. If this is meant, write `// adgen-ignore equality` on or above this line, a call that leads here, or the function.",
-        at: it.at,
-        calls: fn.calls,
-      })),
+      .map(({ it }) => ({ kind: "rounding", it, fn }) as const),
+  ]);
+  const found = [...suspects, ...findSearches(activity)].flatMap(
+    ({ kind, it, fn }): Diagnostic[] => {
+      if (!it.at || isSilenced(kind, [it.at, ...placesAbove(fn, at)])) return [];
+      const { message, hint } = WARNINGS[kind];
+      const where =
+        kind === "rounding"
+          ? "there"
+          : "on or above this line, a call that leads here, or the function";
+      return [
+        {
+          category: "warning",
+          message,
+          hint: `${hint} If this is meant, write \`// adgen-ignore ${kind}\` ${where}.`,
+          at: it.op === "loop" ? { ...it.at, end: it.at.start + 1 } : it.at,
+          calls: fn.calls,
+        },
+      ];
+    },
   );
   if (!isConstantFunction(activity) || isSilenced("constant", [at])) return found;
   const message = `the result of \`${name}\` does not depend on any independent parameter, so its derivatives are all zero`;

@@ -11,6 +11,7 @@ export interface Slope {
 /** Relative steps, from coarse to fine. Powers of two keep the samples exact in single precision. */
 const STEPS = [2 ** -8, 2 ** -12, 2 ** -16, 2 ** -20, 2 ** -26];
 const KINK_STEP = 2 ** -16;
+const AGREEMENT = 1e-7;
 
 /**
  * The slope at 0 of each number that `evaluate` gives, by the step that suits it best. `scale` is the
@@ -38,7 +39,10 @@ export function slopesOf(
         const error = Math.abs(near - far) / 3 + gap + noise;
         // Where fine steps change nothing at all, they are lost in rounding and show no slope.
         const isLost = near === 0 && far === 0 && Math.abs(best.value) > 4 * best.error;
-        if (error < best.error && !isLost) [best.value, best.error] = [(4 * near - far) / 3, error];
+        // Where both sides agree this well, finer steps could only find a shortcut for the point itself.
+        const isSettled = best.error < AGREEMENT * Math.abs(best.value);
+        if (error < best.error && !isLost && !isSettled)
+          [best.value, best.error] = [(4 * near - far) / 3, error];
         if (step === KINK_STEP && size === (unit || 1)) best.gap = Math.max(0, gap - 16 * noise);
       });
     }

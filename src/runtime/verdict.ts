@@ -32,6 +32,8 @@ export interface Verification {
   readonly checks: readonly Check[];
   /** The inputs along which the point is at or near a kink. */
   readonly kinks: readonly string[];
+  /** The outputs that are NaN or infinite at the point, and so have no derivatives to check. */
+  readonly nonFinite: readonly string[];
   /** All this as a table. */
   readonly text: string;
 }
@@ -67,6 +69,7 @@ function summarise(name: string, comparisons: readonly Comparison[]): Check {
 export function tabulate(
   compared: readonly (readonly [string, readonly Comparison[]])[],
   kinks: readonly string[],
+  nonFinite: ReadonlyMap<string, number>,
 ): Verification {
   const checks = compared.map(([name, comparisons]) => summarise(name, comparisons));
   const shown = (number: number): string => String(Number(number.toPrecision(9)));
@@ -84,10 +87,17 @@ export function tabulate(
   ];
   const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
   const lines = rows.map((row) => row.map((cell, k) => cell.padEnd(widths[k])).join("  "));
-  const named = kinks.slice(0, 5).join(", ") + (kinks.length > 5 ? ", …" : "");
+  const listed = (items: readonly string[]): string =>
+    items.slice(0, 5).join(", ") + (items.length > 5 ? ", …" : "");
+  const values = Array.from(nonFinite, ([name, value]) => `${name} is ${value}`);
+  if (values.length > 0)
+    lines.push(`The function itself is not finite at this point: ${listed(values)}.`);
   if (kinks.length > 0)
-    lines.push(`The point is at or near a kink: the slopes on its two sides differ in ${named}.`);
+    lines.push(
+      `The point is at or near a kink: the slopes on its two sides differ in ${listed(kinks)}.`,
+    );
   // Keys are the user's text, and control characters must not reach a terminal.
   const text = lines.map((line) => line.trimEnd().replace(/\p{Cc}/gu, "\ufffd")).join("\n");
-  return { ok: checks.every(({ status }) => status !== "wrong"), checks, kinks, text };
+  const ok = checks.every(({ status }) => status !== "wrong");
+  return { ok, checks, kinks, nonFinite: [...nonFinite.keys()], text };
 }

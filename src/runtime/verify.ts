@@ -1,21 +1,18 @@
-// Checks a tangent against differences, and an adjoint against the tangent, at one point.
-import { forEachPlace, isNumberList, keysOf, objectsIn, stepTo } from "./containers.js";
-import { snapshot } from "./saved.js";
+// Checks a tangent and second derivatives against differences, and an adjoint against the tangent.
+import { objectsIn } from "./containers.js";
 import { markOf } from "./dependencies.js";
-import { Numbers } from "./numbers.js";
-import type { Shadows } from "./passes.js";
-import { shadowsOf, zerosLike } from "./shadow.js";
+import { Point } from "./point.js";
+import type { AnyFunction, Probe } from "./point.js";
 import { slopesOf } from "./slopes.js";
-import { copyShadow } from "./transfer.js";
 import { tabulate } from "./verdict.js";
 import type { Comparison, Verification } from "./verdict.js";
-
-type AnyFunction = (...args: never[]) => unknown;
 
 export interface Verifiable {
   readonly f: AnyFunction;
   readonly tangent: AnyFunction;
   readonly adjoint?: AnyFunction;
+  /** The function of the mode `hvp`, whose products are compared with differences of its gradient. */
+  readonly hvp?: AnyFunction;
   /** The arguments by name, in the order of the signature. They are left as they were. */
   readonly at: Readonly<Record<string, unknown>>;
   /** The independent parameters. Default: all. */
@@ -26,23 +23,6 @@ export interface Verifiable {
 
 /** With more inputs or outputs, this many are taken singly and the rest only all at once. */
 const MAX_SINGLE = 50;
-
-/** A direction or a set of weights. */
-interface Probe {
-  readonly name: string;
-  readonly entries: readonly (readonly [index: number, size: number])[];
-}
-
-function namesOfNumbers(shadow: unknown, name: string): string[] {
-  const names: string[] = [];
-  forEachPlace([shadow], [0], "", (part, key, above) => {
-    const path = above ? above + stepTo(key) : name;
-    if (typeof part === "number") names.push(path);
-    if (isNumberList(part)) for (let k = 0; k < part.length; k++) names.push(path + stepTo(k));
-    return path;
-  });
-  return names;
-}
 
 function probesFor(names: readonly string[], what: string): Probe[] {
   const count = Math.min(names.length, MAX_SINGLE);
@@ -58,118 +38,43 @@ function probesFor(names: readonly string[], what: string): Probe[] {
 const along = ({ entries }: Probe, numbers: ArrayLike<number>): number =>
   entries.reduce((sum, [index, size]) => sum + size * numbers[index], 0);
 
-/** Runs the functions at one point, each time from the same memory. */
-class Point {
-  readonly inputs: readonly string[];
-  /** The result, and the arguments that the function changes. */
-  readonly outputs: string[] = ["return"];
-  readonly restore: () => void;
-  private readonly args: Shadows;
-
-  constructor(private readonly subject: Verifiable) {
-    this.args = { ...subject.at };
-    this.inputs = subject.wrt ?? Object.keys(this.args);
-    this.restore = snapshot([this.args]);
-  }
-
-  /** The numbers under some keys of `d`, in the layout that the values have now. */
-  numbers(d: Shadows, names: readonly string[], result?: unknown): number[] {
-    const values: Shadows = { ...this.args, return: result };
-    const parts = names.map((name) => copyShadow(values[name], d[name], undefined));
-    return Array.from(new Numbers(parts, keysOf(parts)).values());
-  }
-
-  values(names: readonly string[], result?: unknown): number[] {
-    return this.numbers({ ...this.args, return: result }, names, result);
-  }
-
-  names(names: readonly string[], result?: unknown): string[] {
-    const values: Shadows = { ...this.args, return: result };
-    return names.flatMap((name) => namesOfNumbers(zerosLike(values[name]), name));
-  }
-
-  call(fn: AnyFunction, ...leading: unknown[]): unknown {
-    return fn(...([...leading, ...Object.values(this.args)] as never[]));
-  }
-
-  /** The first run, which finds the outputs. */
-  explore(): unknown {
-    const names = Object.keys(this.args);
-    const before = names.map((name) => this.values([name]).join());
-    const result = this.call(this.subject.f);
-    this.outputs.push(...names.filter((name, k) => this.values([name]).join() !== before[k]));
-    return result;
-  }
-
-  /** The outputs after a move; nothing where that leaves the function's domain. */
-  moved({ entries }: Probe, shift: number): number[] | undefined {
-    this.restore();
-    const numbers = new Numbers(this.args, this.inputs);
-    const start = Array.from(numbers.values());
-    for (const [index, size] of entries) numbers.set(index, start[index] + size * shift);
-    try {
-      return this.values(this.outputs, this.call(this.subject.f));
-    } catch {
-      return undefined;
-    }
-  }
-
-  private zeros(): Shadows {
-    this.restore();
-    return { ...shadowsOf(this.args, Object.keys(this.args)), return: undefined };
-  }
-
-  tangent({ entries }: Probe): number[] {
-    const d = this.zeros();
-    const direction = new Numbers(d, this.inputs);
-    for (const [index, size] of entries) direction.set(index, size);
-    return this.numbers(d, this.outputs, this.call(this.subject.tangent, d));
-  }
-
-  /** `layout` holds zero shadows of the outputs as the function leaves them. */
-  adjoint({ entries }: Probe, layout: Shadows): number[] {
-    const d = this.zeros();
-    for (const name of this.outputs) d[name] = copyShadow(layout[name], undefined, d[name]);
-    const weights = new Numbers(d, this.outputs);
-    for (const [index, size] of entries) weights.set(index, size);
-    this.call(this.subject.adjoint!, d);
-    this.restore();
-    return this.numbers(d, this.inputs);
-  }
-
-  layout(result: unknown): Shadows {
-    return { ...shadowsOf(this.args, []), return: zerosLike(result) };
-  }
-}
-
 const largestFinite = (numbers: readonly number[]): number =>
   numbers.reduce((most, it) => (Math.abs(it) < Infinity ? Math.max(most, Math.abs(it)) : most), 0);
 
-function compareAt(point: Point, subject: Verifiable): Verification {
-  const start = point.values(point.inputs);
-  const directions = probesFor(point.names(point.inputs), "inputs");
-  const result = point.explore();
-  const centre = point.values(point.outputs, result);
-  const outputs = point.names(point.outputs, result);
-  const layout = point.layout(result);
-  if (directions.length === 0 || outputs.length === 0)
-    throw new RangeError(`There are no ${outputs.length ? "inputs" : "outputs"} at this point`);
-  const isSingle = Array.from(objectsIn([subject.at, result])).some(
-    (object) => object instanceof Float32Array,
-  );
-  const tolerance = subject.tolerance ?? (isSingle ? 1e-3 : 1e-6);
-  const precision = isSingle ? 2 ** -23 : Math.max(2 ** -51, tolerance ** 2 / 2 ** 12);
+/** Some numbers as a function of the inputs, and what is claimed for their slopes. */
+interface Claim {
+  readonly names: readonly string[];
+  readonly centre: readonly number[];
+  /** Gives the numbers for the arguments as they are. */
+  readonly evaluate: () => number[];
+  /** One for each direction. */
+  readonly columns: readonly number[][];
+}
 
-  const columns = directions.map((direction) => point.tangent(direction));
-  const sizes = outputs.map((_, i) => largestFinite(columns.map((column) => column[i])));
-  const kinks: string[] = [];
-  const byDifferences = directions.flatMap((direction, j) => {
+interface Steps {
+  readonly start: readonly number[];
+  readonly directions: readonly Probe[];
+  readonly tolerance: number;
+  /** The relative accuracy of the numbers. */
+  readonly precision: number;
+}
+
+const rowSizes = ({ names, columns }: Claim): number[] =>
+  names.map((_, i) => largestFinite(columns.map((column) => column[i])));
+
+/** It adds the directions along which the numbers have a kink to `kinks`. */
+function byDifferences(point: Point, steps: Steps, claim: Claim, kinks: Set<string>): Comparison[] {
+  const { start, directions, tolerance, precision } = steps;
+  const { names, centre, evaluate, columns } = claim;
+  const sizes = rowSizes(claim);
+  return directions.flatMap((direction, j) => {
     const scale = largestFinite(direction.entries.map(([index]) => start[index]));
-    const slopes = slopesOf((shift) => point.moved(direction, shift), centre, scale, precision);
+    const moved = (shift: number): number[] | undefined => point.moved(direction, shift, evaluate);
+    const slopes = slopesOf(moved, centre, scale, precision);
     const scales = slopes.map(({ value }, i) => largestFinite([sizes[i], value]));
-    if (slopes.some(({ gap }, i) => gap > 1e-3 * scales[i] + 1e-9)) kinks.push(direction.name);
+    if (slopes.some(({ gap }, i) => gap > 1e-3 * scales[i] + 1e-9)) kinks.add(direction.name);
     return slopes.map(({ value, error }, i): Comparison => ({
-      output: outputs[i],
+      output: names[i],
       input: direction.name,
       got: columns[j][i],
       expected: value,
@@ -178,30 +83,84 @@ function compareAt(point: Point, subject: Verifiable): Verification {
       size: scales[i],
     }));
   });
-  const checks: [string, Comparison[]][] = [["tangent / differences", byDifferences]];
-  if (!subject.adjoint) return tabulate(checks, kinks);
+}
 
-  const byTangent = probesFor(outputs, "outputs").flatMap((weights) => {
-    const row = point.adjoint(weights, layout);
+function byTangent(
+  { directions }: Steps,
+  claim: Claim,
+  rowFor: (weights: Probe) => number[],
+  tolerance = 1e-9,
+): Comparison[] {
+  const sizes = rowSizes(claim);
+  return probesFor(claim.names, "outputs").flatMap((weights) => {
+    const row = rowFor(weights);
     const size = along(weights, sizes);
     return directions.map((direction, j): Comparison => ({
       output: weights.name,
       input: direction.name,
       got: along(direction, row),
-      expected: along(weights, columns[j]),
-      allowed: (subject.tolerance ?? 1e-9) * size,
-      doubt: 0,
+      expected: along(weights, claim.columns[j]),
+      allowed: tolerance * size,
+      doubt: Number.isFinite(along(weights, claim.centre)) ? 0 : Infinity,
       size,
     }));
   });
-  return tabulate([...checks, ["adjoint / tangent", byTangent]], kinks);
 }
 
-/** Compares `tangent` with differences of `f`, and `adjoint` with `tangent`. It calls each many times. */
+function gradientClaim(point: Point, { directions }: Steps, hvp: AnyFunction): Claim {
+  const evaluate = (): number[] => point.secondOrder(hvp, { name: "", entries: [] }, "grad");
+  point.restore();
+  return {
+    names: point.names(point.inputs).map((name) => `(∂return/∂${name})`),
+    centre: evaluate(),
+    evaluate,
+    columns: directions.map((direction) => point.secondOrder(hvp, direction, "hvp")),
+  };
+}
+
+function compareAt(point: Point, subject: Verifiable): Verification {
+  const { f, tangent, adjoint, hvp } = subject;
+  const start = point.values(point.inputs);
+  const directions = probesFor(point.names(point.inputs), "inputs");
+  const result = point.explore(f);
+  const centre = point.values(point.outputs, result);
+  const names = point.names(point.outputs, result);
+  const layout = point.layout(result);
+  if (directions.length === 0 || names.length === 0)
+    throw new RangeError(`There are no ${names.length ? "inputs" : "outputs"} at this point`);
+  const isSingle = Array.from(objectsIn([subject.at, result])).some(
+    (object) => object instanceof Float32Array,
+  );
+  const tolerance = subject.tolerance ?? (isSingle ? 1e-3 : 1e-6);
+  const precision = isSingle ? 2 ** -23 : Math.max(2 ** -51, tolerance ** 2 / 2 ** 12);
+  const steps = { start, directions, tolerance, precision };
+  const claim: Claim = {
+    names,
+    centre,
+    evaluate: () => point.values(point.outputs, point.call(f)),
+    columns: directions.map((direction) => point.tangent(tangent, direction)),
+  };
+
+  const kinks = new Set<string>();
+  const checks = new Map([["tangent / differences", byDifferences(point, steps, claim, kinks)]]);
+  if (adjoint) {
+    const rowFor = (weights: Probe): number[] => point.adjoint(adjoint, weights, layout);
+    checks.set("adjoint / tangent", byTangent(steps, claim, rowFor, subject.tolerance));
+  }
+  if (hvp) {
+    const second = gradientClaim(point, steps, hvp);
+    checks.set("Hessian / differences", byDifferences(point, steps, second, kinks));
+  }
+  const values = names.map((name, i) => [name, centre[i]] as const);
+  const nonFinite = new Map(values.filter(([, value]) => !Number.isFinite(value)));
+  return tabulate([...checks], [...kinks], nonFinite);
+}
+
+/** Compares `tangent` with differences of `f`, and the others as they are given. It calls each many times. */
 export function verifyDerivatives(subject: Verifiable): Verification {
   const unknown = subject.wrt?.find((name) => !(name in subject.at));
   if (unknown !== undefined) throw new RangeError(`wrt names ${unknown}, which is not in at`);
-  const point = new Point(subject);
+  const point = new Point(subject.at, subject.wrt);
   try {
     return compareAt(point, subject);
   } finally {

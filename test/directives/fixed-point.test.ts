@@ -32,9 +32,9 @@ const BODIES = {
     /** @fixedPoint u */
     for (let k = 0; k < 99; k++) { const next = u / 2 + p; stats.work += (next - u) ** 2; u = next; }
     return u + stats.work;`,
-  keptInList: `let u = 0; const path: number[] = [];
+  keptInList: `let u = 0; const path = new Float64Array(3);
     /** @fixedPoint u */
-    for (let k = 0; k < 99; k++) path.push((u = u / 2 + p));
+    for (let k = 0; k < 99; k++) { u = u / 2 + p; if (k < 3) path[k] = u; }
     return u + path[1];`,
   alternating: `const u = [0, 0];
     /** @fixedPoint u */

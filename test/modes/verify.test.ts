@@ -18,6 +18,14 @@ export function single(x: Float32Array): Float32Array {
 }
 /** @differentiable tangent adjoint */
 export const tiny = (a: number, b: number): number => 1e3 + Math.log(a) + Math.sin(b);
+/** @differentiable tangent adjoint */
+export const turned = (angle: number): number =>
+  angle + (Math.abs(angle) < 1e-6 ? 0 : Math.sin(angle));
+/** @differentiable tangent adjoint hvp */
+export function wave(x: number[], k: number): number {
+  x.reverse();
+  return k * Math.cos(Math.hypot(x[0], 2 * x[1]));
+}
 `);
 
 const subject = (name: string, at: Record<string, unknown>) => ({
@@ -87,6 +95,28 @@ test.each([1, 1 + 1e-6])("t = %d is at or near a kink", (t) => {
   const { ok, kinks, text } = verifyDerivatives(subject("model", { p, t }));
   expect([ok, kinks]).toEqual([true, ["t"]]);
   expect(text).toContain("near a kink");
+});
+
+test("a shortcut at the point is wrong where the slopes on both sides agree", () => {
+  expect(verifyDerivatives(subject("turned", { angle: 0 })).checks[0]).toMatchObject({
+    status: "wrong",
+    worst: { got: 1, expected: expect.closeTo(2, 6) },
+  });
+});
+
+test("second derivatives are compared with differences of the gradient", () => {
+  const at = (x: number[]) => ({ ...subject("wave", { x, k: 2 }), hvp: m.waveHvp });
+  expect(statusesOf(at([0.3, 0.8]))).toEqual(["ok", "ok", "ok"]);
+  expect(verifyDerivatives(at([0, 0])).checks[2]).toMatchObject({
+    status: "wrong",
+    worst: { output: "(∂return/∂x[0])", input: "x[0]", expected: expect.closeTo(-8, 5) },
+  });
+});
+
+test("a function that is NaN at the point is said to be", () => {
+  const { ok, nonFinite, text } = verifyDerivatives(subject("tiny", { a: -1, b: 1 }));
+  expect([ok, nonFinite]).toEqual([true, ["return"]]);
+  expect(text).toContain("not finite at this point: return is NaN");
 });
 
 test("a parameter that does not exist is an error", () => {

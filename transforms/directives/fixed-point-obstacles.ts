@@ -1,12 +1,13 @@
 // A fixed point's derivative comes from one pass at the solution, so that pass must be the whole story.
 import type { Activity } from "../../src/analysis/activity.js";
 import { Effects } from "../../src/analysis/effects.js";
-import { WRITES } from "../../src/analysis/flow.js";
+import { MAKES, WRITES } from "../../src/analysis/flow.js";
 import type { Diagnostic } from "../../src/diagnostics.js";
 import type { FixedPoint } from "../../src/ir/directed.js";
-import type { Instruction, Operand } from "../../src/ir/ir.js";
+import type { Block, Instruction, Operand } from "../../src/ir/ir.js";
 import { mayBeNumber } from "../../src/ir/types.js";
-import { contains, definitions, functionsFrom, walk } from "../../src/ir/walk.js";
+import type { Shape } from "../../src/ir/types.js";
+import { contains, definitions, functionsFrom, walk, walkDeeply } from "../../src/ir/walk.js";
 import { PassPaths } from "./skipped-updates.js";
 
 export function findFixedPointObstacles(activity: Activity): Diagnostic[] {
@@ -83,6 +84,11 @@ function problemOf(
         "If the loop converges in it too, name it in the tag.",
       ];
   }
+  if (lengthensList(activity, pass))
+    return [
+      "each pass of this `@fixedPoint` loop adds to a list that carries derivatives, which so holds the whole history",
+      "Use `@checkpoint` instead, or add `stopGradient(…)` of the numbers.",
+    ];
   const settled = effects.writtenIn(pass);
   const own = definitions(converge.blocks[1]);
   const isMissed = (it: Instruction): boolean =>
@@ -96,4 +102,17 @@ function problemOf(
     "this `@fixedPoint` loop writes derivative-carrying numbers only as it leaves",
     "Write them after the loop.",
   ];
+}
+
+/** Whether the pass appends to a list with a twin that it neither makes nor shortens. */
+function lengthensList({ twins }: Activity, pass: Block): boolean {
+  const [lengthened, renewed] = [new Set<Shape>(), new Set<Shape>()];
+  const note = (shapes: Set<Shape>, { type }: Operand): void =>
+    type.shapes.forEach((shape) => shapes.add(shape));
+  walkDeeply(pass.body, ({ op, args: [list], results: [made] }) => {
+    if (op === "append" && twins.exist(list.type)) note(lengthened, list);
+    if (op === "resize" || op === "removeLast") note(renewed, list);
+    if (MAKES.has(op)) note(renewed, made);
+  });
+  return [...lengthened].some((shape) => !renewed.has(shape));
 }
