@@ -19,6 +19,10 @@ export type Directive =
   // A settling pass that waits for the next level of differentiation.
   | { readonly kind: "dormant"; readonly loop: FixedPoint };
 
+/** Whether `directive` is that of a fixed point's extra pass, and its tag has this name. */
+export const isNamedIn = (directive: Directive | undefined, name: string | undefined): boolean =>
+  directive?.kind === "settle" && [...directive.loop.named.values()].includes(name!);
+
 /** Emits a linear map of the numbers in `seed`, which gives a new list. */
 export type LinearRule = (builder: Builder, seed: Operand, captured: Operand[]) => Operand;
 
@@ -48,5 +52,6 @@ export type Directed =
   | { readonly op: "derivative"; readonly mode: "tangent" | "adjoint"; readonly of: Fn }
   // () → how many times the code around it has been differentiated, once that is known.
   | { readonly op: "order"; readonly levels: number }
-  // (controller, state), and blocks that each hold a call of the loop's body on `state`.
+  // (controller, state), and blocks that each hold a call of the loop's body on `state`. A settling
+  // pass goes on with the controller of its loop, if that has one, and the fields that the tag names.
   | { readonly op: "region"; readonly directive: Directive };

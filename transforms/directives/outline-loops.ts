@@ -8,6 +8,7 @@ import { WRITES } from "../../src/analysis/flow.js";
 import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
 import { refuse } from "../../src/diagnostics.js";
 import { Builder } from "../../src/ir/builder.js";
+import { isNamedIn } from "../../src/ir/directed.js";
 import type { Directive, FixedPoint } from "../../src/ir/directed.js";
 import { constant, derivedName, FALSE, isConstant, newValue, ONE, VOID } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, InstructionOf, Operand, Value } from "../../src/ir/ir.js";
@@ -191,9 +192,7 @@ class Outliner {
         directive.kind === "settle"
           ? [
               controllers.get(directive.loop) ?? VOID,
-              ...keys
-                .filter((key) => [...directive.loop.named.values()].includes(key))
-                .map(constant),
+              ...keys.filter((key) => isNamedIn(directive, key)).map(constant),
             ]
           : [];
       builder.add({ op: "region", directive }, [controller, state, ...watched], [], calls);
@@ -223,7 +222,9 @@ class Outliner {
       );
     const { label, tolerance, maxIterations } = directive.loop;
     const buffers = loop.params.filter(
-      (param) => this.activity.twins.exist(param.type) && loop.blocks[1].yields.includes(param),
+      (param, k) =>
+        this.activity.twins.exist(param.type) &&
+        loop.blocks[1].yields.some((next, at) => next === param && at !== k),
     ).length;
     const storesObjects = containsDeeply(
       loop.blocks[1].body,

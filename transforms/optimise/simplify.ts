@@ -3,6 +3,7 @@
 //   a = x[i] * 2; b = x[i] * 2; if (true) c = a + b   →   a = x[i] * 2; c = a + a
 import { Effects } from "../../src/analysis/effects.js";
 import type { Region } from "../../src/analysis/effects.js";
+import { isNamedIn } from "../../src/ir/directed.js";
 import { constant, FALSE, isConstant, keyOf, sameOperand, TRUE, UNSET } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
 import { literalText } from "../../src/ir/spelling.js";
@@ -206,6 +207,8 @@ class Simplifier {
     it.params.forEach((param, k) => {
       const next = this.current(pass.yields[k]);
       if (next !== param && !sameOperand(next, it.args[k])) return;
+      // A fixed point's variables are watched under their names.
+      if (it.op === "loop" && isNamedIn(it.directive, param.name?.text)) return;
       this.replace(param, it.args[k]);
       this.replace(it.results[k], it.args[k]);
     });
