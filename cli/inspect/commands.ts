@@ -16,6 +16,8 @@ import { Failure, type Subject, subjectOf } from "./subject.js";
 
 type Callable = (...args: unknown[]) => unknown;
 
+const SECOND_ORDER: readonly Mode[] = ["hvp", "hessian", "sparse-hessian"];
+
 async function inspect(job: Job, action: (subject: Subject) => Promise<number>): Promise<number> {
   try {
     const subject = await subjectOf(job);
@@ -51,8 +53,9 @@ async function loadAt(
 
 export function verify(job: Job, json: unknown, tolerance?: number): Promise<number> {
   return inspect(job, async (subject) => {
-    const { described } = subject.prepared;
-    const { at, find } = await loadAt(subject, json, ["tangent", "adjoint"]);
+    const { described, modes } = subject.prepared;
+    const second = modes.some((mode) => SECOND_ORDER.includes(mode)) ? (["hvp"] as const) : [];
+    const { at, find } = await loadAt(subject, json, ["tangent", "adjoint", ...second]);
     const tangent = find("Tangent")!;
     // A method, or a function that is not exported, is run through its tangent.
     const viaTangent: Callable = (...args) => {
@@ -60,8 +63,9 @@ export function verify(job: Job, json: unknown, tolerance?: number): Promise<num
       return tangent(shadowsOf(named, Object.keys(named)), ...args);
     };
     const wrt = independentOf(described).map(({ name }) => name);
-    const [f, adjoint] = [(!subject.isMethod && find("")) || viaTangent, find("Adjoint")];
-    const { ok, text } = verifyDerivatives({ f, tangent, adjoint, at, wrt, tolerance });
+    const f = (!subject.isMethod && find("")) || viaTangent;
+    const [adjoint, hvp] = [find("Adjoint"), find("Hvp")];
+    const { ok, text } = verifyDerivatives({ f, tangent, adjoint, hvp, at, wrt, tolerance });
     process.stdout.write(`${text}\n`);
     return ok ? 0 : 1;
   });
