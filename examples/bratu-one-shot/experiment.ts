@@ -1,5 +1,10 @@
-import { type DesignProgress, type DesignResult, oneShot, piggyback } from "adgen/solvers";
-import { descend } from "../descent.js";
+import {
+  type DesignProgress,
+  type DesignResult,
+  minimize,
+  oneShot,
+  piggyback,
+} from "adgen/solvers";
 import { stepAdjoint } from "./model.ad.js";
 
 export const TOLERANCE = 1e-6;
@@ -36,10 +41,10 @@ export function optimiseNested(n: number): {
 } {
   let latest: { state: number[]; multipliers?: number[] } = start(n);
   let iterations = 0;
-  const { design, objective } = descend({
-    design: start(n).design,
-    tolerance: TOLERANCE,
-    evaluate(design) {
+  const { x, value, converged, status } = minimize({
+    x0: start(n).design,
+    gtol: TOLERANCE,
+    gradient(design) {
       const { state, multipliers } = latest;
       const result = piggyback({
         stepAdjoint,
@@ -49,9 +54,11 @@ export function optimiseNested(n: number): {
         tolerance: TOLERANCE / 100,
       });
       iterations += result.iterations;
-      if (!result.converged) return { ...result, objective: Infinity };
-      return (latest = result);
+      if (!result.converged) return { value: Infinity };
+      latest = result;
+      return { value: result.objective, grad: { design: result.gradient } };
     },
   });
-  return { design, objective, iterations };
+  if (!converged) throw new Error(`The nested optimisation ended as "${status}".`);
+  return { design: x, objective: value, iterations };
 }

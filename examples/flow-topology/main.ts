@@ -1,7 +1,6 @@
 // `npm run example -- flow-topology`: Yonekura's diffuser.
 // See docs/examples/design-examples.md.
 import { peakTapeSize } from "adgen/runtime";
-import { dot } from "../descent.js";
 import { type Field, savePlot, type Series } from "../plot.js";
 import { startTable } from "../table.js";
 import { cpuSeconds } from "../timing.js";
@@ -35,7 +34,8 @@ const [oneStepLength, steadyLength] = [Math.hypot(...oneStep), Math.hypot(...ste
 console.log(
   `\nThe one-step gradient beside that of ${SETTLING_STEPS} steps, where 0 < porosity < 1:`,
 );
-console.log(`cosine ${(dot(oneStep, steady) / oneStepLength / steadyLength).toFixed(2)}`);
+const overlap = oneStep.reduce((sum, slope, k) => sum + slope * steady[k], 0);
+console.log(`cosine ${(overlap / oneStepLength / steadyLength).toFixed(2)}`);
 console.log(`ratio of lengths ${(oneStepLength / steadyLength).toFixed(2)}`);
 console.log(`tape ${(peakTapeSize() / 1e6).toFixed(1)} MB`);
 

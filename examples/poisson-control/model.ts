@@ -1,6 +1,6 @@
 // −Δy + y + eʸ = v in the unit square and ∂ₙy + y⁴ = u⁴ on its edge, solved by Newton's method. The
 // state is y, and the design (v, u) should bring it near a bump in one corner.
-import { type Band, place, solveBand, zeroBand } from "../banded.js";
+import { type Row, solveLinear } from "../sparse.js";
 import type { Cell } from "./mesh.js";
 import { balanceGrad } from "./model.ad.js";
 
@@ -39,18 +39,13 @@ export function residual(state: number[], design: number[], mesh: Cell[]): numbe
   });
 }
 
-/** The residual's Jacobian by the state, which is symmetric, assembled cell by cell. */
-function jacobian(state: number[], design: number[], mesh: Cell[]): Band {
-  const matrix = zeroBand(mesh.length, Math.max(...mesh[0].neighbours));
-  mesh.forEach((cell, i) => {
+/** The residual's Jacobian by the state, assembled cell by cell. */
+function jacobian(state: number[], design: number[], mesh: Cell[]): Row[] {
+  return mesh.map((cell, i) => {
     const around = cell.neighbours.map((j) => state[j]);
     const { grad } = balanceGrad(state[i], around, design[i], edgeControl(design, cell), cell);
-    matrix.entries[place(matrix.width, i, i)] = grad.y;
-    cell.neighbours.forEach((j, k) => {
-      if (j < i) matrix.entries[place(matrix.width, i, j)] = grad.around[k];
-    });
+    return { columns: [i, ...cell.neighbours], values: [grad.y, ...grad.around] };
   });
-  return matrix;
 }
 
 /**
@@ -60,7 +55,7 @@ function jacobian(state: number[], design: number[], mesh: Cell[]): Band {
  */
 export function step(state: number[], design: number[], mesh: Cell[]): number {
   const before = objective(state, design, mesh);
-  const correction = solveBand(jacobian(state, design, mesh), residual(state, design, mesh));
+  const correction = solveLinear(jacobian(state, design, mesh), residual(state, design, mesh));
   for (let i = 0; i < state.length; i++) state[i] -= correction[i];
   return before;
 }
@@ -85,19 +80,9 @@ export function unrolled(design: number[], mesh: Cell[], tolerance: number): num
   return objective(solve(design, mesh, tolerance), design, mesh);
 }
 
-export function solveDual(
-  rhs: number[],
-  _transposed: boolean,
-  state: number[],
-  design: number[],
-  mesh: Cell[],
-): number[] {
-  return solveBand(jacobian(state, design, mesh), rhs);
-}
-
 /**
  * The wide tolerance admits the loosely solved states that the comparison asks for.
- * @implicit residual solver=solveDual tolerance=0.1
+ * @implicit residual tolerance=0.1
  */
 export function root(design: number[], mesh: Cell[], tolerance: number): number[] {
   return solve(design, mesh, tolerance);

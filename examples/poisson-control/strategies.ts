@@ -1,14 +1,19 @@
 // Four ways to the gradient through Newton's method, and the optimisation around them.
 import {
   type DesignResult,
+  minimize,
   piggyback,
   reverseAccumulation,
   type ReverseAccumulationOptions,
 } from "adgen/solvers";
-import { descend, type Descent, type Evaluation } from "../descent.js";
 import type { Cell } from "./mesh.js";
 import { dualGrad, stepAdjoint, unrolledGrad } from "./model.ad.js";
 import { initialState, step } from "./model.js";
+
+interface Evaluation {
+  objective: number;
+  gradient: number[];
+}
 
 export type Strategy = (
   design: number[],
@@ -55,13 +60,27 @@ const sizes = (mesh: Cell[]): number[] => [
 
 export const initialDesign = (mesh: Cell[]): number[] => sizes(mesh).map(() => 0.5);
 
-/** Keeps −1 ≤ v ≤ 1 and 0 ≤ u ≤ 1. */
-export function optimise(strategy: Strategy, mesh: Cell[], tolerance: number): Descent {
-  return descend({
-    evaluate: (design) => strategy(design, mesh, tolerance),
-    design: initialDesign(mesh),
-    weights: sizes(mesh),
-    project: (design) => design.map((it, k) => Math.min(Math.max(it, k < mesh.length ? -1 : 0), 1)),
-    tolerance: 1e-6,
+/** Keeps −1 ≤ v ≤ 1 and 0 ≤ u ≤ 1. `history` has the objective at the start and after each step. */
+export function optimise(
+  strategy: Strategy,
+  mesh: Cell[],
+  tolerance: number,
+): { design: number[]; objective: number; history: number[] } {
+  const history: number[] = [];
+  const { x, value, converged, status } = minimize({
+    gradient(design) {
+      const { objective, gradient } = strategy(design, mesh, tolerance);
+      return { value: objective, grad: { design: gradient } };
+    },
+    x0: initialDesign(mesh),
+    lower: sizes(mesh).map((_, k) => (k < mesh.length ? -1 : 0)),
+    upper: 1,
+    metric: sizes(mesh),
+    // Longer steps make it a matter of chance which local minimum is found.
+    maxStep: 0.1,
+    gtol: 1e-5,
+    onIteration: ({ value }) => history.push(value),
   });
+  if (!converged) throw new Error(`The optimisation ended as "${status}".`);
+  return { design: x, objective: value, history };
 }

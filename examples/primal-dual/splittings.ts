@@ -1,5 +1,6 @@
 // Ways to improve a solution of the model's equations with the right-hand side `source`, in place.
-import { factorise, place, substitute, zeroBand } from "../banded.js";
+import { factorise } from "adgen/solvers";
+import { matrixOf } from "../sparse.js";
 import { diagonalOf, neighbourSum, residual } from "./model.js";
 
 export type Improve = (u: number[], source: number[]) => void;
@@ -22,19 +23,15 @@ export const direct: Splitting = (c, side) => {
     { length: width ** 2 },
     (_, k) => side + 1 + k + 2 * Math.floor(k / width),
   );
-  const matrix = zeroBand(nodes.length, width);
-  for (let k = 0; k < nodes.length; k++) {
-    matrix.entries[place(width, k, k)] = diagonalOf(c, side);
-    if (k % width > 0) matrix.entries[place(width, k, k - 1)] = -1;
-    if (k >= width) matrix.entries[place(width, k, k - width)] = -1;
-  }
-  const factor = factorise(matrix, nodes.length);
+  const rows = nodes.map((_, k) => {
+    const beside = [k % width > 0 ? k - 1 : -1, (k + 1) % width > 0 ? k + 1 : -1];
+    const around = [...beside, k - width, k + width].filter((j) => j >= 0 && j < nodes.length);
+    return { columns: [k, ...around], values: [diagonalOf(c, side), ...around.map(() => -1)] };
+  });
+  const { solve } = factorise(matrixOf(rows));
   return (u, source) => {
     const left = residual(u, c, side);
-    const correction = substitute(
-      factor,
-      nodes.map((p) => source[p] - left[p]),
-    );
+    const correction = solve(nodes.map((p) => source[p] - left[p]));
     nodes.forEach((p, k) => (u[p] += correction[k]));
   };
 };

@@ -1,7 +1,7 @@
 // Least squares shadowing: of all trajectories that satisfy the time steps, with any start and any
 // step sizes, the one nearest to a reference. Unlike a run from a fixed start, it depends smoothly on
 // the parameter even under chaos.
-import { type Band, place, solveBand, zeroBand } from "../banded.js";
+import { type Row, solveLinear } from "../sparse.js";
 import { defectGrad } from "./model.ad.js";
 import { meanSize, type Oscillator, STRIDE, TIME_STEP, VARIABLES } from "./model.js";
 
@@ -15,27 +15,32 @@ export interface Shadowing {
 }
 
 /** A row of the defects' Jacobian A, whose other entries are zero. */
-interface Row {
+interface Run {
   start: number;
   entries: number[];
 }
 
 /** A W⁻¹ Aᵀ, where `freedom` is the diagonal of W⁻¹. */
-function schurComplement(rows: Row[], freedom: number[]): Band {
-  // A step's rows meet only each other and those of the steps beside it.
-  const width = 2 * VARIABLES - 1;
-  const matrix = zeroBand(rows.length, width);
-  rows.forEach(({ start, entries }, i) => {
-    for (let j = Math.max(i - width, 0); j <= i; j++) {
+function schurComplement(rows: Run[], freedom: number[]): Row[] {
+  return rows.map(({ start, entries }, i) => {
+    // A step's rows meet only each other and those of the steps beside it.
+    const first = i - (i % VARIABLES);
+    const row: Row = { columns: [], values: [] };
+    for (
+      let j = Math.max(first - VARIABLES, 0);
+      j < Math.min(first + 2 * VARIABLES, rows.length);
+      j++
+    ) {
       const shift = start - rows[j].start;
       let sum = 0;
-      for (let k = 0; k + shift < entries.length; k++) {
+      for (let k = Math.max(0, -shift); k < entries.length - Math.max(0, shift); k++) {
         sum += entries[k] * freedom[start + k] * rows[j].entries[k + shift];
       }
-      matrix.entries[place(width, i, j)] = sum;
+      row.columns.push(j);
+      row.values.push(sum);
     }
+    return row;
   });
-  return matrix;
 }
 
 /**
@@ -49,7 +54,7 @@ export function step(state: number[], design: number[], problem: Shadowing): num
   const objective = (meanSize(state) - target) ** 2 / 2;
 
   const offset = state.map((entry, k) => entry - reference[k]);
-  const rows: Row[] = [];
+  const rows: Run[] = [];
   const defects: number[] = [];
   for (let start = 0; start + STRIDE < state.length; start += STRIDE) {
     const piece = state.slice(start, start + STRIDE + VARIABLES);
@@ -63,7 +68,7 @@ export function step(state: number[], design: number[], problem: Shadowing): num
   const freedom = state.map((_, k) =>
     k % STRIDE < VARIABLES ? 1 : TIME_STEP ** 2 / dilationWeight,
   );
-  const multipliers = solveBand(schurComplement(rows, freedom), defects);
+  const multipliers = solveLinear(schurComplement(rows, freedom), defects);
   reference.forEach((value, k) => (state[k] = value));
   rows.forEach(({ start, entries }, i) => {
     entries.forEach((a, k) => (state[start + k] -= freedom[start + k] * a * multipliers[i]));
