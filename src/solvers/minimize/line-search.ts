@@ -9,6 +9,7 @@ import type { Step } from "./step.js";
 const SUFFICIENT_DECREASE = 1e-4;
 const FLAT_ENOUGH = 0.9;
 const MAX_TRIALS = 40;
+const MAX_GROWTH = 30;
 /** Values within this share of each other may differ by rounding alone, and the slopes decide. */
 const ROUNDING = 1e-13;
 
@@ -40,27 +41,39 @@ function between(low: Trial, high: Trial): number {
   return low.length + span * (share > 0 && share < 1 ? Math.min(Math.max(share, 0.01), 0.9) : 0.5);
 }
 
-/** `point` is absent if nothing was better than the start. `isBlocked`: the search met no finite value beyond. */
+/** Where the slope would be zero, if it went on changing as it has. */
+function beyond(start: Trial, low: Trial): number {
+  const factor = low.slope > start.slope ? start.slope / (start.slope - low.slope) : Infinity;
+  return low.length * Math.min(factor, MAX_GROWTH);
+}
+
+export interface Found {
+  readonly point: Point;
+  /** As a multiple of the step. */
+  readonly length: number;
+}
+
+/** What a search that fails meets next to its start: the turn of the slope, or values that belie it. */
+export type Obstacle = "minimum" | "non-finite-value" | "no-progress";
+
 export function searchLine<X>(
   problem: Problem<X>,
   lagrangian: Lagrangian,
   from: Point,
   { target, slope }: Step,
-  maxStep: number,
-): { point?: Point; length: number; isBlocked: boolean } {
+): Found | Obstacle {
   const move = difference(target, from.x);
-  const longest = maxStep / largestOf(move);
+  const longest = problem.maxStep / largestOf(move);
   const start: Trial = { length: 0, value: lagrangian.value(from), slope };
   let low = start;
   let high: Trial | undefined;
-  let isBlocked = false;
   let length = Math.min(1, longest);
   for (let trials = 0; trials < MAX_TRIALS && !problem.isOutOfEvaluations; trials++) {
     const free = length === 1 ? target : from.x.map((entry, j) => entry + length * move[j]);
     const x = project(problem, free);
     if (x.every((entry, j) => entry === (low.point ?? from).x[j])) break;
     const point = problem.evaluate(x);
-    let trial: Trial = { length, value: Infinity, slope: NaN };
+    let trial: Trial = { length, value: Infinity, slope: NaN, point };
     if (point && lagrangian.isNear(point)) {
       const gradient = lagrangianGradient(point, lagrangian.estimates(point.constraints));
       const heading = move.map((entry, j) => (x[j] === free[j] ? entry : 0));
@@ -69,16 +82,18 @@ export function searchLine<X>(
     const fall = start.value - trial.value;
     const isFlat = Math.abs(trial.slope) <= -FLAT_ENOUGH * slope;
     const isLower = fall >= -SUFFICIENT_DECREASE * length * slope && trial.value < low.value;
-    if (isFlat && (isLower || Math.abs(fall) <= ROUNDING * Math.abs(start.value)))
-      return { point, length, isBlocked: false };
-    if (!isLower) [high, isBlocked] = [trial, !point];
+    if (point && isFlat && (isLower || Math.abs(fall) <= ROUNDING * Math.abs(start.value)))
+      return { point, length };
+    if (!point || !isLower) high = trial;
     else {
       // Past the minimum the curvature condition holds already. Before a wall, it may never.
       if (trial.slope > 0 || length === longest || high?.value === Infinity)
-        return { point, length, isBlocked };
+        return { point, length };
       low = trial;
     }
-    length = high ? between(low, high) : Math.min(4 * length, longest);
+    length = high ? between(low, high) : Math.min(beyond(start, low), longest);
   }
-  return { point: low.point, length: low.length, isBlocked };
+  if (low.point) return { point: low.point, length: low.length };
+  if (!high || high.slope >= 0) return "minimum";
+  return high.point ? "no-progress" : "non-finite-value";
 }

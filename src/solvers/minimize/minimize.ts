@@ -2,9 +2,10 @@
 import { largestOf } from "../../runtime/lu/products.js";
 import { Bfgs } from "../common/bfgs.js";
 import { tolerance } from "../common/checks.js";
-import { addMultiple, difference, dot } from "../common/vectors.js";
+import { difference } from "../common/vectors.js";
 import { Lagrangian } from "./lagrangian.js";
 import { searchLine } from "./line-search.js";
+import type { Found, Obstacle } from "./line-search.js";
 import { metricOf } from "./metric.js";
 import type { InverseMetric } from "./metric.js";
 import { isHeld, lagrangianGradient, Problem } from "./problem.js";
@@ -13,10 +14,6 @@ import { planStep } from "./step.js";
 import type { Step } from "./step.js";
 import type { MinimizeOptions, MinimizeProgress, MinimizeResult, MinimizeStatus } from "./types.js";
 
-/** The multipliers move on when a step promises less than this share of what they do. */
-const SETTLED = 0.1;
-/** Powell's damping keeps this share of the curvature that the model had along a step. */
-const LEAST_CURVATURE = 0.2;
 /** A value that has stopped falling is a minimum only if no relative slope exceeds this. */
 const LEVEL = 1e-4;
 const MAX_IDLE_STEPS = 20;
@@ -37,15 +34,15 @@ class Descent<X> {
   private readonly firstGradientNorm: number;
   /** How many steps in a row have hardly changed the value. */
   private idleSteps = 0;
+  /** Whether the last step was taken as the model gave it. */
+  private isModelTrusted = false;
 
   constructor(private readonly options: MinimizeOptions<X>) {
-    const { memory = 1, maxStep = 1 } = options;
+    const { memory = 1 } = options;
     if (!(Number.isInteger(memory) && memory >= 1))
       throw new RangeError(`minimize: memory must be a whole number, 1 or more, but is ${memory}`);
-    if (!(maxStep > 0))
-      throw new RangeError(`minimize: maxStep must be positive, but is ${maxStep}`);
     this.gtol = tolerance("minimize", "gtol", options.gtol ?? 1e-6);
-    this.ftol = tolerance("minimize", "ftol", options.ftol ?? 1e-12);
+    this.ftol = tolerance("minimize", "ftol", options.ftol ?? 1e-10);
     const ctol = tolerance("minimize", "ctol", options.ctol ?? 1e-8);
     const { start, counts, layout } = (this.problem = new Problem(options));
     this.point = start;
@@ -98,28 +95,29 @@ class Descent<X> {
     );
   }
 
-  /** Whether the point is a solution. `isStuck`: no lower one can be found. */
-  private verdict(step: Step, isStuck = false): MinimizeStatus | undefined {
+  /** Whether the point is a solution. With an `obstacle`, no lower one can be found. */
+  private verdict(step: Step, obstacle?: Obstacle): MinimizeStatus | undefined {
     const { point, gtol, firstGradientNorm } = this;
     if (!this.lagrangian.holdsAt(point, this.multipliers)) return undefined;
     const gradient = this.freeGradient();
-    // Where rounding stops the search, the looser of the absolute and the relative test must do.
-    const unit = (isStuck ? Math.max : Math.min)(
-      1,
-      isStuck ? gtol * firstGradientNorm : firstGradientNorm,
-    );
+    // A minimum that is bracketed within rounding cannot be held to more.
+    const unit =
+      obstacle === "minimum"
+        ? Math.max(1, gtol * firstGradientNorm)
+        : Math.min(1, firstGradientNorm);
     if (largestOf(gradient) <= gtol * unit) return "converged-gtol";
     const size = Math.abs(point.value);
-    const isIdle = isStuck || (this.idleSteps > 0 && -step.slope <= this.ftol * size);
+    const isIdle = obstacle || (this.idleSteps > 0 && -step.slope <= this.ftol * size);
     const isLevel = gradient.every(
       (slope, j) => Math.abs(slope) * Math.max(1, Math.abs(point.x[j])) <= LEVEL * size,
     );
     return isIdle && isLevel ? "converged-ftol" : undefined;
   }
 
+  /** The multipliers move on once that promises more than the step does. */
   private updateMultipliers(step: Step): Step {
     const gain = this.lagrangian.gainFrom(step.multipliers);
-    if (!(gain > 0 && -step.slope <= SETTLED * gain)) return step;
+    if (!(this.isModelTrusted && gain > 0 && -step.slope <= gain)) return step;
     this.lagrangian.update(step.multipliers, this.point);
     return this.plan();
   }
@@ -127,48 +125,34 @@ class Descent<X> {
   /** Takes a step, or says why there is none. */
   private advance(step: Step): MinimizeStatus | undefined {
     const { problem, lagrangian, options } = this;
-    for (let isBlocked = false; ; step = this.plan()) {
-      if (lagrangian.isExhausted) return "infeasible";
-      if (step.slope < 0 && this.idleSteps < MAX_IDLE_STEPS) {
-        const found = searchLine(
-          problem,
-          lagrangian,
-          this.point,
-          step,
-          options.maxStep ?? Infinity,
-        );
-        if (found.point) return this.accept(found.point, found.length);
-        isBlocked = found.isBlocked;
-      }
+    for (; !lagrangian.isExhausted; step = this.plan()) {
+      const isIdle = this.idleSteps >= MAX_IDLE_STEPS;
+      const found =
+        step.slope < 0 && !isIdle
+          ? searchLine(problem, lagrangian, this.point, step)
+          : "no-progress";
+      if (typeof found === "object") return this.accept(found);
       if (problem.isOutOfEvaluations) return "too-many-evaluations";
-      const status = this.verdict(step, true);
+      const status = this.verdict(step, found);
       if (status) return status;
-      if (!this.curvature.isEmpty && this.idleSteps < MAX_IDLE_STEPS)
-        this.curvature = new Bfgs(options.memory);
-      else if (isBlocked) return "non-finite-value";
+      if (!this.curvature.isEmpty && !isIdle) this.curvature = new Bfgs(options.memory);
+      else if (found === "non-finite-value") return found;
       else if (lagrangian.holdsAt(this.point, this.multipliers)) return "no-progress";
       else {
         lagrangian.update(lagrangian.estimates(this.point.constraints), this.point);
         this.idleSteps = 0;
       }
     }
+    return "infeasible";
   }
 
-  private accept(next: Point, length: number): MinimizeStatus | undefined {
+  private accept({ point: next, length }: Found): MinimizeStatus | undefined {
     const { point, multipliers, lagrangian } = this;
-    const move = difference(next.x, point.x);
-    const before = lagrangianGradient(point, multipliers);
-    const change = difference(lagrangianGradient(next, multipliers), before);
-    // Wolfe's conditions make the curvature of f positive, but not that of f + λ·c.
-    const expected = -length * dot(before, move);
-    const seen = dot(change, move);
-    if (multipliers.length > 0 && expected > 0 && seen < LEAST_CURVATURE * expected) {
-      const share = (LEAST_CURVATURE * expected - seen) / (expected - seen);
-      addMultiple(change, -share, change);
-      addMultiple(change, -share * length, before);
-    }
-    this.curvature.update(move, change);
-
+    this.curvature.update(
+      difference(next.x, point.x),
+      difference(lagrangianGradient(next, multipliers), lagrangianGradient(point, multipliers)),
+    );
+    this.isModelTrusted = length === 1;
     const fall = lagrangian.value(point) - lagrangian.value(next);
     this.idleSteps = fall <= this.ftol * Math.abs(next.value) ? this.idleSteps + 1 : 0;
     this.point = next;

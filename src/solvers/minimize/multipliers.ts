@@ -14,6 +14,12 @@ const REGULARISATION = 1e-11;
 const REDUCTION = 1e-10;
 const MAX_STEPS = 200;
 
+/** H, and the multiple of the metric's inverse that it is built on. */
+export interface InverseHessian {
+  readonly times: LinearMap;
+  readonly scale: number;
+}
+
 function formedInverse(apply: LinearMap, size: number): LinearMap {
   const rows = Array.from({ length: size }, (_, i) => {
     const row = apply(new Float64Array(size).fill(1, i, i + 1));
@@ -41,7 +47,7 @@ function sparseInverse(jacobian: SparseMatrix, give: Float64Array, scale: number
 
 export function solveForMultipliers(
   jacobian: SparseMatrix,
-  inverseHessian: { readonly times: LinearMap; readonly scale: number },
+  inverseHessian: InverseHessian,
   give: Float64Array,
   rhs: Float64Array,
 ): Float64Array {

@@ -49,6 +49,7 @@ export class Problem<X> implements Box {
   readonly start: Point;
   /** How many constraints there are. */
   readonly counts = { equalities: 0, inequalities: 0 };
+  readonly maxStep: number;
   evaluations = 0;
 
   constructor(private readonly options: MinimizeOptions<X>) {
@@ -56,6 +57,9 @@ export class Problem<X> implements Box {
     for (const kind of KINDS)
       if (options[kind] !== undefined) checkIsFunction("minimize", kind, options[kind]);
     checkLimit("minimize", options.maxEvaluations);
+    this.maxStep = options.maxStep ?? Infinity;
+    if (!(this.maxStep > 0))
+      throw new RangeError(`minimize: maxStep must be positive, but is ${this.maxStep}`);
     const layout = (this.layout = new Layout(options.x0));
     if (layout.size === 0) throw new RangeError("minimize: x0 has no numbers");
     const x0 = layout.numbersOf("x0", options.x0);

@@ -1,6 +1,6 @@
 // The step that minimises a model of the augmented Lagrangian within the bounds. BFGS stands for the
 // curvature of f + λ·c alone. That of the penalties is known from the Jacobian, so stiff ones do no harm.
-import { multiply } from "../../runtime/lu/products.js";
+import { largestOf, multiply } from "../../runtime/lu/products.js";
 import { buildMatrix, forEachEntry } from "../../runtime/pattern.js";
 import type { Bfgs } from "../common/bfgs.js";
 import { addMultiple, difference, dot, norm } from "../common/vectors.js";
@@ -8,11 +8,13 @@ import type { Lagrangian } from "./lagrangian.js";
 import { restrict } from "./metric.js";
 import type { InverseMetric } from "./metric.js";
 import { solveForMultipliers } from "./multipliers.js";
+import type { InverseHessian } from "./multipliers.js";
 import { isHeld, lagrangianGradient, project } from "./problem.js";
 import type { Box, Point } from "./problem.js";
 
 /** How often the guess at the bounds and constraints that hold the step is corrected. */
 const MAX_ROUNDS = 10;
+const LONGEST_FIRST_STEP = 100;
 
 export interface Model {
   readonly box: Box;
@@ -37,17 +39,28 @@ interface Guess {
   active: number[];
 }
 
+/**
+ * With nothing learnt, a step has length 1, or the least that still shows in x. Bounds on every
+ * side tell the problem's size better, unless constraints confine it further.
+ */
+function firstScale({ lower, upper }: Box, point: Point, direction: Float64Array): number {
+  const scale = Math.max(1, 1e-8 * norm(point.x)) / (norm(direction) || 1);
+  const widths = difference(upper, lower);
+  if (point.constraints.length > 0 || widths.includes(Infinity)) return scale;
+  const across = 1 / largestOf(direction.map((entry, j) => entry && entry / widths[j]));
+  return Math.min(across, LONGEST_FIRST_STEP * scale);
+}
+
 function inverseHessian(
-  { curvature, metric }: Model,
-  { x, gradient }: Point,
+  { box, curvature, metric }: Model,
+  point: Point,
   isFree: Uint8Array,
-): { times: (v: Float64Array) => Float64Array; scale: number } {
+): InverseHessian {
   const precondition = metric(isFree);
   const part = isFree.includes(0) ? curvature.restricted((v) => restrict(v, isFree)) : curvature;
-  // With nothing learnt, the step has length 1, or is the least that still shows in x.
-  const firstScale = (): number =>
-    Math.max(1, 1e-8 * norm(x)) / (norm(precondition(restrict(gradient, isFree))) || 1);
-  const scale = part.scale(precondition) ?? firstScale();
+  const scale =
+    part.scale(precondition) ??
+    firstScale(box, point, precondition(restrict(point.gradient, isFree)));
   return { times: (v) => part.times(restrict(v, isFree), scale, precondition), scale };
 }
 
@@ -100,7 +113,6 @@ export function planStep(model: Model, point: Point): Step {
     const slope = dot(gradient, difference(target, x));
     first ??= { target: unbounded, slope: dot(gradient, move), multipliers };
     if (slope < 0) best = { target, slope, multipliers };
-    if (best && constraints.length === 0) break;
 
     const expected = multiply(point.jacobian, move);
     addMultiple(expected, 1, constraints);

@@ -48,7 +48,7 @@ export interface MinimizeOptions<X> {
   precondition?: (v: Float64Array, x: X) => ArrayLike<number>;
   /** Stop when `gradientNorm` is at most this, times its first value if that is below 1. Default: 1e-6. */
   gtol?: number;
-  /** Stop when the value falls by at most this fraction, and the gradient agrees. Default: 1e-12. */
+  /** Stop when the value falls by at most this fraction, and the gradient agrees. Default: 1e-10. */
   ftol?: number;
   /** By how much a constraint may be missed, times its size at `x0` if that is below 1. Default: 1e-8. */
   ctol?: number;
