@@ -76,7 +76,7 @@ export function optimise(
     lower: sizes(mesh).map((_, k) => (k < mesh.length ? -1 : 0)),
     upper: 1,
     metric: sizes(mesh),
-    // Longer steps make it a matter of chance which local minimum is found.
+    // A long step would throw u onto 0, where its gradient vanishes.
     maxStep: 0.1,
     gtol: 1e-5,
     onIteration: ({ value }) => history.push(value),
