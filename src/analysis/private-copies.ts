@@ -3,8 +3,8 @@
 import { typeAt } from "../ir/builder.js";
 import { isConstant, keyOf } from "../ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
-import { isContainer, isOnly, mayBe, Primitive, reachableShapes, slotsOf } from "../ir/types.js";
-import { typeOfShape } from "../ir/types.js";
+import { isContainer, isOnly, joinAll, mayBe, Primitive, reachableShapes } from "../ir/types.js";
+import { slotsOf, typeOfShape } from "../ir/types.js";
 import type { Shape } from "../ir/types.js";
 import { contains, functionsFrom, walk } from "../ir/walk.js";
 import { findFlow } from "./flow.js";
@@ -12,6 +12,8 @@ import { findFlow } from "./flow.js";
 export interface Copy {
   /** Whether code outside the program may write to it. */
   isWritten(): boolean;
+  /** Whether any code may change the length of a list in it. */
+  isResized(): boolean;
   /** Writes that only happen on some paths are checked at run time, and not refused. */
   readonly isLenient: boolean;
 }
@@ -47,8 +49,12 @@ export function judgeCopies(root: Fn, copies: ReadonlyMap<Shape, Copy>): Verdict
       if (shape.origin === "global" && isContainer(shape)) owners.set(shape, top);
   const { written } = findFlow(root);
   for (const [shape, top] of owners) if (written.has(shape)) verdict.written.add(top);
+  // What the caller is handed, the caller can write to.
+  const outputs = joinAll([...root.params, ...root.block.yields].map(({ type }) => type));
+  const handedOut = new Set([...reachableShapes(outputs)].map((shape) => owners.get(shape)));
   for (const [shape, top] of owners)
-    if (!verdict.written.has(top) && !copies.get(top)!.isWritten()) owners.delete(shape);
+    if (!verdict.written.has(top) && !handedOut.has(top) && !copies.get(top)!.isWritten())
+      owners.delete(shape);
   if (owners.size > 0)
     new Tracker(root, copies, owners, verdict).run(root.block, {
       surely: new Set(),
@@ -158,6 +164,10 @@ class Tracker {
         if (!progress.surely.has(place(shape, "*")))
           this.verdict.stale.add(this.owners.get(shape)!);
     };
+    const resized = (): Shape[] =>
+      this.tracked(object).filter(
+        (shape) => shape.kind !== "typed" && this.copies.get(this.owners.get(shape)!)!.isResized(),
+      );
     switch (it.op) {
       case "load":
         return this.read(
@@ -168,6 +178,7 @@ class Tracker {
         );
       case "slice":
       case "convert":
+        require(resized());
         return this.read(it, object, undefined, progress);
       case "copy":
         this.read(it, second, undefined, progress);
@@ -178,6 +189,7 @@ class Tracker {
           require(this.tracked(object));
         return write(keyOf(second));
       case "fill":
+        require(resized());
         return write(it.args.length === 2 ? "*" : undefined);
       case "resize":
         return isConstant(second, 0) ? write("*") : require(this.tracked(object));
@@ -185,22 +197,12 @@ class Tracker {
       case "removeLast":
         return require(this.tracked(object));
       case "length":
-        return require(
-          this.tracked(object).filter(
-            (shape) => shape.kind !== "typed" && !this.verdict.written.has(this.owners.get(shape)!),
-          ),
-        );
+        return require(resized());
       case "record":
         return it.keys[0] === undefined && object ? require(this.tracked(object)) : undefined;
       case "foreign":
-        if (it.label === "`.clear()`") return write("*");
-        return require(
-          it.args.flatMap((arg) =>
-            it.effect === "inspects" && !/Map|has|includes|ndexOf|size|keys|`in`/.test(it.label)
-              ? []
-              : this.below(arg),
-          ),
-        );
+        if (it.empties) return write("*");
+        return require(it.isTypeTest ? [] : it.args.flatMap((arg) => this.below(arg)));
     }
   }
 

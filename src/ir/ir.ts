@@ -69,6 +69,12 @@ export interface Foreign {
   readonly parts: readonly string[];
   readonly holes: readonly Hole[];
   readonly effect: ForeignEffect;
+  /** It inspects only what kind of object its operands are, and nothing that they hold. */
+  readonly isTypeTest?: boolean;
+  /** It tells objects apart by their identity, as a search or a look-up does. */
+  readonly comparesIdentity?: boolean;
+  /** It leaves its first operand empty. */
+  readonly empties?: boolean;
   /** A call of adgen's runtime, which keeps nothing that it is given. */
   readonly isRuntime?: boolean;
   /** Its tangent is the same call again, with the twin of the last operand that is written out. */

@@ -18,7 +18,7 @@ export function copyDeclaration(linker: Linker, symbol: ts.Symbol): string {
     (!variable || declaredFunction(variable));
   const isPatched =
     (!variable || declaredFunction(variable)) &&
-    linker.mutations.patchesOf(variable ?? first).length > 0;
+    Object.values(linker.effects.patchesOf(variable ?? first)).some((uses) => uses.length > 0);
   const objection =
     !linker.isCopyable(first) || isScript
       ? "cannot be copied"

@@ -2,37 +2,24 @@
 import { ts } from "ts-morph";
 import { memberText, propertyText } from "../../ir/spelling.js";
 import { RUNTIME_MODULE, runtimeType, runtimeValue, Symbols } from "../../ir/symbols.js";
-import type { SourceProgram } from "../load/source.js";
+import { EffectAnalysis } from "../effects/analysis.js";
 import type { Path } from "../packages/packages.js";
 import { identifierFrom } from "../resolve/imports.js";
 import { Resolver } from "../resolve/resolver.js";
 import type { Route } from "../resolve/resolver.js";
+import { isReassigned } from "../syntax/bindings.js";
 import { declaredFunction, hasModifier, isFunctionWithBody } from "../syntax/nodes.js";
 import { isSelfContained, isVariableNode, ownerOf, resolveAlias } from "../syntax/nodes.js";
 import type { VariableNode } from "../syntax/nodes.js";
 import { copyDeclaration, copyText } from "./copy.js";
-import { Mutations } from "./mutation.js";
-import { purityOf } from "./purity.js";
-import type { Purity } from "./purity.js";
 import { setUpOf } from "./sharing.js";
 
 export class Linker extends Resolver {
   readonly symbols = new Symbols();
-  readonly mutations: Mutations;
+  readonly effects = new EffectAnalysis(this);
   /** Private objects that specialised code is known to use harmlessly, and whether it writes to them. */
   readonly cleared = new Map<ts.Node, boolean>();
   private readonly spellings = new Map<unknown, string>();
-  private readonly purities = new Map<ts.Node, Purity>();
-
-  constructor(source: SourceProgram) {
-    super(source);
-    this.mutations = new Mutations(source.program, source.checker);
-  }
-
-  purityOf(node: ts.Node): Purity {
-    if (!this.purities.has(node)) this.purities.set(node, purityOf(this, node));
-    return this.purities.get(node)!;
-  }
 
   /** Whether generated code can name this type or value, by import or by copy. */
   canSpell(symbol: ts.Symbol): boolean {
@@ -127,9 +114,9 @@ export class Linker extends Resolver {
   /** Why a second copy of this variable could differ from the first, if it could. */
   objectionToCopy(variable: VariableNode): string | undefined {
     const name = variable.name as ts.Identifier;
-    if (this.mutations.isReassigned(name)) return "is assigned to";
+    if (isReassigned(name)) return "is assigned to";
     if (declaredFunction(variable)) return undefined;
-    if (!this.cleared.has(variable) && this.mutations.mayChange(name)) return "may be written to";
+    if (!this.cleared.has(variable) && this.effects.mayChange(name)) return "may be written to";
     return this.objectionToInitialiser(variable);
   }
 
@@ -137,14 +124,11 @@ export class Linker extends Resolver {
     const holder = ts.isBindingElement(variable)
       ? ts.walkUpBindingElementsAndPatterns(variable)
       : variable;
-    const { usesState, isObservable, keepsState } = this.purityOf(holder);
-    const type = this.source.checker.getTypeAtLocation(variable);
-    const mayHoldClosure =
-      !type.getNumberIndexType() && (type.flags & (ts.TypeFlags.Object | ts.TypeFlags.Any)) !== 0;
-    if (keepsState && mayHoldClosure) return "holds a closure with state of its own";
-    return usesState || isObservable
-      ? "may get another value when its initialiser runs again"
-      : undefined;
+    if (this.effects.holdsState(variable.name as ts.Identifier))
+      return "holds a closure with state of its own";
+    return this.effects.isRepeatable(holder)
+      ? undefined
+      : "may get another value when its initialiser runs again";
   }
 
   /** The source of `root`, with the module-level names in it replaced by their tokens. */

@@ -30,7 +30,7 @@ export interface Lowered {
   }[];
 }
 
-/** `root` is a function, a field with an initialiser, or an expression to treat as a function. */
+/** `root` is a function, or a field, a declaration or an expression to treat as one. */
 export function lower(checker: ts.TypeChecker, root: ts.Node): Lowered {
   const scopes = new Scopes(checker, root);
   for (;;) {
@@ -94,6 +94,7 @@ function define(lowering: Lowering, code: Code): void {
     const selfVariable = scopes.implicitOf("this", syntax);
     if (selfVariable) lowering.bind(selfVariable, self);
     if (isFunctionWithBody(syntax)) lowerBody(lowering, syntax, self, own);
+    else if (ts.isVariableDeclaration(syntax)) lowerDeclaration(lowering, syntax);
     else
       lowerResult(
         lowering,
@@ -101,6 +102,14 @@ function define(lowering: Lowering, code: Code): void {
       );
     return [lowering.peek(lowering.result)!];
   }).block;
+}
+
+/** Its variables are outside, so this is an assignment to them. */
+function lowerDeclaration(lowering: Lowering, node: ts.VariableDeclaration): void {
+  lowering.inStatement(node, () => {
+    assign(lowering, node.name, () => lowerExpression(lowering, node.initializer!));
+    lowerReturn(lowering, VOID);
+  });
 }
 
 function lowerResult(lowering: Lowering, node: ts.Expression): void {

@@ -142,15 +142,16 @@ export class Scopes {
     return this.byDeclaration.get(declaration) ?? this.declare(declaration, node.text);
   }
 
-  private declare(declaration: ts.Declaration, text: string): Variable {
+  private declare(declaration: ts.Declaration, text: string): Variable | undefined {
     const holder = ts.isBindingElement(declaration)
       ? ts.walkUpBindingElementsAndPatterns(declaration)
       : declaration;
     const hoisted =
       ts.isVariableDeclaration(holder) &&
       !(ts.getCombinedNodeFlags(holder) & ts.NodeFlags.BlockScoped);
-    const scope =
-      ts.findAncestor(holder.parent, hoisted ? isFunctionWithBody : isScope) ?? this.root;
+    if (holder === this.root) return undefined;
+    const around = ts.findAncestor(holder.parent, hoisted ? isFunctionWithBody : isScope);
+    const scope = around ?? this.root;
     const fn = declaredFunction(declaration);
     const isNamedForGood =
       fn && (ts.isFunctionExpression(declaration) || !hasIdentity(declaration, scope, text));

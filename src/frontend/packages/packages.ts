@@ -1,12 +1,11 @@
 // The packages that one generated module reaches into: their values, how generated code can get at
 // those at run time, and who is to be credited.
 import { ts } from "ts-morph";
+import { attempt, isObject } from "./objects.js";
 import { Realm } from "./realm.js";
 import type { Module } from "./realm.js";
 import { manifestOf } from "./resolve.js";
 import type { Format } from "./resolve.js";
-import { isObject } from "./sandbox.js";
-import { attempt, Writes } from "./writes.js";
 
 /** An import, and the properties that lead on from it. */
 export interface Path {
@@ -22,7 +21,6 @@ export class Packages {
   readonly failures = new Map<string, string>();
   private readonly credited = new Set<string>();
   private loaded?: Realm;
-  private knownWrites?: Writes;
   private readonly paths = new Map<unknown, Path>();
   private readonly checkers = new Map<ts.SourceFile, ts.TypeChecker>();
 
@@ -33,10 +31,6 @@ export class Packages {
 
   get realm(): Realm {
     return (this.loaded ??= new Realm(this.host));
-  }
-
-  get writes(): Writes {
-    return (this.knownWrites ??= new Writes(this.realm, (value) => this.paths.has(value)));
   }
 
   moduleOf(node: ts.Node): Module | undefined {
@@ -56,7 +50,6 @@ export class Packages {
   ): { holder: unknown; key?: string } | undefined {
     const { realm } = this;
     const format = this.formatOf(importer);
-    const count = realm.modules.size;
     let module: Module;
     try {
       module = realm.sandbox.limited(() => realm.load(specifier, importer, format));
@@ -64,7 +57,6 @@ export class Packages {
       this.failures.set(specifier, String(attempt(() => (error as Error).message)).split("\n")[0]);
       return undefined;
     }
-    if (realm.modules.size > count) this.knownWrites = undefined;
     const { exports } = module.holder;
     if (exports === realm.sandbox.tools.native) return undefined;
     const marked = Object(exports) as { __esModule?: unknown; default?: unknown };
@@ -149,6 +141,3 @@ export class Packages {
 /** A property of a namespace is better imported by its name. */
 export const extend = (path: Path, key: string): Path =>
   path.exported === "*" ? { ...path, exported: key } : { ...path, keys: [...path.keys, key] };
-
-export const valueAt = ({ holder, key }: { holder: unknown; key?: string }): unknown =>
-  key === undefined ? holder : attempt(() => (holder as Record<string, unknown>)[key]);

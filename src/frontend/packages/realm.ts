@@ -2,12 +2,16 @@
 // is thereby undone, and what remains are functions, each with its source and its variables.
 import { isBuiltin } from "node:module";
 import { ts } from "ts-morph";
+import { bindingOf, functionsBetween } from "../syntax/bindings.js";
+import type { Binding } from "../syntax/bindings.js";
+import { isWithin } from "../syntax/nodes.js";
 import type { FunctionLike } from "../syntax/nodes.js";
 import { instrument, NUMBER_MARK } from "./instrument.js";
 import type { Instrumented, Link } from "./instrument.js";
+import { attempt, isObject } from "./objects.js";
 import { resolveScript } from "./resolve.js";
 import type { Format } from "./resolve.js";
-import { isObject, Sandbox } from "./sandbox.js";
+import { Sandbox } from "./sandbox.js";
 
 type Peek = (name: string) => unknown;
 
@@ -51,6 +55,7 @@ export class Realm {
   isUnsteady = false;
   readonly sandbox = new Sandbox(() => (this.isUnsteady = true));
   private readonly links = new Map<string, Module>();
+  private readonly closures = new Map<ts.Node, LoadedFunction[]>();
   private readonly failures = new Map<string, unknown>();
 
   constructor(private readonly host: ts.ModuleResolutionHost) {}
@@ -92,7 +97,10 @@ export class Realm {
     module.file = file;
     const note = (index: number, peek: Peek, value: object): object => {
       const node = instrumented.nodes[index] as LoadedFunction["node"];
-      if (!this.functions.has(value)) this.functions.set(value, { value, node, peek });
+      if (this.functions.has(value)) return value;
+      const loaded = { value, node, peek };
+      this.functions.set(value, loaded);
+      if (!this.closures.get(node)?.push(loaded)) this.closures.set(node, [loaded]);
       return value;
     };
     const noteAll = (peek: Peek, ...holders: object[]): object => {
@@ -139,6 +147,33 @@ export class Realm {
           offer(name, () => follow({ from, name }));
     }
     steps.next();
+  }
+
+  /** What the variable at `node` holds, in each closure that loading has made around it. */
+  valuesOf(node: ts.Identifier): unknown[] | undefined {
+    const { scope } = bindingOf(node, node.text);
+    const [outermost] = functionsBetween(node, scope);
+    const closures =
+      outermost && (this.closures.get(outermost) ?? this.closures.get(outermost.parent));
+    if (!closures) return undefined;
+    const distinct = ts.isSourceFile(scope) ? closures.slice(0, 1) : closures;
+    return [...new Set(distinct.map(({ peek }) => attempt(() => peek(node.text))))];
+  }
+
+  /**
+   * Stands for the environment in which `peek` finds a variable that is assigned to. A factory that
+   * is called twice makes two, so a mark is put into the variable to see which closures share it.
+   */
+  environmentOf(peek: Peek, { text, scope }: Binding): object {
+    if (ts.isSourceFile(scope)) return scope;
+    const [before, mark] = [peek(text), {}];
+    const assign = peek(`($$value) => { ${text} = $$value; }`) as (value: unknown) => void;
+    assign(mark);
+    const first = [...this.functions.values()].find(
+      (other) => isWithin(other.node, scope) && attempt(() => other.peek(text)) === mark,
+    );
+    assign(before);
+    return first ?? scope;
   }
 
   linked({ path }: Module, from: string): Module {

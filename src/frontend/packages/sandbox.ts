@@ -1,7 +1,8 @@
 // The global scope that packages are loaded in: the language's own objects, and no way to files,
 // the network, timers or the console.
 import vm from "node:vm";
-import { isKnownGlobal } from "../link/purity.js";
+import { isBuiltInGlobal } from "../builtins/table.js";
+import { isObject, ownValue } from "./objects.js";
 
 export const MAX_LOAD_SECONDS = 20;
 
@@ -13,7 +14,10 @@ const SETUP = `(function (notice) {
   });
   Math.random = watched(Math.random);
   Date.now = watched(Date.now);
-  globalThis.Date = watched(Date);
+  globalThis.Date = new Proxy(Date, {
+    apply: watched(Reflect.apply),
+    construct: (...call) => (call[1].length || notice(), Reflect.construct(...call)),
+  });
   for (const key of Object.keys(console)) console[key] = () => {};
   const env = new Proxy({}, { get: (_, key) => void (key === "NODE_ENV" || notice()) });
   Object.assign(globalThis, { global: globalThis, process: { env } });
@@ -35,13 +39,6 @@ interface Tools {
   newModule(): { exports: unknown };
 }
 
-export const isObject = (value: unknown): value is object =>
-  typeof value === "function" || (typeof value === "object" && value !== null);
-
-/** An own property, read without running a getter. */
-export const ownValue = (holder: object, key: string): unknown =>
-  Object.getOwnPropertyDescriptor(holder, key)?.value;
-
 export class Sandbox {
   readonly tools: Tools;
   /** The built-in objects and functions, with paths such as `Math.sin`. */
@@ -52,7 +49,7 @@ export class Sandbox {
   constructor(notice: () => void) {
     this.tools = this.evaluate<(notice: () => void) => Tools>(SETUP, "sandbox")(notice);
     const { globals } = this.tools;
-    const names = Object.getOwnPropertyNames(globals).filter(isKnownGlobal);
+    const names = Object.getOwnPropertyNames(globals).filter(isBuiltInGlobal);
     const pending = names.map((name): [string, unknown] => [name, globals[name]]);
     for (const [path, value] of pending) {
       if (!isObject(value) || this.builtIns.has(value)) continue;

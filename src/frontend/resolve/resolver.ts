@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import { OUTPUT } from "../../files/paths.js";
 import type { SourceProgram } from "../load/source.js";
-import { valueAt } from "../packages/packages.js";
+import { valueAt } from "../packages/objects.js";
 import { resolveAlias } from "../syntax/nodes.js";
 import { importOf } from "./imports.js";
 

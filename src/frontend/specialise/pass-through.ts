@@ -3,7 +3,6 @@ import type { ts } from "ts-morph";
 import { constant, UNSET, VOID } from "../../ir/ir.js";
 import type { Operand, PassThrough } from "../../ir/ir.js";
 import { isNothing, STRING } from "../../ir/types.js";
-import { attempt } from "../packages/writes.js";
 import { bindingOf } from "../syntax/bindings.js";
 import { isVariableNode, symbolOf } from "../syntax/nodes.js";
 import { putMember } from "./descent/access.js";
@@ -74,11 +73,7 @@ export function assignOuter(site: Site, value: Operand): Operand {
   const cell =
     value.type.shapes.length === 0 &&
     (loaded
-      ? cellOfPackageVariable(
-          site,
-          bindingOf(node, node.text),
-          attempt(() => loaded.peek(node.text)),
-        )
+      ? cellOfPackageVariable(site, bindingOf(node, node.text), loaded.peek)
       : variable && cellOfVariable(site, symbol!, variable));
   if (!cell)
     site.refuse(

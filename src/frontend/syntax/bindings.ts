@@ -1,17 +1,21 @@
-// Scopes in a package's JavaScript. A whole package is searched with these, which a type checker
-// for each of its files would make slow.
+// Which variable a name means, and where it is mentioned. Whole packages are searched with this, which
+// a type checker for each of their files would make slow.
 import { ts } from "ts-morph";
-import { forEachNode, isAccess, isFunctionWithBody, isReference, isWithin } from "./nodes.js";
+import { forEachNode, hasModifier, isAccess, isAssigned, isConst } from "./nodes.js";
+import { isFunctionWithBody, isReference } from "./nodes.js";
 import type { FunctionLike } from "./nodes.js";
 
 interface Index {
   readonly declared: Map<ts.Node, Map<string, ts.Identifier>>;
   readonly mentions: Map<string, ts.Identifier[]>;
+  /** The same, sorted by the scope that declares them. It is filled on demand. */
+  readonly byScope: Map<string, Map<ts.Node, ts.Identifier[]>>;
 }
 
 const indexes = new WeakMap<ts.SourceFile, Index>();
 
-const holdsVars = (node: ts.Node): boolean => isFunctionWithBody(node) || ts.isSourceFile(node);
+const holdsVars = (node: ts.Node): boolean =>
+  isFunctionWithBody(node) || ts.isSourceFile(node) || ts.isModuleBlock(node);
 const holdsLets = (node: ts.Node): boolean =>
   holdsVars(node) ||
   ts.isBlock(node) ||
@@ -25,7 +29,12 @@ function scopeDeclaredIn(name: ts.Identifier): ts.Node | undefined {
   if ((parent as ts.NamedDeclaration).name !== name) return undefined;
   if (ts.isFunctionExpression(parent) || ts.isClassExpression(parent)) return parent;
   if (ts.findAncestor(parent, ts.isImportClause)) return name.getSourceFile();
-  if (ts.isFunctionDeclaration(parent) || ts.isClassDeclaration(parent))
+  if (
+    ts.isFunctionDeclaration(parent) ||
+    ts.isClassDeclaration(parent) ||
+    ts.isEnumDeclaration(parent) ||
+    ts.isModuleDeclaration(parent)
+  )
     return ts.findAncestor(parent.parent, holdsLets);
   const holder = ts.isBindingElement(parent) ? ts.walkUpBindingElementsAndPatterns(parent) : parent;
   if (ts.isParameter(holder)) return holder.parent;
@@ -39,7 +48,8 @@ function scopeDeclaredIn(name: ts.Identifier): ts.Node | undefined {
 function indexOf(file: ts.SourceFile): Index {
   let index = indexes.get(file);
   if (index) return index;
-  const { declared, mentions } = (index = { declared: new Map(), mentions: new Map() } as Index);
+  index = { declared: new Map(), mentions: new Map(), byScope: new Map() };
+  const { declared, mentions } = index;
   forEachNode(file, (node) => {
     if (!ts.isIdentifier(node)) return;
     const { text } = node;
@@ -66,11 +76,63 @@ export function bindingOf(at: ts.Node, text: string): Binding {
   return { name: declared.get(scope)?.get(text), text, scope };
 }
 
-export function mentionsOf({ text, scope }: Binding): ts.Identifier[] {
-  return (indexOf(scope.getSourceFile()).mentions.get(text) ?? []).filter(
-    (node) => isWithin(node, scope) && bindingOf(node, text).scope === scope,
-  );
+export function mentionsOf({ text, scope }: Binding): readonly ts.Identifier[] {
+  const { mentions, byScope } = indexOf(scope.getSourceFile());
+  if (!byScope.has(text)) {
+    const found = new Map<ts.Node, ts.Identifier[]>();
+    for (const node of mentions.get(text) ?? []) {
+      const own = bindingOf(node, text).scope;
+      if (!found.get(own)?.push(node)) found.set(own, [node]);
+    }
+    byScope.set(text, found);
+  }
+  return byScope.get(text)!.get(scope) ?? [];
 }
+
+/** What the identifier `name` declares. The name of a function is not in that function's own scope. */
+export function declaredBy(name: ts.Identifier): Binding {
+  const scope = scopeDeclaredIn(name);
+  return scope ? bindingOf(scope, name.text) : bindingOf(name, name.text);
+}
+
+export const mentionsOfName = (name: ts.Identifier): readonly ts.Identifier[] =>
+  mentionsOf(declaredBy(name));
+
+export function isReassigned(name: ts.Identifier): boolean {
+  const { parent } = name;
+  // Any code can assign to what a namespace exports.
+  const isOpen =
+    ts.isVariableDeclaration(parent) &&
+    !isConst(parent) &&
+    hasModifier(parent, ts.ModifierFlags.Export) &&
+    ts.findAncestor(name, ts.isModuleBlock) !== undefined;
+  return isOpen || mentionsOfName(name).some(isAssigned);
+}
+
+/** Whether it can be assigned to after the code of its scope has run to its end. */
+export const isAssignedLater = (binding: Binding): boolean =>
+  mentionsOf(binding).some((node) => isAssigned(node) && runsLater(node, binding.scope));
+
+/** The nodes of `fn` that `test` accepts, leaving out the functions that have their own `this`. */
+function ownNodesOf(fn: FunctionLike, test: (node: ts.Node) => boolean): ts.Node[] {
+  const found: ts.Node[] = [];
+  const hasOwnThis = (node: ts.Node): boolean =>
+    (isFunctionWithBody(node) && !ts.isArrowFunction(node)) || ts.isClassLike(node);
+  if (hasOwnThis(fn))
+    forEachNode(fn, (node) => {
+      if (test(node) && ts.findAncestor(node, hasOwnThis) === fn) found.push(node);
+    });
+  return found;
+}
+
+export const selfMentionsIn = (fn: FunctionLike): ts.Node[] =>
+  ownNodesOf(
+    fn,
+    ({ kind }) => kind === ts.SyntaxKind.ThisKeyword || kind === ts.SyntaxKind.SuperKeyword,
+  );
+
+export const argumentsMentionsIn = (fn: FunctionLike): ts.Node[] =>
+  ownNodesOf(fn, (node) => isReference(node) && node.text === "arguments");
 
 export const allMentions = (file: ts.SourceFile): ts.Identifier[] =>
   [...indexOf(file).mentions.values()].flat();
@@ -100,9 +162,20 @@ export function runsLater(node: ts.Node, scope: ts.Node, seen = new Set<ts.Node>
     seen.add(fn);
     const isUnnamed = !fn.name || mentionsOf(bindingOf(fn, fn.name.getText())).length === 0;
     if (!ts.isFunctionDeclaration(fn)) return !(isCalledInPlace(fn) && isUnnamed);
-    if (!fn.name || fn.modifiers?.length) return true;
+    if (!fn.name || fn.modifiers?.length || isExportedByName(fn.name)) return true;
     return mentionsOf(bindingOf(fn.parent, fn.name.text)).some(
       (mention) => !isCalledInPlace(mention) || runsLater(mention, scope, seen),
     );
   });
 }
+
+const isExportedByName = (name: ts.Identifier): boolean =>
+  name
+    .getSourceFile()
+    .statements.some(
+      (it) =>
+        ts.isExportDeclaration(it) &&
+        it.exportClause &&
+        ts.isNamedExports(it.exportClause) &&
+        it.exportClause.elements.some((one) => (one.propertyName ?? one.name).text === name.text),
+    );

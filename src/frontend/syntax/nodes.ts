@@ -188,10 +188,6 @@ export const usesThis = (node: ts.Node): boolean =>
 export const accessorKey = (kind: "get" | "set", name: string): string => `$${kind}_${name}`;
 export const isAccessorKey = (key: string): boolean => key === ITERATOR || /^\$[gs]et_/.test(key);
 
-/** The methods of arrays, maps and sets that write to them. */
-export const CHANGES_ITSELF =
-  /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear)$/;
-
 /** The function in `(() => { … })()`. */
 export function calledInPlace(expression: ts.Expression): FunctionLike | undefined {
   const call = unwrap(expression);

@@ -5,7 +5,7 @@ import { quote } from "../../../ir/spelling.js";
 import { isContainer, isList, isNothing, mayBe, MISSING, NULLISH } from "../../../ir/types.js";
 import { NUMBER, Primitive, STRING, without } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
-import { ownValue } from "../../packages/sandbox.js";
+import { ownValue } from "../../packages/objects.js";
 import { accessorKey, ITERATOR } from "../../syntax/nodes.js";
 import { accessorsOf, emptyArraysIn } from "../primitives/allocate.js";
 import { cursorsIn } from "../primitives/cursors.js";
@@ -88,7 +88,14 @@ export function getMember(site: Site, object: Operand, key: Operand): Operand {
   const label = name === undefined ? "this element access" : `\`.${name}\``;
   return foreign(
     site,
-    { label, parts: ["", ...parts], effect, tight: true, type: counts ? NUMBER : undefined },
+    {
+      label,
+      parts: ["", ...parts],
+      effect,
+      tight: true,
+      type: counts ? NUMBER : undefined,
+      isTypeTest: counts && name !== "size",
+    },
     [object, ...keys],
   );
 }

@@ -162,13 +162,10 @@ export function callLowered(
 }
 
 export function effectOfSource({ context: { linker } }: Site, node: ts.Node): ForeignEffect {
-  if (linker.source.packages.moduleOf(node)) return "unknown";
-  if (linker.purityOf(node).usesState || !isFunctionWithBody(node)) return "unknown";
-  const { mutations } = linker;
-  return node.parameters.some(({ name }) => mutations.mayChange(name)) ||
-    mutations.changesItself(node)
-    ? "mutates"
-    : "observable";
+  const { effects, source } = linker;
+  if (source.packages.moduleOf(node) || !isFunctionWithBody(node)) return "unknown";
+  if (effects.usesState(node)) return "unknown";
+  return effects.mayWriteAny(node) ? "mutates" : "observable";
 }
 
 /** One operand for each of the code's own parameters. */

@@ -10,7 +10,7 @@ import { hasModifier, ITERATOR } from "../../syntax/nodes.js";
 import { hasAnyClass, isEmulated } from "../primitives/class-tests.js";
 import { dispatch, knownValue } from "../primitives/dispatch.js";
 import type { Case } from "../primitives/dispatch.js";
-import { inspect, throwTypeError } from "../primitives/foreign.js";
+import { testType, throwTypeError } from "../primitives/foreign.js";
 import { ITERATOR_KEY } from "../primitives/keys.js";
 import { callOpaqueMethod } from "../primitives/opaque-calls.js";
 import { castTo } from "../primitives/operators.js";
@@ -129,7 +129,7 @@ function guardAgainstOverride(site: Site, self: Operand, name: string, method: C
   ];
   const message = `${owner.name}.${name} is overridden by a class that the differentiated file does not import`;
   builder.branch(
-    inspect(site, "a method test", parts, [self]),
+    testType(site, "a method test", parts, [self]),
     () => (throwTypeError(site, message), []),
   );
 }

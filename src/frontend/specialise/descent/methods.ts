@@ -2,14 +2,16 @@
 import { ts } from "ts-morph";
 import type { Diagnostic } from "../../../diagnostics.js";
 import { constant, keyOf, VOID } from "../../../ir/ir.js";
-import type { ForeignEffect, Operand } from "../../../ir/ir.js";
+import type { Operand } from "../../../ir/ir.js";
 import { isContainer, isNothing, isOnly, mayBe, NULLISH, Primitive } from "../../../ir/types.js";
 import { without } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
+import { methodSignature } from "../../builtins/table.js";
 import { boundCode, makeStandIn } from "../primitives/allocate.js";
 import { makersOf, throwTypeError } from "../primitives/foreign.js";
 import { hasKey } from "../primitives/keys.js";
 import { callOpaqueMethod, causesOf, signatureAt } from "../primitives/opaque-calls.js";
+import type { Behaviour } from "../primitives/opaque-calls.js";
 import { isSpread, plain } from "../state/site.js";
 import type { Arguments, Site } from "../state/site.js";
 import { getMember } from "./access.js";
@@ -20,14 +22,14 @@ export function callMethod(site: Site, object: Operand, key: Operand, args: Argu
   const { context } = site;
   const { shapes } = object.type;
   const name = keyOf(key);
-  const opaquely = (effect: ForeignEffect, because?: readonly Diagnostic[]): Operand =>
+  const opaquely = (effect: Behaviour, because?: readonly Diagnostic[]): Operand =>
     callOpaqueMethod(site, object, key, args, effect, because);
   if (shapes.length === 0) {
     if (name === "valueOf") return object;
     const exists =
       mayBe(object.type, Primitive.string | Primitive.bigint) || (name ?? "") in Number.prototype;
     return exists && !isNothing(without(object.type, NULLISH))
-      ? opaquely("pure")
+      ? opaquely(methodSignature(name) ?? "pure")
       : throwTypeError(site, `${name} is not a function`);
   }
   const lacksThis = isOnly((args.values[0] ?? VOID).type, NULLISH);
@@ -92,7 +94,7 @@ function callFunctionMethod(
 }
 
 /** The methods of built-in objects such as `Date` keep what they are given, but call nothing else. */
-function effectOfOpaqueMethod(site: Site, name: string | undefined): ForeignEffect {
+function effectOfOpaqueMethod(site: Site, name: string | undefined): Behaviour {
   const { linker } = site.context;
   const declaration = signatureAt(site);
   const isBuiltIn =
@@ -100,5 +102,5 @@ function effectOfOpaqueMethod(site: Site, name: string | undefined): ForeignEffe
     ts.isMethodSignature(declaration) &&
     /lib\.es/.test(declaration.getSourceFile().fileName) &&
     linker.isLibrary(declaration);
-  return !isBuiltIn ? "unknown" : name === "has" ? "inspects" : "mutates";
+  return !isBuiltIn ? "unknown" : name === "has" ? methodSignature(name)! : "mutates";
 }

@@ -5,15 +5,13 @@ import type { Literal, Operand } from "../../../ir/ir.js";
 import { memberText } from "../../../ir/spelling.js";
 import { MISSING } from "../../../ir/types.js";
 import type { Type } from "../../../ir/types.js";
-import { isKnownGlobal } from "../../link/purity.js";
-import { extend, valueAt } from "../../packages/packages.js";
+import { isBuiltInGlobal } from "../../builtins/table.js";
+import { attempt, isModuleVariable, isObject, valueAt } from "../../packages/objects.js";
+import { extend } from "../../packages/packages.js";
 import type { Path } from "../../packages/packages.js";
 import type { LoadedFunction, Source } from "../../packages/realm.js";
-import { isObject } from "../../packages/sandbox.js";
-import { attempt } from "../../packages/writes.js";
-import { bindingOf, mentionsOf, runsLater } from "../../syntax/bindings.js";
+import { bindingOf, isAssignedLater } from "../../syntax/bindings.js";
 import type { Binding } from "../../syntax/bindings.js";
-import { isAssigned, isReference, someNode } from "../../syntax/nodes.js";
 import { dispatch, knownValue } from "../primitives/dispatch.js";
 import { throwTypeError, untypedValue } from "../primitives/foreign.js";
 import { isData, readData } from "../primitives/package-data.js";
@@ -90,9 +88,9 @@ export function readPackageName(site: Site, loaded: LoadedFunction, name: string
   const binding = bindingOf(site.syntax, name);
   if (binding.scope === loaded.node) return packageValue(site, loaded.value);
   const module = packages.moduleOf(loaded.node)!;
-  if (!binding.name && !(/^(exports|module)$/.test(name) && !module.links)) {
+  if (!binding.name && !(isModuleVariable(name) && !module.links)) {
     if (name === "NaN" || name === "Infinity") return constant(Number(name));
-    if (isKnownGlobal(name)) return knownValue(site, { kind: "builtIn", spelling: name });
+    if (isBuiltInGlobal(name)) return knownValue(site, { kind: "builtIn", spelling: name });
     if (/^(eval|require|Function)$/.test(name))
       site.refuse(`\`${name}\` cannot be differentiated`, SUPPLY_DERIVATIVE);
     const spelling = `(globalThis as Record<string, unknown>)${memberText(name)}`;
@@ -125,18 +123,15 @@ function readVariable(
   peek: LoadedFunction["peek"],
   pathOf: (() => Path | undefined) | undefined,
 ): Operand {
-  const { text, name, scope } = binding;
+  const { text } = binding;
   const value = attempt(() => peek(text));
   const helper = typeof value === "function" && transpiledHelper(site, text);
   if (helper) return helper;
-  const isAssignedLater = site.context.catalogue.once(name ?? binding, () =>
-    mentionsOf(binding).some((node) => isAssigned(node) && runsLater(node, scope)),
-  );
-  if (!isAssignedLater) {
-    if (typeof value !== "function") expectSteady(site, text, name?.parent, value);
+  if (!isAssignedLater(binding)) {
+    if (typeof value !== "function") expectSteady(site, binding, value);
     return packageValue(site, value, text);
   }
-  const cell = !pathOf?.() && cellOfPackageVariable(site, binding, value);
+  const cell = !pathOf?.() && cellOfPackageVariable(site, binding, peek);
   if (cell) return site.builder.load(cell, "value");
   const path =
     pathOf?.() ??
@@ -161,28 +156,12 @@ function transpiledHelper(site: Site, name: string): Operand | undefined {
 }
 
 /** What was drawn at random or read from the environment while compiling would differ at run time. */
-function expectSteady(
-  site: Site,
-  name: string,
-  declaration: ts.Node | undefined,
-  value: unknown,
-): void {
-  const { packages } = site.context.linker.source;
-  if (!packages.realm.isUnsteady || !declaration || !ts.isVariableDeclaration(declaration)) return;
-  if (isObject(value) && (packages.pathTo(value) || !isData(site.context, value))) return;
-  const isComputed = (node: ts.Node): boolean => {
-    if (ts.isCallExpression(node)) return !/^Math\.(?!random)/.test(node.expression.getText());
-    if (!isReference(node) || ts.isNewExpression(node.parent)) return node.getText() === "Date";
-    const source = bindingOf(node, node.text).name?.parent;
-    if (!source) return !isKnownGlobal(node.text);
-    return (
-      source.pos >= node.pos ||
-      !ts.isVariableDeclaration(source) ||
-      !source.initializer ||
-      someNode(source.initializer, isComputed)
-    );
-  };
-  if (!declaration.initializer || someNode(declaration.initializer, isComputed))
+function expectSteady(site: Site, binding: Binding, value: unknown): void {
+  const { effects, source } = site.context.linker;
+  const { realm } = source.packages;
+  const { text: name } = binding;
+  if (!realm.isUnsteady || source.packages.pathTo(value) || realm.namespaces.has(value)) return;
+  if (!realm.sandbox.builtIns.has(value) && !effects.isLoadedAlike(binding))
     site.refuse(
       `\`${name}\` is computed by a package that consults chance, the clock or the environment as it loads`,
       SUPPLY_DERIVATIVE,
@@ -192,7 +171,7 @@ function expectSteady(
 export function readPackageMember(site: Site, holder: object, key: string): Operand {
   const { context } = site;
   const { packages } = context.linker.source;
-  const { realm, writes } = packages;
+  const { realm } = packages;
   const module = realm.namespaces.get(holder);
   if (module) return readFromPackage(site, realm.originOfExport(module, key));
   let owner: object | null = holder;
@@ -212,7 +191,8 @@ export function readPackageMember(site: Site, holder: object, key: string): Oper
       spelling: context.linker.spellPath(extend(path, key), "() => number"),
       draws: true,
     });
-  if (!isOption && !writes.mayChange(holder, key)) return packageValue(site, value, key);
+  if (!isOption && !context.linker.effects.heap.mayChange(holder, key))
+    return packageValue(site, value, key);
   if (!path)
     site.refuse(
       `\`${key}\` belongs to an object that is private to its package and is assigned to`,
@@ -224,7 +204,7 @@ export function readPackageMember(site: Site, holder: object, key: string): Oper
 /** `holder[key]` for a key that is only known at run time. */
 export function choosePackageMember(site: Site, holder: object, key: Operand): Operand | undefined {
   const keys = Object.keys(holder);
-  if (keys.length > MAX_CHOICES || site.context.linker.source.packages.writes.mayChange(holder))
+  if (keys.length > MAX_CHOICES || site.context.linker.effects.heap.mayChange(holder))
     return undefined;
   const text = site.builder.compute("+", constant(""), key);
   const cases = keys.map((it) => ({

@@ -6,19 +6,18 @@ import type { InstructionOf, Operand } from "../../../ir/ir.js";
 import { memberText } from "../../../ir/spelling.js";
 import { isList, isNothing, mayBe, NULLISH, reachableShapes, slotsOf } from "../../../ir/types.js";
 import type { Shape, Slot, Type } from "../../../ir/types.js";
-import { isKnownGlobal } from "../../link/purity.js";
-import { valueAt } from "../../packages/packages.js";
+import { isBuiltInGlobal } from "../../builtins/table.js";
+import { changes } from "../../effects/analysis.js";
+import { valueAt } from "../../packages/objects.js";
+import { isReassigned, mentionsOfName } from "../../syntax/bindings.js";
 import { declaredFunction, isFunctionWithBody, isVariableNode } from "../../syntax/nodes.js";
 import { resolveAlias, symbolOf, unwrap, wrappedFunction } from "../../syntax/nodes.js";
 import type { VariableNode } from "../../syntax/nodes.js";
 import { callCode } from "../primitives/call-code.js";
 import { knownValue } from "../primitives/dispatch.js";
 import { ITERATOR_KEY } from "../primitives/keys.js";
-import {
-  cellOfVariable,
-  noteRematerialised,
-  objectionToScratch,
-} from "../primitives/private-state.js";
+import { cellOfVariable, noteRematerialised } from "../primitives/private-state.js";
+import { objectionToScratch } from "../primitives/private-state.js";
 import { baseOf, hasPrivateNames, isShared } from "../state/classes.js";
 import { typeFromDeclaration } from "../state/declared.js";
 import { packageValueOf } from "../state/known.js";
@@ -41,7 +40,8 @@ export function resolveReference(
   const target = symbol && resolveAlias(checker, symbol);
   const isGlobal = !symbol || (symbol === target && linker.isGlobal(symbol));
   if (isGlobal && (name === "NaN" || name === "Infinity")) return constant(Number(name));
-  if (isGlobal && isKnownGlobal(name)) return knownValue(site, { kind: "builtIn", spelling: name });
+  if (isGlobal && isBuiltInGlobal(name))
+    return knownValue(site, { kind: "builtIn", spelling: name });
   if (!symbol || !target || (!target.declarations && name !== "globalThis"))
     throw new Refusal({
       category: "invalid",
@@ -64,14 +64,14 @@ function importedValue(site: Site, symbol: ts.Symbol): Operand | undefined {
 }
 
 function valueOfSymbol(site: Site, symbol: ts.Symbol, spelling: string): Operand {
-  const { checker, linker } = site.context;
+  const { checker } = site.context;
   const declarations = symbol.declarations ?? [];
   const variable = declarations.find(isVariableNode);
   if (variable && !variable.getSourceFile().isDeclarationFile && ts.isIdentifier(variable.name))
     return valueOfVariable(site, symbol, variable, spelling);
   const node = declarations.find(isFunctionWithBody);
   if (node) {
-    if (node.name && ts.isIdentifier(node.name) && linker.mutations.isReassigned(node.name))
+    if (node.name && ts.isIdentifier(node.name) && isReassigned(node.name))
       return readGlobal(site, symbol, spelling, false);
     return knownValue(site, { kind: "function", node, spelling });
   }
@@ -96,10 +96,7 @@ function valueOfVariable(
   spelling: string,
 ): Operand {
   const { linker } = site.context;
-  const isFixed = site.context.once(
-    variable,
-    () => !linker.mutations.isReassigned(variable.name as ts.Identifier),
-  );
+  const isFixed = site.context.once(variable, () => !isReassigned(variable.name as ts.Identifier));
   const direct = isFixed && followVariable(site, variable, spelling);
   if (direct) return direct;
   const objection = (): string | undefined =>
@@ -182,7 +179,7 @@ function followAlias(site: Site, expression: ts.Expression, spelling: string): O
       isVariableNode(declaration) &&
       !declaredFunction(declaration) &&
       !declaration.getSourceFile().isDeclarationFile &&
-      linker.mutations.isReassigned(declaration.name as ts.Identifier);
+      isReassigned(declaration.name as ts.Identifier);
     return mayHaveChanged || node.text === "undefined"
       ? undefined
       : resolveReference(site, symbol, node.text);
@@ -226,8 +223,8 @@ function isComparedOrWritten(
   const isElsewhere =
     ts.isIdentifier(syntax) && syntax.getSourceFile() !== variable.getSourceFile();
   return (
-    linker.mutations.referencesTo(variable.name as ts.Identifier).some(isCompared) ||
-    (isElsewhere && linker.mutations.leadsToWrite(syntax))
+    mentionsOfName(variable.name as ts.Identifier).some(isCompared) ||
+    (isElsewhere && changes(linker.effects.usageAt(syntax)))
   );
 }
 

@@ -37,11 +37,11 @@ export function staticMember(
     .flatMap(({ node, prototype }) => (prototype ? [] : declaredMembers(node, name, true)))
     .find(ts.isPropertyDeclaration);
   if (!field) return undefined;
-  const isFixed =
-    hasModifier(field, ts.ModifierFlags.Readonly) ||
-    !context.linker.mutations.isFieldAssigned(field);
+  const { effects } = context.linker;
+  const fieldName = field.name as ts.MemberName;
+  const isFixed = hasModifier(field, ts.ModifierFlags.Readonly) || !effects.isAssigned(fieldName);
   const isOwn = ts.isPrivateIdentifier(field.name) || !isShared(context, owner);
-  if (isOwn && !(isFixed && !context.linker.mutations.fieldMayChange(field)))
+  if (isOwn && !(isFixed && !effects.mayChange(fieldName)))
     site.refuse(
       `generated code cannot share the static field \`${name}\`, which is written to`,
       "Export the class and make the field public.",
@@ -51,7 +51,7 @@ export function staticMember(
     isFixed &&
     field.initializer &&
     !context.decisions.compared.has(field) &&
-    !context.linker.mutations.fieldMayChange(field) &&
+    !effects.mayChange(fieldName) &&
     !context.linker.objectionToInitialiser(field) &&
     (ts.isPrivateIdentifier(field.name) || needsRematerialising(site, symbol));
   if (isRematerialised)

@@ -59,18 +59,21 @@ export function detach(site: Site, value: Operand, key = "detached"): Operand {
 export const detachNumbers = (site: Site, args: readonly Operand[]): Operand[] =>
   args.map((arg) => (arg.type.shapes.length > 0 ? arg : detach(site, arg)));
 
-/** The numbers that a `@passive` function is given need derivatives only if it writes to an argument. */
+/** The numbers that a `@passive` function is given need derivatives only if it can store them. */
 export function passiveArguments(
   site: Site,
   fn: FunctionLike | undefined,
   args: readonly Operand[],
 ): Operand[] {
+  const { effects } = site.context.linker;
+  const last = fn ? ownParameters(fn).length - 1 : 0;
   const writes =
     fn &&
-    ownParameters(fn).some(
-      ({ name }, k) =>
-        args[k]?.type.shapes.some(isContainer) && site.context.linker.mutations.mayChange(name),
-    );
+    (args.some(
+      (arg, k) => arg.type.shapes.some(isContainer) && effects.mayWrite(fn, Math.min(k, last)),
+    ) ||
+      effects.mayWrite(fn, "this") ||
+      effects.stateOf(fn).some((name) => effects.isMutable(name)));
   return writes ? [...args] : detachNumbers(site, args);
 }
 

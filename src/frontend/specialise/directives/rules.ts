@@ -9,7 +9,8 @@ import { holdsNumbers, isNothing, mayBeNumber, newShape, NUMBER } from "../../..
 import { reachableShapes, typeOfShape } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
 import { cloneProgram } from "../../../ir/walk.js";
-import { declaredFunction, nameOf, ownParameters, resolveAlias } from "../../syntax/nodes.js";
+import { isReadOnlyType } from "../../effects/escape-calls.js";
+import { declaredFunction, nameOf, resolveAlias } from "../../syntax/nodes.js";
 import type { FunctionLike } from "../../syntax/nodes.js";
 import { shadowKeys } from "../../tags/check.js";
 import type { Rules } from "../../tags/check.js";
@@ -273,8 +274,8 @@ function sourceOf({ context }: Site, rules: Rules): FunctionLike | undefined {
 function mayWrite(site: Site, rules: Rules, position: number): boolean {
   const { checker, linker } = site.context;
   const source = sourceOf(site, rules);
-  const type = checker.typeToString(checker.getTypeOfSymbol(rules.signature.parameters[position]));
-  if (/^(readonly |Readonly|ArrayLike<)/.test(type)) return false;
+  if (isReadOnlyType(checker, checker.getTypeOfSymbol(rules.signature.parameters[position])))
+    return false;
   if (!source) return (rules.signature.getReturnType().flags & ts.TypeFlags.VoidLike) !== 0;
-  return linker.mutations.mayChange(ownParameters(source)[position].name);
+  return linker.effects.mayWrite(source, position);
 }

@@ -13,6 +13,7 @@ import { typeOfShape } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
 import { functionsFrom } from "../../../ir/walk.js";
 import { readerOfLeftovers } from "../../link/sharing.js";
+import { isReassigned } from "../../syntax/bindings.js";
 import type { VariableNode } from "../../syntax/nodes.js";
 import { copiesIn } from "../primitives/private-state.js";
 import type { Context } from "../state/context.js";
@@ -47,7 +48,7 @@ export function checkCopies(context: Context, root: Fn): Set<Shape> {
         key,
         `is read by \`${reader}\`, which would not see what generated code writes`,
       );
-    else if (variable && !linker.mutations.isReassigned(variable.name as ts.Identifier))
+    else if (variable && !isReassigned(variable.name as ts.Identifier))
       linker.cleared.set(variable, written.has(shape));
   }
   if (unproven.size > 0) addChecks(context, root, unproven);

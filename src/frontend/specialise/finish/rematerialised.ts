@@ -17,10 +17,8 @@ function identified(it: Instruction): readonly Operand[] {
   if (it.op === "compute") return isOneOf(it.operator, EQUALITIES) ? objects : [];
   if (it.op === "load" || it.op === "store") return [it.args[1]];
   if (it.op !== "foreign") return [];
-  const isLookUp = it.args[0].type.shapes.some(({ kind }) => kind === "map" || kind === "opaque");
-  return isLookUp || /Object\.is\b|\.(includes|indexOf|lastIndexOf)\b/.test(it.label)
-    ? objects
-    : [];
+  const isLookUp = it.args[0].type.shapes.some(({ kind }) => kind === "opaque");
+  return isLookUp || it.comparesIdentity ? objects : [];
 }
 
 /** Marks the constants whose copies could be told apart. */

@@ -1,12 +1,12 @@
 // Calls of JavaScript's global functions and constructors.
 import { ts } from "ts-morph";
 import { constant, FALSE, TRUE, UNSET, VOID, ZERO } from "../../../ir/ir.js";
-import type { ForeignEffect, Operand } from "../../../ir/ir.js";
+import type { Operand } from "../../../ir/ir.js";
 import { isOneOf, MATH_FUNCTIONS } from "../../../ir/operators.js";
 import type { MathOperator } from "../../../ir/operators.js";
 import { BOOLEAN, isList, isNothing, isOnly, mayBe, mayBeNumber } from "../../../ir/types.js";
 import { NOTHING, NULLISH, Primitive, typeOfShape } from "../../../ir/types.js";
-import { isObservablePath } from "../../link/purity.js";
+import { functionSignature, methodAt, methodSignature } from "../../builtins/table.js";
 import { isWrapper } from "../../syntax/nodes.js";
 import { getMember, loadAt } from "../descent/access.js";
 import { callPrelude, gather } from "../descent/calls.js";
@@ -27,7 +27,6 @@ import { callListMethod, convertList, listShape, sliceOfArguments } from "./list
 import { makeMap } from "./maps.js";
 import { assignFields } from "./spread.js";
 
-const TESTS = /^(Number\.is\w+|isNaN|isFinite|Object\.is|Object\.hasOwn|ArrayBuffer\.isView)$/;
 const VARIADIC: Record<string, string> = { max: "largest", min: "smallest", hypot: "norm" };
 
 export function callBuiltIn(
@@ -38,7 +37,8 @@ export function callBuiltIn(
   self: Operand = VOID,
 ): Operand {
   if (args.values.some((value) => isNothing(value.type))) return UNSET;
-  const [, holder, method] = /^(\w+)\.prototype\.(\w+)$/.exec(path) ?? [];
+  const [holder] = path.split(".");
+  const method = methodAt(path);
   if (method === "values" && self.type.shapes.every(isList))
     return callPrelude(site, "iteratorOf", [self]);
   if (method === "hasOwnProperty") return hasKey(site, self, args.values[0] ?? VOID, true);
@@ -64,7 +64,7 @@ export function callBuiltIn(
       site,
       spelledCallee(`${path}.call`, `\`.${method}()\``),
       { values: [self, ...args.values], spreads: [false, ...args.spreads] },
-      method === "toString" ? "pure" : "mutates",
+      methodSignature(method) ?? "mutates",
     );
   const [owner, name = "", ...deeper] = path.split(".");
   const modelled =
@@ -79,16 +79,12 @@ export function callBuiltIn(
             : callOther(site, path, args.values, isNew);
   if (modelled) return modelled;
   if (path === "Math.random") return draw(site, path);
-  return callOpaque(site, spelledCallee(isNew ? `new ${path}` : path), args, effectOf(path));
-}
-
-function effectOf(path: string): ForeignEffect {
-  if (TESTS.test(path)) return "inspects";
-  if (/^(Object|crypto|DataView|Array\.prototype)\b|\.(call|apply|bind)$/.test(path))
-    return "mutates";
-  return isObservablePath(path) || /^(JSON|BigInt|RegExp|structuredClone)/.test(path)
-    ? "observable"
-    : "pure";
+  return callOpaque(
+    site,
+    spelledCallee(isNew ? `new ${path}` : path),
+    args,
+    functionSignature(path) ?? "mutates",
+  );
 }
 
 function callMath(site: Site, name: string, args: Arguments): Operand | undefined {
@@ -179,6 +175,7 @@ function isArray(site: Site, value: Operand): Operand {
       label: "`Array.isArray`",
       parts: ["Array.isArray(", " as unknown)"],
       effect: "inspects",
+      isTypeTest: true,
       type: BOOLEAN,
       tight: true,
       untyped: true,

@@ -7,6 +7,7 @@ import { capitalise } from "../../../ir/spelling.js";
 import { isList, joinAll, NOTHING, NUMBER, Primitive, typeOfShape } from "../../../ir/types.js";
 import { without } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
+import { methodSignature } from "../../builtins/table.js";
 import { ITERATOR } from "../../syntax/nodes.js";
 import { knownLength, loadAt } from "../descent/access.js";
 import { callPrelude, gather, preludeFunction } from "../descent/calls.js";
@@ -94,7 +95,7 @@ export function callListMethod(
     shapes.forEach((shape) => context.heap.write(shape, undefined, type));
   const [first = VOID, ...others] = args.values;
   if (name === ITERATOR) return callPrelude(site, "iteratorOf", [list]);
-  if (/^(push|pop|shift|unshift|splice)$/.test(name))
+  if (methodSignature(name)?.writes === "size")
     for (const shape of shapes) context.heap.loosen(shape);
   if (/^(pop|shift|splice)$/.test(name)) for (const shape of shapes) context.heap.shrink(shape);
   if (!(name in [] || name in new Int8Array()) && !shapes.some((shape) => shape.unusual))
@@ -152,17 +153,15 @@ export function callListMethod(
       values: [list, ...args.values],
       spreads: [false, ...args.spreads],
     });
-  const isSearch = /^(includes|indexOf|lastIndexOf)$/.test(name);
+  const signature = methodSignature(name);
   // A closure's record has no identity, since each mention of a local function makes a new one.
-  if (isSearch && first.type.shapes.some((shape) => shape.standsFor === "closure"))
+  if (
+    signature?.comparesIdentity &&
+    first.type.shapes.some((shape) => shape.standsFor === "closure")
+  )
     site.refuse(
       "a closure cannot be searched for in an array",
       "Search for a name or an index instead.",
     );
-  const effect = isSearch
-    ? "inspects"
-    : /^(join|to(Locale)?String)$/.test(name)
-      ? "pure"
-      : "mutates";
-  return callOpaqueMethod(site, list, constant(name), args, effect);
+  return callOpaqueMethod(site, list, constant(name), args, signature ?? "mutates");
 }

@@ -52,7 +52,16 @@ export function callMapMethod(site: Site, map: Operand, name: string, args: Argu
     const parts = ["", ...(operands.length > 0 ? [`.${name}(`, " as never)"] : [`.${name}()`])];
     return foreign(
       site,
-      { label: `\`.${name}()\``, parts, effect, type, tight: true, untyped: true },
+      {
+        label: `\`.${name}()\``,
+        parts,
+        effect,
+        type,
+        tight: true,
+        untyped: true,
+        empties: name === "clear",
+        comparesIdentity: true,
+      },
       [map, ...operands],
     );
   };

@@ -6,7 +6,7 @@ import type { Shape } from "../../../ir/types.js";
 import { classOfKnown, classSpelling, isShared, lineage } from "../state/classes.js";
 import type { Site } from "../state/site.js";
 import { tagTest } from "./dispatch.js";
-import { inspect } from "./foreign.js";
+import { testType } from "./foreign.js";
 
 export const isEmulated = (shape: Shape): boolean =>
   shape.standsFor !== undefined && !shape.prototypeOf;
@@ -22,7 +22,7 @@ function hasClass(site: Site, object: Operand, shape: Shape): Operand {
       "Export the class.",
     );
   const parts = ["Object.getPrototypeOf(", `) === ${classSpelling(context, owner)}.prototype`];
-  return inspect(site, "a class test", parts, [object]);
+  return testType(site, "a class test", parts, [object]);
 }
 
 export function hasAnyClass(
@@ -87,7 +87,7 @@ export function isInstanceOf(site: Site, object: Operand, type: Operand): Operan
         "Export the class.",
       );
     }
-    return inspect(site, "`instanceof`", ["(", " as unknown) instanceof ", ""], [object, type]);
+    return testType(site, "`instanceof`", ["(", " as unknown) instanceof ", ""], [object, type]);
   };
   if (emulated.length === 0) return real();
   const among = (): Operand[] =>

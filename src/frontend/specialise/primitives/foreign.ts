@@ -3,7 +3,7 @@ import { ts } from "ts-morph";
 import { Refusal } from "../../../diagnostics.js";
 import type { Diagnostic, Span } from "../../../diagnostics.js";
 import { constant, keyOf, UNSET } from "../../../ir/ir.js";
-import type { Foreign, ForeignEffect, Operand } from "../../../ir/ir.js";
+import type { Foreign, Operand } from "../../../ir/ir.js";
 import { isIdentifierName } from "../../../ir/spelling.js";
 import { BOOLEAN, newShape, reachableShapes, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
@@ -15,11 +15,8 @@ import type { Context } from "../state/context.js";
 import { typeFromDeclaration } from "../state/declared.js";
 import type { Site } from "../state/site.js";
 
-export interface Passage {
-  readonly label: string;
-  readonly parts: readonly string[];
-  readonly effect: ForeignEffect;
-  readonly because?: readonly Diagnostic[];
+/** What the instruction says of itself, and what it takes to find its holes and its result. */
+export interface Passage extends Omit<Foreign, "op" | "holes" | "castsResult"> {
   /** The first operand is followed by `.` or `(`. */
   readonly tight?: boolean;
   /** The operands that it promises not to write to. */
@@ -36,12 +33,11 @@ export interface Passage {
   readonly asserts?: boolean;
   /** The operands do not stand so in the source, which therefore says nothing of their types. */
   readonly untyped?: boolean;
-  readonly isWrittenByRuled?: boolean;
 }
 
 export function foreign(site: Site, passage: Passage, args: Operand[]): Operand {
   const { context, builder } = site;
-  const { label, effect, because, isWrittenByRuled } = passage;
+  const { label, effect, because } = passage;
   const looksInside = !["inspects", "listsKeys", "reshapes"].includes(effect);
   if (looksInside)
     for (const arg of args) {
@@ -91,11 +87,9 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
   for (const shape of because ? type.shapes : [])
     if (shape.kind === "opaque") causesIn(context).set(shape, because!);
   const castsResult = passage.casts ?? isUntyped;
-  return builder.value(
-    { op: "foreign", label, parts, holes, effect, because, castsResult, isWrittenByRuled },
-    args,
-    type,
-  );
+  const { isTypeTest, comparesIdentity, empties, isWrittenByRuled } = passage;
+  const facts = { effect, because, isTypeTest, comparesIdentity, empties, isWrittenByRuled };
+  return builder.value({ op: "foreign", label, parts, holes, castsResult, ...facts }, args, type);
 }
 
 /** A type under which the operand `k` passes the type checker, whatever is done with it. */
@@ -112,6 +106,14 @@ function expectedInPackage({ linker }: Context, { parts, tight }: Passage, k: nu
 /** A test that only looks at its operands. */
 export const inspect = (site: Site, label: string, parts: string[], args: Operand[]): Operand =>
   foreign(site, { label, parts, effect: "inspects", type: BOOLEAN, untyped: true }, args);
+
+/** A test of what kind of object each operand is. */
+export const testType = (site: Site, label: string, parts: string[], args: Operand[]): Operand =>
+  foreign(
+    site,
+    { label, parts, effect: "inspects", type: BOOLEAN, untyped: true, isTypeTest: true },
+    args,
+  );
 
 /** The type of a value of which nothing is known. */
 export function untypedValue(site: Site, origin: Shape["origin"]): Type {

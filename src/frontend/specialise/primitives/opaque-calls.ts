@@ -4,8 +4,10 @@ import type { Diagnostic } from "../../../diagnostics.js";
 import { keyOf } from "../../../ir/ir.js";
 import type { Fn, ForeignEffect, Operand } from "../../../ir/ir.js";
 import { readable } from "../../../ir/symbols.js";
-import { BOOLEAN, NUMBER, reachableShapes, STRING } from "../../../ir/types.js";
-import type { Shape, Type } from "../../../ir/types.js";
+import { NUMBER, reachableShapes } from "../../../ir/types.js";
+import type { Shape } from "../../../ir/types.js";
+import { effectOf } from "../../builtins/table.js";
+import type { BuiltInSignature } from "../../builtins/table.js";
 import { typeText } from "../../link/type-text.js";
 import { nameOf, ownParameters, usesThis } from "../../syntax/nodes.js";
 import { perAttempt } from "../state/context.js";
@@ -22,18 +24,8 @@ interface Callee {
   readonly isUntyped?: boolean;
 }
 
-/** The results of built-ins in a package's code, where there is no type checker to ask. */
-const RESULTS: readonly (readonly [RegExp, Type])[] = [
-  [
-    /^`(\.(includes|startsWith|endsWith)\(|(Number\.)?is[A-Z]|Object\.(is|hasOwn)|ArrayBuffer\.is)/,
-    BOOLEAN,
-  ],
-  [
-    /^`(\.((last)?[iI]ndexOf|charCodeAt)\(|(Number|parseInt|parseFloat|Date\.now|Math\.\w+)`)/,
-    NUMBER,
-  ],
-  [/^`(\.(join|to(String|Fixed|Precision|LowerCase|UpperCase)|trim|charAt)\(|String`)/, STRING],
-];
+/** What a call does: the row of a built-in in the table, or else the effect of unread code. */
+export type Behaviour = BuiltInSignature | ForeignEffect;
 
 export const spelledCallee = (
   spelling: string,
@@ -82,7 +74,7 @@ export function callOpaqueMethod(
   object: Operand,
   key: Operand,
   args: Arguments,
-  effect: ForeignEffect,
+  effect: Behaviour,
   because?: readonly Diagnostic[],
 ): Operand {
   const { parts, keys } = memberParts(key);
@@ -100,9 +92,11 @@ export function callOpaque(
   site: Site,
   callee: Callee,
   args: Arguments,
-  effect: ForeignEffect,
+  behaviour: Behaviour,
   because?: readonly Diagnostic[],
 ): Operand {
+  const signature = typeof behaviour === "string" ? undefined : behaviour;
+  const effect = typeof behaviour === "string" ? behaviour : effectOf(behaviour);
   const parts = [...callee.parts];
   parts[parts.length - 1] += "(";
   args.values.forEach((_, k) => {
@@ -120,16 +114,15 @@ export function callOpaque(
     ...readOnlyArguments(site, args),
   ];
   const { label } = callee;
-  const type =
-    site.loaded && effect !== "unknown"
-      ? RESULTS.find(([names]) => names.test(label))?.[1]
-      : undefined;
   const passage = {
     label,
     parts,
     because,
     readOnly,
-    type,
+    // In a package's code there is no type checker to ask.
+    type: site.loaded && signature?.result,
+    isTypeTest: signature?.tests === "type",
+    comparesIdentity: signature?.comparesIdentity,
     casts: callee.isUntyped || losesTypeArguments(site.syntax) || undefined,
     tight: callee.operands.length > 0,
   };
@@ -170,8 +163,7 @@ function readOnlyArguments(
     ts.isCallExpression(syntax) && !instance.origin && !loaded ? syntax.arguments : [];
   return args.values.map(
     (_, k) =>
-      written.length === args.values.length &&
-      context.linker.mutations.isPassedReadOnly(written[k]),
+      written.length === args.values.length && context.linker.effects.isPassedReadOnly(written[k]),
   );
 }
 

@@ -5,7 +5,7 @@ import type { Literal, Operand } from "../../../ir/ir.js";
 import { isIdentifierName, literalText, propertyText, quote } from "../../../ir/spelling.js";
 import { join, MISSING, newShape, NOTHING, NUMBER, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Slot, Type } from "../../../ir/types.js";
-import { isObject } from "../../packages/sandbox.js";
+import { isObject, kindOf, partsOf } from "../../packages/objects.js";
 import { classOfPrototype } from "../state/classes.js";
 import type { Context } from "../state/context.js";
 import { isTypedArrayName } from "../state/declared.js";
@@ -18,17 +18,6 @@ import { copiesIn } from "./private-state.js";
 const MAX_OBJECTS = 100_000;
 /** The items of a longer array share one shape. */
 const SEPARATE_ITEMS = 8;
-
-const tagOf = (value: object): string => Object.prototype.toString.call(value).slice(8, -1);
-
-const partsOf = (value: object): unknown[] =>
-  ArrayBuffer.isView(value)
-    ? []
-    : tagOf(value) === "Map"
-      ? [...(value as Map<unknown, unknown>)].flat()
-      : Object.values(Object.getOwnPropertyDescriptors(value)).map(
-          (it) => it.get ?? (it.value as unknown),
-        );
 
 function objectsIn(root: object): Set<object> {
   const found = new Set([root]);
@@ -72,9 +61,16 @@ export function readData(site: Site, value: object, name: string): Operand {
     );
   const objects = context.once("objects", () => new Map<object, object[]>());
   if (!objects.has(value)) objects.set(value, [...objectsIn(value)]);
-  const isWritten = objects.get(value)!.some((it) => packages.writes.mayChange(it));
+  const isWritten = objects.get(value)!.some((it) => linker.effects.heap.mayChange(it));
+  const isResized = objects.get(value)!.some((it) => linker.effects.heap.mayResize(it));
   if (!copiesIn(context).has(shape))
-    copiesIn(context).set(shape, { key: value, name, isWritten: () => isWritten, isLenient: true });
+    copiesIn(context).set(shape, {
+      key: value,
+      name,
+      isWritten: () => isWritten,
+      isResized: () => isResized,
+      isLenient: true,
+    });
   const owners = catalogue.once("owners", () => new Map<object, object>());
   for (const part of isWritten ? objects.get(value)! : []) {
     if ((owners.get(part) ?? value) !== value || (part !== value && packages.pathTo(part)))
@@ -103,7 +99,7 @@ function shapeOf(site: Site, value: object, isShared: boolean, sibling?: Shape):
   const { context } = site;
   const shapes = context.once("data shapes", () => new Map<object, Shape>());
   if (shapes.has(value)) return shapes.get(value)!;
-  const tag = tagOf(value);
+  const tag = kindOf(value);
   const owner =
     tag === "Object" ? classOfPrototype(context, Object.getPrototypeOf(value)) : undefined;
   const kind = isTypedArrayName(tag)
@@ -169,7 +165,7 @@ function shapeOf(site: Site, value: object, isShared: boolean, sibling?: Shape):
     isShared &&
     kind !== "typed" &&
     (partsOf(value).length <= Number(kind === "array") ||
-      (kind === "record" && !owner && context.linker.source.packages.writes.mayChange(value, "")));
+      (kind === "record" && !owner && context.linker.effects.heap.mayChange(value, "")));
   if (mayGrow) add(shape.rest, untypedValue(site.part(value), "global"));
   return shape;
 }
@@ -181,7 +177,7 @@ function spellData(site: Site, value: unknown, open: Set<unknown>): string {
   if (open.has(value)) refuse();
   const spell = (part: unknown): string => spellData(site, part, new Set(open).add(value));
   const list = (items: Iterable<unknown>): string => `[${Array.from(items, spell).join(", ")}]`;
-  const tag = tagOf(value);
+  const tag = kindOf(value);
   if (isTypedArrayName(tag)) {
     const items = value as Float64Array;
     if (items.byteLength < items.buffer.byteLength || isViewedTwice(site.context, items)) refuse();

@@ -5,9 +5,16 @@ import type { Operand } from "../../../ir/ir.js";
 import { isContainer, join, MISSING, newShape, NUMBER } from "../../../ir/types.js";
 import { reachableShapes, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
-import { objectionToSetUp, writesOrLeaks } from "../../link/sharing.js";
+import type { Usage } from "../../effects/analysis.js";
+import type { Use } from "../../effects/escape.js";
+import { Memo } from "../../effects/memo.js";
+import type { Linker } from "../../link/linker.js";
+import { isPublic, objectionToSetUp } from "../../link/sharing.js";
+import { attempt } from "../../packages/objects.js";
+import type { LoadedFunction } from "../../packages/realm.js";
+import { declaredBy, runsLater } from "../../syntax/bindings.js";
 import type { Binding } from "../../syntax/bindings.js";
-import { ownerOf } from "../../syntax/nodes.js";
+import { isFunctionWithBody, isWithin } from "../../syntax/nodes.js";
 import type { VariableNode } from "../../syntax/nodes.js";
 import { perAttempt } from "../state/context.js";
 import type { Context } from "../state/context.js";
@@ -35,27 +42,42 @@ export function objectionToScratch(
   if (type.shapes.length !== 1 || [...reachableShapes(type)].some((shape) => !isContainer(shape)))
     return "may be written to";
   const name = variable.name as ts.Identifier;
-  const isWritten = (): boolean => {
-    const specialised = new Set(context.instances.all.map(({ code }) => code.syntax));
-    const isSeenThrough = (node: ts.Node): boolean =>
-      specialised.has(ownerOf(node)!) && !writesOrLeaks(node);
-    return linker.mutations
-      .referencesTo(name)
-      .some((node) => ownerOf(node) && linker.mutations.leadsToWrite(node) && !isSeenThrough(node));
-  };
+  const { scope } = declaredBy(name);
+  const later = linker.effects.usagesOf(name).filter(({ node }) => runsLater(node, scope));
+  // Where the escape analysis loses track, the typed code list of a specialised function may not.
+  const isFollowed = ({ node }: Usage): boolean =>
+    context.instances.all.some(
+      ({ code, caller }) =>
+        isWithin(node, code.syntax) && (!caller || !takesCodeFromOutside(linker, code.syntax)),
+    );
+  const isUsedFor = (kinds: readonly Use["kind"][]) => (): boolean =>
+    later.some(
+      (usage) =>
+        kinds.some((kind) => usage.kinds.has(kind)) ||
+        (usage.kinds.has("escapes") && !isFollowed(usage)),
+    );
   copiesIn(context).set(type.shapes[0], {
     key: variable,
     name: name.text,
-    isWritten,
+    isWritten: isUsedFor(["write", "resize", "published"]),
+    isResized: isUsedFor(["resize", "published"]),
     isLenient: false,
   });
   return undefined;
 }
 
+/** Whether callers that the program does not have could make `fn` run code of their own. */
+function takesCodeFromOutside(linker: Linker, fn: ts.Node): boolean {
+  const { checker } = linker.source;
+  const isCode = (parameter: ts.Node): boolean =>
+    checker.getNonNullableType(checker.getTypeAtLocation(parameter)).getCallSignatures().length > 0;
+  return isFunctionWithBody(fn) && isPublic(linker, fn) && fn.parameters.some(isCode);
+}
+
 /** A private variable that holds a number or a flag is copied as a record with one field. */
 function cellFor(
   site: Site,
-  copy: Omit<PrivateCopy, "isWritten">,
+  copy: Omit<PrivateCopy, "isWritten" | "isResized">,
   type: Type,
 ): Operand | undefined {
   const { context, builder } = site;
@@ -67,7 +89,7 @@ function cellFor(
       newShape({ kind: "record", origin: "global", slots: new Map([["value", { type }]]) }),
     );
   const shape = cells.get(copy.key)!;
-  copiesIn(context).set(shape, { ...copy, isWritten: () => true });
+  copiesIn(context).set(shape, { ...copy, isWritten: () => true, isResized: () => false });
   const spelling = context.linker.declare(
     copy.key,
     copy.name,
@@ -94,14 +116,20 @@ export function cellOfVariable(
 
 export function cellOfPackageVariable(
   site: Site,
-  { name, text, scope }: Binding,
-  value: unknown,
+  binding: Binding,
+  peek: LoadedFunction["peek"],
 ): Operand | undefined {
-  const module = site.context.linker.source.packages.moduleOf(scope)!;
-  const isExported =
-    [...(module.links?.exports.values() ?? [])].includes(text) && ts.isSourceFile(scope);
-  if (!name || isExported || (value !== undefined && typeof value !== "number")) return undefined;
-  return cellFor(site, { key: name, name: text, isLenient: true }, join(NUMBER, MISSING));
+  const { name, text, scope } = binding;
+  const { catalogue, linker } = site.context;
+  const { packages } = linker.source;
+  const exported = [...(packages.moduleOf(scope)!.links?.exports.values() ?? [])];
+  const value = attempt(() => peek(text));
+  if (!name || (exported.includes(text) && ts.isSourceFile(scope))) return undefined;
+  if (value !== undefined && typeof value !== "number") return undefined;
+  const environments = catalogue.once(name, () => new Memo());
+  const environment = environments.once([peek], () => packages.realm.environmentOf(peek, binding));
+  const key = environments.once([environment], () => ({}));
+  return cellFor(site, { key, name: text, isLenient: true }, join(NUMBER, MISSING));
 }
 
 export function noteRematerialised(

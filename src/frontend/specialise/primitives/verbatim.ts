@@ -201,8 +201,7 @@ class VerbatimWriter {
     const isWritten = region.inputs.map((variable) =>
       this.mentionsOf(variable).some(
         (node) =>
-          (variable.inCell && isAssigned(node)) ||
-          linker.mutations.leadsToWrite(node, new Set(), runsNow ? undefined : region.node),
+          (variable.inCell && isAssigned(node)) || linker.effects.mayChangeAt(node, region.node),
       ),
     );
     const isSeenLater = args.map(
@@ -215,8 +214,7 @@ class VerbatimWriter {
       ),
     );
     const readOnly = args.map((_, k) => !isWritten[k] && !isSeenLater[k]);
-    const usesState =
-      callsUnknown || this.roots.some((root) => linker.purityOf(root).usesOuterState);
+    const usesState = callsUnknown || this.roots.some((root) => linker.effects.usesState(root));
     const effect = (runsNow ? usesState : isWritten.includes(true))
       ? "unknown"
       : readOnly.includes(false)

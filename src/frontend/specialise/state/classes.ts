@@ -1,8 +1,8 @@
 // Classes and their members, be they the user's or a package's constructors and prototypes.
 import { ts } from "ts-morph";
-import { valueAt } from "../../packages/packages.js";
+import type { Use } from "../../effects/escape.js";
+import { isObject, ownValue, valueAt } from "../../packages/objects.js";
 import type { LoadedFunction } from "../../packages/realm.js";
-import { isObject, ownValue } from "../../packages/sandbox.js";
 import { baseClauseOf, forEachNode, hasModifier, isFunctionWithBody } from "../../syntax/nodes.js";
 import { isSelfContained, ITERATOR, nameOf, propertyKey } from "../../syntax/nodes.js";
 import { resolveAlias } from "../../syntax/nodes.js";
@@ -147,12 +147,8 @@ export const hasPrivateNames = (context: Context, from: Class): boolean =>
 
 /** With `member`, a change that is plainly to another member does not count. */
 export function refuseIfPatched(site: Site, { name, node, loaded }: Class, member?: string): void {
-  const { mutations, source } = site.context.linker;
-  const matters = (path: ts.Node): boolean => {
-    const [isOfPrototype, patched] = /\.prototype\b(?:\.([\w$]+))?/.exec(path.getText()) ?? [];
-    return isOfPrototype !== undefined && (!member || !patched || patched === member);
-  };
-  if (node && !loaded && mutations.patchesOf(node, source.entry).some(matters))
+  const matters = ({ key }: Use): boolean => !member || key === undefined || key === member;
+  if (node && !loaded && site.context.linker.effects.patchesOf(node).prototype.some(matters))
     site.refuse(
       `the prototype of \`${name}\` is changed after the class is declared`,
       "Declare its methods in the class.",
@@ -212,7 +208,7 @@ export function packageMemberOf(
     const loaded = packages.realm.functions.get(value);
     return loaded && isFunctionWithBody(loaded.node) ? { node: loaded.node, loaded } : undefined;
   });
-  const isPlain = !(method ?? get ?? set) || packages.writes.mayChange(holder, name);
+  const isPlain = !(method ?? get ?? set) || linker.effects.heap.mayChange(holder, name);
   return isPlain ? { holder } : { method, get, set };
 }
 
