@@ -2,6 +2,7 @@
 //
 //   n = countRows_specialised(text)   →   n = countRows(text)
 import type { Activity } from "../src/analysis/activity.js";
+import { callsUnknownCode, isUnknownCode } from "../src/analysis/effects.js";
 import { findFlow, numberPlaces } from "../src/analysis/flow.js";
 import type { Original } from "../src/frontend/specialise/primitives/opaque-calls.js";
 import type { Specialised } from "../src/frontend/specialise/specialise.js";
@@ -19,6 +20,7 @@ export function callOriginals(
     [...reachableShapes(type)].some(
       (shape) => (shape.standsFor && !shape.prototypeOf) || scratch.has(shape),
     );
+  const isOpen = callsUnknownCode(root);
   const isTied = (it: Instruction): boolean =>
     (it.op === "global" &&
       isEmulated(it.results[0]) &&
@@ -42,6 +44,10 @@ export function callOriginals(
       inside.some((it) => it.op === "foreign" && effects.includes(it.effect));
     const isShared = ({ type }: Operand): boolean =>
       [...reachableShapes(type)].some((shape) => activity.flow.written.has(shape));
+    // Unknown code may change what the function reads, so a second call could give another result.
+    const readsState = (it: Instruction): boolean =>
+      it.op === "global" && (!it.constant || it.results[0].type.shapes.some(isContainer));
+    if (isOpen && inside.some(readsState) && !inside.some(isUnknownCode)) return call;
     // The passes follow memory that changes by the instructions that read and write it.
     if (inside.some((it) => it.op === "global" && isShared(it.results[0])) || args.some(isWritten))
       return call;

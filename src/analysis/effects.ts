@@ -1,9 +1,9 @@
 // What instructions read and write, in regions: parts of memory that cannot overlap each other.
 import { keyOf } from "../ir/ir.js";
-import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
+import type { Block, Fn, Instruction, InstructionOf, Operand } from "../ir/ir.js";
 import { isContainer, reachableShapes, slotsAt, slotsOf } from "../ir/types.js";
 import type { Shape, Type } from "../ir/types.js";
-import { functionsFrom, walk } from "../ir/walk.js";
+import { containsDeeply, functionsFrom, walk } from "../ir/walk.js";
 import { WRITES, writtenOperands } from "./flow.js";
 
 /** A slot of a local object or a tape cell; or, by name, a kind of place in outside objects. */
@@ -11,6 +11,14 @@ export type Region = object | string;
 
 /** Written by unknown code, and read with every place that it can reach. */
 const ANYTHING_OUTSIDE = "outside";
+
+/** The operands of passed-through code, parts of which its result may be or hold. */
+export function operandsReturned(it: InstructionOf<"foreign">): Operand[] {
+  const givesObjects = it.results.some(({ type }) =>
+    type.shapes.some((shape) => shape.origin !== "local" || shape.rest.type.shapes.length > 0),
+  );
+  return givesObjects && !it.isRuntime && it.effect !== "inspects" ? it.args : [];
+}
 
 export class Effects {
   /** The shapes that code outside the program can hold. */
@@ -31,7 +39,8 @@ export class Effects {
         for (const result of it.results)
           if (result.type.shapes.length > 0) reachableShapes(result.type, seen);
         if (it.op === "foreign")
-          for (const arg of writtenOperands(it)) reachableShapes(arg.type, this.exposed);
+          for (const arg of [...writtenOperands(it), ...operandsReturned(it)])
+            reachableShapes(arg.type, this.exposed);
       });
     for (const shape of seen)
       if (shape.origin !== "local")
@@ -185,3 +194,9 @@ export function isObservable(it: Instruction): boolean {
     (it.op === "foreign" && ["throws", "observable", "mutates", "unknown"].includes(it.effect))
   );
 }
+
+export const isUnknownCode = (it: Instruction): boolean =>
+  it.op === "foreign" && it.effect === "unknown";
+
+export const callsUnknownCode = (root: Fn): boolean =>
+  containsDeeply(root.block.body, isUnknownCode);

@@ -2,11 +2,14 @@
 import type { Diagnostic } from "../diagnostics.js";
 import type { Fn, Instruction, InstructionOf, Operand } from "../ir/ir.js";
 import { isContainer, isIntegerArray, reachableShapes, slotsOf } from "../ir/types.js";
-import { contains, functionsFrom, walk } from "../ir/walk.js";
+import type { Shape, Type } from "../ir/types.js";
+import { contains, containsDeeply, functionsFrom, walk } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
+import { callsUnknownCode } from "./effects.js";
 import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
-import type { FlowNode } from "./flow.js";
+import type { Barrier, FlowNode } from "./flow.js";
 import { meetsMixedWrite } from "./mixed-writes.js";
+import { findOverwrittenReads } from "./overwritten.js";
 
 const KEEP_OUT =
   "If no derivative should flow here, wrap the value in `stopGradient`, tag the function `@passive`, or leave the parameter out with `@wrt`.";
@@ -40,11 +43,16 @@ export function findObstacles(activity: Activity): Diagnostic[] {
     }
   }
   for (const { instruction: it, fn } of activity.flow.barriers)
-    if (it.op === "foreign" && it.isWrittenByRuled && isLostOutput(it, fn, activity))
+    if (it.op === "foreign" && it.rule === "writes" && isLostOutput(it, fn, activity))
       report(it, fn, [
         `what is written to ${it.label} is used afterwards, without a derivative`,
         "Give that parameter a key in the `d` of a `@tangentOf` or `@adjointOf` rule. If it is only read, declare it `readonly`; if it is a workspace, use it for nothing else.",
       ]);
+  for (const { instruction: it, fn } of findStaleRuleInputs(activity))
+    report(it, fn, [
+      `${it.op === "foreign" ? it.label : "this"} may have changed by the time that rule runs, in the reverse sweep`,
+      "Pass it to the function and to its rule as an argument.",
+    ]);
   if (found.length > 0) return found;
 
   for (const fn of functionsFrom(activity.root))
@@ -53,6 +61,17 @@ export function findObstacles(activity: Activity): Diagnostic[] {
       if (problem) report(it, fn, problem);
     });
   return found;
+}
+
+function findStaleRuleInputs({ root, flow }: Activity): Barrier[] {
+  const mayChange = ({ instruction: it }: Barrier): boolean =>
+    it.op === "foreign" &&
+    it.rule === "readsLater" &&
+    ([...reachableShapes(it.args[0].type)].some((shape) => flow.written.has(shape)) ||
+      (!it.holes[0].readOnly && callsUnknownCode(root)));
+  const suspects = flow.barriers.filter(mayChange);
+  const overwritten = suspects.length > 0 && findOverwrittenReads(root, () => false);
+  return suspects.filter(({ instruction }) => overwritten && overwritten.has(instruction));
 }
 
 /** Whether the function with a rule is given a derivative, and an output depends on the operand of `it`. */
@@ -123,6 +142,20 @@ function twinProblem(it: Instruction, activity: Activity): [string, string] | un
       "Declare it `const`, or pass it as an argument.",
     ];
   if (
+    it.op === "global" &&
+    it.aliases &&
+    sharesDerivatives(it.results[0].type, it.aliases, activity)
+  )
+    return [
+      "this variable shares memory with another one, and derivatives are written there",
+      "Use one of the two, or take the part from the whole inside the function.",
+    ];
+  if (it.op === "loop" && it.directive && changesUnsavedObject(it, activity))
+    return [
+      "this tagged code writes to the object in a module-level variable that may be assigned to meanwhile",
+      "Declare the variable `const`, or pass the object as an argument.",
+    ];
+  if (
     it.op === "loop" &&
     contains(
       it.blocks[0],
@@ -144,6 +177,28 @@ function twinProblem(it: Instruction, activity: Activity): [string, string] | un
   return it.op === "foreign" ? foreignTwinProblem(it, activity) : undefined;
 }
 
+function sharesDerivatives(type: Type, aliases: readonly Shape[], activity: Activity): boolean {
+  const [own, other] = [type, { primitives: 0, shapes: aliases }];
+  const receives = (it: Type): boolean =>
+    numberPlaces(it, (shape) => activity.flow.written.has(shape)).some((place) =>
+      activity.varied.has(place),
+    );
+  const isUsed = (it: Type): boolean =>
+    [...reachableShapes(it)].some((shape) => activity.flow.written.has(shape)) ||
+    numberPlaces(it).some((place) => activity.useful.has(place));
+  return (receives(own) && isUsed(other)) || (receives(other) && isUsed(own));
+}
+
+function changesUnsavedObject(loop: Instruction, { flow }: Activity): boolean {
+  return containsDeeply(
+    [loop],
+    (it) =>
+      it.op === "global" &&
+      !it.constant &&
+      [...reachableShapes(it.results[0].type)].some((shape) => flow.written.has(shape)),
+  );
+}
+
 function foreignTwinProblem(
   it: InstructionOf<"foreign">,
   activity: Activity,
@@ -151,21 +206,28 @@ function foreignTwinProblem(
   const { twins, varied } = activity;
   const hasTwins = (type: Parameters<typeof reachableShapes>[0]): boolean =>
     twins.exist({ primitives: 0, shapes: [...reachableShapes(type)] });
-  if (writtenOperands(it).some((arg) => hasTwins(arg.type))) return mayChange(it);
+  // A built-in container keeps what it is given, and lets it be written to later.
+  const keeps = it.keepsOperands === true;
+  if ((keeps ? it.args : writtenOperands(it)).some((arg) => hasTwins(arg.type)))
+    return mayChange(it);
   const [result] = it.results;
-  if (!result || !twins.exist(result.type)) return undefined;
+  if (!result || it.isRuntime) return undefined;
   const isNew =
     it.effect !== "unknown" &&
     it.args.every(
       (arg) => !arg.type.shapes.some((shape) => isContainer(shape) || shape.kind === "opaque"),
     );
+  const written = [...reachableShapes(result.type)].filter(
+    (shape) => shape.origin === "foreign" && activity.flow.written.has(shape),
+  );
+  const receives = numberPlaces(result.type, (shape) => written.includes(shape)).some((place) =>
+    varied.has(place),
+  );
+  const mayOverwrite = written.length > 0 && it.args.some((arg) => hasTwins(arg.type));
   const isShared =
     it.effect === "listsKeys"
-      ? result.type.shapes.some((shape) => hasTwins(shape.rest.type))
-      : !isNew &&
-        numberPlaces(result.type, (shape) => shape.origin === "foreign").some((place) =>
-          varied.has(place),
-        );
+      ? twins.exist(result.type) && result.type.shapes.some((shape) => hasTwins(shape.rest.type))
+      : !isNew && (receives || mayOverwrite);
   if (!isShared) return undefined;
   return [
     `derivatives would be kept in memory that comes from ${it.label}, and may be shared in ways that adgen cannot see`,

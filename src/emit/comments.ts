@@ -1,26 +1,8 @@
-import type { SourceText, Span } from "../diagnostics.js";
+import type { Span } from "../diagnostics.js";
+import { lineNumber } from "../positions.js";
 import { commentText } from "./line.js";
 
 const MAX_LENGTH = 56;
-const lineStarts = new WeakMap<SourceText, number[]>();
-
-function lineNumber({ file, start }: Span): number {
-  if (!lineStarts.has(file))
-    lineStarts.set(file, [
-      0,
-      ...[...file.text.matchAll(/\r\n?|[\n\u2028\u2029]/g)].map(
-        (match) => match.index + match[0].length,
-      ),
-    ]);
-  const starts = lineStarts.get(file)!;
-  let [low, high] = [0, starts.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (starts[middle] <= start) low = middle;
-    else high = middle;
-  }
-  return low + 1;
-}
 
 /** The comment that ties a part of a reverse sweep to the statement that it undoes. */
 export function undoingComment(statement: Span, entryPath: string): string {

@@ -5,7 +5,7 @@ import type { Diagnostic, Span } from "../diagnostics.js";
 import type { Directed, Directive } from "./directed.js";
 import type { Operator } from "./operators.js";
 import { BOOLEAN, NOTHING, NUMBER, primitive, Primitive, STRING, UNDEFINED } from "./types.js";
-import type { Type } from "./types.js";
+import type { Shape, Type } from "./types.js";
 
 /** Shared by the versions of one variable, which the emitter joins again. */
 export interface Name {
@@ -73,6 +73,8 @@ export interface Foreign {
   readonly isTypeTest?: boolean;
   /** It tells objects apart by their identity, as a search or a look-up does. */
   readonly comparesIdentity?: boolean;
+  /** Its result is a container that is not followed, and that holds the objects in its operands. */
+  readonly keepsOperands?: boolean;
   /** It leaves its first operand empty. */
   readonly empties?: boolean;
   /** A call of adgen's runtime, which keeps nothing that it is given. */
@@ -81,8 +83,13 @@ export interface Foreign {
   readonly isMirrored?: boolean;
   /** TypeScript's type for the result may differ from the code list's. */
   readonly castsResult?: boolean;
-  /** Its operand is one that a function with a rule may write to, though the rule leaves it out. */
-  readonly isWrittenByRuled?: boolean;
+  /**
+   * It only shows the analyses an object that a rule leaves out: one that the function with the rule
+   * may write to, or one that the rule reads when it runs, which may be in the reverse sweep.
+   */
+  readonly rule?: "writes" | "readsLater";
+  /** An unknown function that is called only where none of the known ones is meant. */
+  readonly isLastResort?: boolean;
   /** Why it cannot be differentiated, where the cause lies inside it. */
   readonly because?: readonly Diagnostic[];
 }
@@ -101,6 +108,8 @@ export type Operation =
       readonly spelling: string;
       readonly constant: boolean;
       readonly isUntyped?: boolean;
+      /** The shapes of the other variables that are known to share memory with this one. */
+      readonly aliases?: readonly Shape[];
     }
   | Foreign
   // Memory. An `undefined` key of a record spreads fields that its type does not list.

@@ -1,4 +1,6 @@
+import { placeOf } from "../positions.js";
 import type { Builder } from "./builder.js";
+import { constant } from "./ir.js";
 import type { ForeignEffect, Operand, Value } from "./ir.js";
 import { runtimeValue } from "./symbols.js";
 import { newShape, typeOfShape, UNDEFINED } from "./types.js";
@@ -78,4 +80,24 @@ export function newRuntimeObject(
   const object = runtimeCode(builder, text, args, { result: opaqueType(runtimeValue(name)) });
   object.name = { text: variable, derived: true };
   return object;
+}
+
+/** For an operation that JavaScript would fail on, or that generated code refuses. */
+export function throwTypeErrorIn(builder: Builder, message: string): void {
+  const operation = {
+    op: "foreign",
+    label: "TypeError",
+    parts: ["new TypeError(", ")"],
+    holes: [{}],
+    effect: "pure",
+  } as const;
+  builder.add({ op: "throw" }, [
+    builder.value(operation, [constant(message)], opaqueType("TypeError")),
+  ]);
+}
+
+/** Refuses at run time: the error names `what` cannot be followed, the position and a way out. */
+export function throwRefusal(builder: Builder, what: string, hint: string): void {
+  const place = builder.at ? ` (${placeOf(builder.at)})` : "";
+  throwTypeErrorIn(builder, `adgen cannot follow ${what}${place}. ${hint}`);
 }

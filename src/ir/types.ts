@@ -28,6 +28,8 @@ export interface Slot {
   readonly?: boolean;
   hidden?: boolean;
   declared?: () => string;
+  /** It is declared with `get` or `set`, and the code behind that is not followed. */
+  isAccessor?: boolean;
 }
 
 export interface Shape {
@@ -54,6 +56,10 @@ export interface Shape {
    * accessors, a map for a `Set`, a dummy for what is private to a package.
    */
   readonly standsFor?: "closure" | "instance" | "literal" | "set" | "private";
+  /** An outside object that is made by a literal without accessors. */
+  isPlainData?: boolean;
+  /** A function from outside that the caller need not give. */
+  isOptional?: boolean;
   /** An opaque object that may be a function. */
   readonly isCallable?: boolean;
   /** The class that a local instance must really have, because other code gets to see it. */

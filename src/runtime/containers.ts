@@ -107,8 +107,8 @@ export function objectsIn(
     if (ArrayBuffer.isView(next) || isNumberList(next)) continue;
     const parts = Array.isArray(next)
       ? next
-      : next instanceof Map
-        ? [...next.values()]
+      : next instanceof Map || next instanceof Set
+        ? [...next.values(), ...next.keys()]
         : Object.values(next);
     for (const part of parts) if (typeof part === "object") pending.push(part);
   }

@@ -24,6 +24,7 @@ export {
 export { hasKeys } from "./containers.js";
 export { joinNodes, residue } from "./dependencies.js";
 export { checkFactors, checkFinite, noteEvent } from "./events.js";
+export { checkFields, checkGetters, overridesAccessor, watchNumbers } from "./fields.js";
 export { FixedPoint } from "./fixed-point.js";
 export { linearise } from "./implicit.js";
 export type { Linearisation } from "./implicit.js";

@@ -9,6 +9,7 @@ type Copy =
       readonly object: Map<unknown, unknown>;
       readonly items: [unknown, unknown][];
     }
+  | { readonly kind: "set"; readonly object: Set<unknown>; readonly items: unknown[] }
   | {
       readonly kind: "record";
       readonly object: Record<string, unknown>;
@@ -32,6 +33,7 @@ function copyOf(object: object, old: Copy | undefined): Copy {
   }
   if (Array.isArray(object)) return { kind: "array", object, items: object.slice() };
   if (object instanceof Map) return { kind: "map", object, items: [...object] };
+  if (object instanceof Set) return { kind: "set", object, items: [...object] };
   const record = object as Record<string, unknown>;
   return {
     kind: "record",
@@ -45,7 +47,8 @@ function copyOf(object: object, old: Copy | undefined): Copy {
 function restoreArray(array: unknown[], items: readonly unknown[]): void {
   if (array.length !== items.length) array.length = items.length;
   for (let k = 0; k < items.length; k++) {
-    if (Object.is(array[k], items[k])) continue;
+    if (Object.is(array[k], items[k]) && (items[k] !== undefined || k in array === k in items))
+      continue;
     if (k in items) array[k] = items[k];
     else Reflect.deleteProperty(array, k);
   }
@@ -57,12 +60,12 @@ function restoreRecord(
   items: readonly unknown[],
 ): void {
   const present = Object.keys(record);
-  if (present.some((key, k) => key !== keys[k])) {
-    const kept = new Set(keys);
-    for (const key of present) if (!kept.has(key)) Reflect.deleteProperty(record, key);
-  }
+  // Keys keep the order in which they were added, so all after the first one out of place must go.
+  const inPlace = present.findIndex((key, k) => key !== keys[k]);
+  for (const key of inPlace < 0 ? [] : present.slice(inPlace)) Reflect.deleteProperty(record, key);
   for (let k = 0; k < keys.length; k++)
-    if (!Object.is(record[keys[k]], items[k])) record[keys[k]] = items[k];
+    if (!Object.is(record[keys[k]], items[k]) || (items[k] === undefined && !(keys[k] in record)))
+      record[keys[k]] = items[k];
 }
 
 /** The contents of some objects at one moment. */
@@ -90,7 +93,10 @@ export class Saved {
       if (copy.kind === "typed") copy.object.set(copy.items);
       else if (copy.kind === "array") restoreArray(copy.object, copy.items);
       else if (copy.kind === "record") restoreRecord(copy.object, copy.keys, copy.items);
-      else {
+      else if (copy.kind === "set") {
+        copy.object.clear();
+        for (const item of copy.items) copy.object.add(item);
+      } else {
         copy.object.clear();
         for (const [key, item] of copy.items) copy.object.set(key, item);
       }

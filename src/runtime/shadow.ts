@@ -48,10 +48,28 @@ type ListShadow<T extends readonly unknown[]> = T[number][] extends T
 /** The shadows made so far, by their object, or by the buffer that views share. */
 export type Made = Map<object, object>;
 
-/** A shadow of zeros for `value`. An object that occurs twice in it has one shadow. */
+/**
+ * A shadow of zeros for `value`. An object that occurs twice in it has one shadow, and the shadows of
+ * views that overlap do so too.
+ */
 export function zerosLike<T>(value: T): Shadow<T> {
   if (typeof value === "number") return 0 as Shadow<T>;
-  return (isNumberList(value) ? flatZeros(value) : zeros(value, new Map())) as Shadow<T>;
+  if (isNumberList(value)) return flatZeros(value) as Shadow<T>;
+  const made: Made = new Map();
+  const shadow = zeros(value, made);
+  return (anyOverlap(made.keys()) ? zeros(value, new Map(), undefined, true) : shadow) as Shadow<T>;
+}
+
+function anyOverlap(objects: Iterable<object>): boolean {
+  const views = [...objects].filter(isFloatArray);
+  const byBuffer = new Map<object, FloatArray[]>();
+  for (const view of views.length > 1 ? views : [])
+    if (!byBuffer.get(view.buffer)?.push(view)) byBuffer.set(view.buffer, [view]);
+  return [...byBuffer.values()].some((kin) =>
+    kin
+      .sort((a, b) => a.byteOffset - b.byteOffset)
+      .some((view, k) => k > 0 && view.byteOffset < kin[k - 1].byteOffset + kin[k - 1].byteLength),
+  );
 }
 
 function flatZeros(value: ArrayLike<number>): Container {
@@ -110,7 +128,6 @@ export function shadowsOf<T extends object>(
   const shared: Made | undefined = written.length > 0 ? new Map() : undefined;
   for (const name of written) zeros(read(args, name), shared!, undefined, true);
   const shadows: Record<string, unknown> = { ...(args as object) };
-  for (const name of Object.keys(args))
-    shadows[name] = shared ? zeros(shadows[name], new Map(), shared) : zerosLike(shadows[name]);
+  for (const name of Object.keys(args)) shadows[name] = zeros(shadows[name], new Map(), shared);
   return shadows as { [K in keyof T]: Shadow<T[K]> };
 }

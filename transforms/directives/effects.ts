@@ -1,15 +1,17 @@
 // Makes code safe to run again: its side effects are left out, or their results are recalled.
 //
 //   r = Math.random()   →   if (journal.isLive) { r = Math.random(); journal.note(r) } else r = journal.recall()
-import { Effects } from "../../src/analysis/effects.js";
+import { callsUnknownCode, Effects } from "../../src/analysis/effects.js";
 import type { Region } from "../../src/analysis/effects.js";
 import { writtenOperands } from "../../src/analysis/flow.js";
 import { refuse } from "../../src/diagnostics.js";
 import { Builder } from "../../src/ir/builder.js";
+import { constant } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
 import { callRuntime, runtimeCode } from "../../src/ir/runtime-calls.js";
-import { BOOLEAN, isContainer, reachableShapes } from "../../src/ir/types.js";
+import { BOOLEAN, isContainer, Primitive, reachableShapes } from "../../src/ir/types.js";
 import { countUses, functionsFrom, walk } from "../../src/ir/walk.js";
+import { placeOf } from "../../src/positions.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
 
 const holdsOpaque = ({ type }: Operand): boolean =>
@@ -148,20 +150,39 @@ export function journalEffects(
     ]);
   };
 
+  // A call that is left out may have changed outside memory, so what is read there must not differ.
+  const isOpen = callsUnknownCode(root);
+  const tally = (it: Instruction): void => {
+    const isRead = ["load", "length", "slice", "convert", "copy"].includes(it.op);
+    const source = it.args[it.op === "copy" ? 1 : 0];
+    if (!isOpen || !isRead || source.type.shapes.every(({ origin }) => origin === "local")) return;
+    const isBulk = it.op !== "load" && it.op !== "length";
+    if (isBulk || it.results[0].type.primitives & ~Primitive.missing)
+      ask(isBulk ? "#.tallyAll(#)" : "#.tally(#)", [
+        isBulk ? (it.results[0] ?? source) : it.results[0],
+      ]);
+  };
+
   for (const fn of functionsFrom(root)) {
     const uses = countUses(fn.block);
-    const rewrite = (block: Block): void => {
+    const rewrite = (block: Block, isInTest = false): void => {
       block.body = builder.block(() => {
         for (const it of block.body) {
-          it.blocks.forEach(rewrite);
+          // A loop's test must stay free of effects.
+          it.blocks.forEach((part, k) => rewrite(part, isInTest || (it.op === "loop" && k === 0)));
           builder.at = it.at;
           if (hasSideEffect(it) || (isUnsteady && readsOutside(it)) || also?.(it))
             once(it, uses.has(it.results[0]));
           else builder.body.push(it);
+          if (!isInTest) tally(it);
         }
         return [];
       }).body;
     };
     rewrite(fn.block);
   }
+  const at = root.block.body.find((it) => it.at)?.at;
+  const cause = `${why}${at ? ` (${placeOf(at)})` : ""}`;
+  if (isOpen)
+    root.block.body.push(...builder.block(() => (ask("#.confirm(#)", [constant(cause)]), [])).body);
 }

@@ -5,10 +5,10 @@ import type { Resolver } from "../resolve/resolver.js";
 import { declaredBy, isAssignedLater, isReassigned, mentionsOfName } from "../syntax/bindings.js";
 import { runsLater, selfMentionsIn } from "../syntax/bindings.js";
 import type { Binding } from "../syntax/bindings.js";
-import { forEachNode, isAccess, isAssigned, isVariableNode, isWithin } from "../syntax/nodes.js";
-import { ownParameters, resolveAlias } from "../syntax/nodes.js";
+import { declaredFunction, forEachNode, isAccess, isAssigned } from "../syntax/nodes.js";
+import { isVariableNode, isWithin, keyAt, ownParameters, resolveAlias } from "../syntax/nodes.js";
 import type { FunctionLike } from "../syntax/nodes.js";
-import { Callees, keyAt } from "./callees.js";
+import { Callees } from "./callees.js";
 import { followCall, isPassedReadOnly } from "./escape-calls.js";
 import { Escapes } from "./escape.js";
 import type { Use } from "./escape.js";
@@ -201,6 +201,16 @@ export class EffectAnalysis {
         this.resolver.isImportable(checker.getSymbolAtLocation(name)!));
     return [...this.summaryOf(node).variables].filter(
       (name) => this.isMutable(name) || isShared(name) || this.holdsState(name),
+    );
+  }
+
+  /** Whether running `node` may itself change a variable or its object. */
+  isChangedBy(name: ts.Identifier, node: ts.Node): boolean {
+    const functions = [...this.summaryOf(node).reached].filter((it) => declaredFunction(it));
+    return this.usagesOf(name).some(
+      (usage) =>
+        (changes(usage) || isAssigned(usage.node)) &&
+        functions.some((fn) => isWithin(usage.node, fn)),
     );
   }
 

@@ -6,7 +6,7 @@ import { valueAt } from "../packages/objects.js";
 import type { Packages } from "../packages/packages.js";
 import type { Resolver } from "../resolve/resolver.js";
 import { bindingOf, isAssignedLater, isReassigned, selfMentionsIn } from "../syntax/bindings.js";
-import { forEachNode, isAccess, isAssignment, isFunctionWithBody } from "../syntax/nodes.js";
+import { forEachNode, isAccess, isAssignment, isFunctionWithBody, keyAt } from "../syntax/nodes.js";
 import { propertyKey, resolveAlias, symbolOf, unwrap } from "../syntax/nodes.js";
 import type { FunctionLike } from "../syntax/nodes.js";
 import { lowerUnit } from "./units.js";
@@ -14,11 +14,6 @@ import type { Unit } from "./units.js";
 
 /** Code that a call may run: a function or class with source, or a built-in by its path. */
 export type Callee = FunctionLike | ts.ClassLikeDeclaration | string;
-
-export function keyAt(node: ts.AccessExpression): string | undefined {
-  if (ts.isPropertyAccessExpression(node)) return node.name.text;
-  return ts.isLiteralExpression(node.argumentExpression) ? node.argumentExpression.text : undefined;
-}
 
 /** The name of the member that a function is written as, or assigned to. */
 function memberNameOf(fn: FunctionLike): string | undefined {

@@ -5,8 +5,7 @@ import { isModuleObject, isModuleVariable, isObject, ownValue } from "../package
 import { partsOf, valueAt } from "../packages/objects.js";
 import { bindingOf, functionsBetween, isAssignedLater } from "../syntax/bindings.js";
 import { declaredFunction, forEachNode, isAccess, isReference } from "../syntax/nodes.js";
-import { isVariableNode, isWithin, ownerOf } from "../syntax/nodes.js";
-import { keyAt } from "./callees.js";
+import { isVariableNode, isWithin, keyAt, ownerOf } from "../syntax/nodes.js";
 import type { Callees } from "./callees.js";
 import type { PackageHeap } from "./package-heap.js";
 import { pathsFrom, rootAround } from "./units.js";
@@ -18,6 +17,8 @@ export interface Summary {
   readonly isOpen: boolean;
   /** Two runs can differ or be told apart: it draws random numbers, reads a clock or logs. */
   readonly isObservable: boolean;
+  /** The functions and declarations that it may run. */
+  readonly reached: ReadonlySet<ts.Node>;
   /** The variables that closures which it makes use. */
   readonly captured: ReadonlySet<ts.Identifier>;
 }
@@ -30,7 +31,7 @@ export class Summariser implements Summary {
   readonly captured = new Set<ts.Identifier>();
   isOpen = false;
   isObservable = false;
-  private readonly reached = new Set<ts.Node>();
+  readonly reached = new Set<ts.Node>();
   private readonly values = new Set<unknown>();
   /** The names of the members that are used. Of a package's class, only those are searched. */
   private readonly keys = new Set<string>();

@@ -97,7 +97,7 @@ export class Resolver {
   }
 
   protected routeTo(symbol: ts.Symbol): Route | undefined {
-    const file = symbol.declarations?.[0].getSourceFile();
+    const file = symbol.declarations?.[0]?.getSourceFile();
     if (!file) return undefined;
     const inPackage = (this.packageRoutes ??= this.findPackageRoutes()).get(symbol);
     if (inPackage || !this.isUsersFile(file)) return inPackage;
@@ -179,7 +179,7 @@ export class Resolver {
 
   /** The same, for what a package's declaration file declares. */
   declaredInPackage(symbol: ts.Symbol): { holder: unknown; key?: string } | undefined {
-    const file = symbol.declarations?.[0].getSourceFile();
+    const file = symbol.declarations?.[0]?.getSourceFile();
     const route = file?.isDeclarationFile && !this.isUsersFile(file) && this.routeTo(symbol);
     if (!route || /^adgen\b/.test(route.from)) return undefined;
     const found = this.source.packages.import(this.source.entry.fileName, route.from, route);

@@ -224,3 +224,8 @@ export type VariableNode = ts.VariableDeclaration | ts.BindingElement;
 
 export const isVariableNode = (node: ts.Node): node is VariableNode =>
   ts.isVariableDeclaration(node) || ts.isBindingElement(node);
+
+export function keyAt(node: ts.AccessExpression): string | undefined {
+  if (ts.isPropertyAccessExpression(node)) return node.name.text;
+  return ts.isLiteralExpression(node.argumentExpression) ? node.argumentExpression.text : undefined;
+}

@@ -1,7 +1,6 @@
 // Reading and writing members.
 import { constant, keyOf, UNSET, VOID } from "../../../ir/ir.js";
-import type { Operand } from "../../../ir/ir.js";
-import { quote } from "../../../ir/spelling.js";
+import type { ForeignEffect, Operand } from "../../../ir/ir.js";
 import { isContainer, isList, isNothing, mayBe, MISSING, NULLISH } from "../../../ir/types.js";
 import { NUMBER, Primitive, STRING, without } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
@@ -10,11 +9,12 @@ import { accessorKey, ITERATOR } from "../../syntax/nodes.js";
 import { accessorsOf, emptyArraysIn } from "../primitives/allocate.js";
 import { cursorsIn } from "../primitives/cursors.js";
 import { dispatchOnKnown, knownValue } from "../primitives/dispatch.js";
-import { foreign, inspect, memberParts, throwTypeError } from "../primitives/foreign.js";
-import { lineage, memberNames } from "../state/classes.js";
+import { foreign, memberParts, throwTypeError } from "../primitives/foreign.js";
+import { addNarrowedField, expectFieldsOnly } from "../primitives/open-objects.js";
+import { guardAgainstUndeclared, mayBeOpaqueAccessor } from "../primitives/open-objects.js";
+import { castTo } from "../primitives/operators.js";
 import { UNDECLARED } from "../state/declared.js";
 import { packageValueOf } from "../state/known.js";
-import type { Class } from "../state/known.js";
 import { plain } from "../state/site.js";
 import type { Site } from "../state/site.js";
 import { callValue } from "./calls.js";
@@ -126,6 +126,9 @@ function readSpecial(site: Site, object: Operand, key: Operand): Operand | undef
   }
   const viaAccessor = accessLiteral(site, object, name, undefined);
   if (viaAccessor) return viaAccessor;
+  const narrowed = name === undefined ? undefined : addNarrowedField(site, object, name);
+  if (mayBeOpaqueAccessor(object, name)) return runAccessor(site, object, key);
+  if (narrowed) return castTo(site, site.builder.load(object, key), narrowed);
   if (name === undefined) return (expectFieldsOnly(site, object, key), undefined);
   const viaClass = accessInstance(site, object, name, undefined);
   if (viaClass) return viaClass;
@@ -142,60 +145,24 @@ function readSpecial(site: Site, object: Operand, key: Operand): Operand | undef
   return (guardAgainstUndeclared(site, object, name), undefined);
 }
 
-/** A key that is computed at run time could name a method or an accessor, which a record lacks. */
-function expectFieldsOnly(site: Site, object: Operand, key: Operand): void {
-  const { context, builder } = site;
-  // Copies and shadows go by `Object.keys`, which would miss it.
-  if (key.type.shapes.some((shape) => shape.isSymbol))
-    site.refuse("a symbol cannot be the key of a field here", "Use a string, or a `Map`.");
-  if (!mayBe(key.type, Primitive.string)) return;
-  const names = object.type.shapes.flatMap((shape) =>
-    memberNames(context, context.classes.get(shape)),
-  );
-  if (names.length === 0) return;
-  const isMember = inspect(
-    site,
-    "a test of the key",
-    [`[${[...new Set(names)].map(quote).join(", ")}].includes(`, " as string)"],
-    [key],
-  );
-  builder.branch(
-    isMember,
-    () => (
-      throwTypeError(
-        site,
-        "adgen cannot follow a method or accessor that is chosen by a computed key",
-      ),
-      []
-    ),
-  );
-}
-
-/** A package may look for a field that the type of the user's object leaves out. */
-function guardAgainstUndeclared(site: Site, object: Operand, name: string): void {
-  const { context, builder } = site;
-  const outside = object.type.shapes.filter(
-    (shape) => shape.declared && isNothing(shape.rest.type),
-  );
-  if (outside.length === 0 || !site.loaded) return;
-  const owner = outside.map((shape) => context.classes.get(shape)).find((it) => it?.prototype);
-  const isAssignedIn = ({ loaded }: Class): boolean =>
-    loaded !== undefined &&
-    loaded.node
-      .getText()
-      .split(/\bthis\.([\w$]+)\s*=(?!=)/)
-      .includes(name);
-  if (owner && (/^[_#]/.test(name) || lineage(context, owner).some(isAssignedIn)))
-    site.refuse(
-      `the typings of \`${owner.name}\` leave out its field \`${name}\``,
-      "Pass plain numbers, and construct the instance in the differentiated function.",
-    );
-  const parts = ["(", ` as unknown as Record<string, unknown>)[${quote(name)}] !== undefined`];
-  const message = `adgen cannot follow the property "${name}", which the object's declared type leaves out`;
-  builder.branch(
-    inspect(site, "a test for a field", parts, [object]),
-    () => (throwTypeError(site, message), []),
-  );
+/** A read or, with `value`, a write that is passed through, since it may run unknown code. */
+function runAccessor(
+  site: Site,
+  object: Operand,
+  key: Operand,
+  value?: Operand,
+  effect: ForeignEffect = "unknown",
+): Operand {
+  const { parts, keys } = memberParts(key);
+  const passage = value
+    ? {
+        label: "this assignment",
+        parts: ["", ...parts.slice(0, -1), `${parts.at(-1)} = `, ""],
+        type: VOID.type,
+      }
+    : { label: "this accessor", parts: ["", ...parts], readOnly: [true] };
+  const args = [object, ...keys, ...(value ? [value] : [])];
+  return foreign(site, { ...passage, effect, tight: true }, args);
 }
 
 export function putMember(site: Site, object: Operand, key: Operand, value: Operand): void {
@@ -218,19 +185,7 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
       return;
     if (known?.kind === "class" && !known.loaded && name !== undefined)
       staticMember(site, known, name);
-    const { parts, keys } = memberParts(key);
-    const target = ["", ...parts.slice(0, -1), `${parts.at(-1)} = `, ""];
-    return void foreign(
-      site,
-      {
-        label: "this assignment",
-        parts: target,
-        effect: isMark ? "mutates" : "unknown",
-        tight: true,
-        type: VOID.type,
-      },
-      [object, ...keys, value],
-    );
+    return void runAccessor(site, object, key, value, isMark ? "mutates" : "unknown");
   }
   if (name === ITERATOR)
     site.refuse(
@@ -252,6 +207,7 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
     return builder.store(object, ownKey(name), value);
   }
   if (accessLiteral(site, object, name, value)) return;
+  if (mayBeOpaqueAccessor(object, name)) return void runAccessor(site, object, key, value);
   if (name === undefined) expectFieldsOnly(site, object, key);
   for (const shape of name === undefined ? shapes : [])
     if (shape.kind === "record" && !shape.keys) {

@@ -8,7 +8,7 @@ import { isFunctionWithBody } from "../../syntax/nodes.js";
 import type { FunctionLike } from "../../syntax/nodes.js";
 import { captureKeys, isBound, makeArray, rebindsMethod } from "../primitives/allocate.js";
 import { callCode } from "../primitives/call-code.js";
-import { dispatchOnKnown } from "../primitives/dispatch.js";
+import { dispatchOnKnown, markIfOptional } from "../primitives/dispatch.js";
 import { makersOf, throwTypeError } from "../primitives/foreign.js";
 import { callOpaque, callSpelled, causesOf, draw } from "../primitives/opaque-calls.js";
 import { noteOriginal, unreadable } from "../primitives/opaque-calls.js";
@@ -38,13 +38,9 @@ export function callValue(site: Site, callee: Operand, self: Operand, args: Argu
   return dispatchOnKnown(site, callee, (known, narrowed, part) => {
     if (known) return callKnown(part, known, narrowed, self, args);
     const label = "this call of a function that is not known when compiling";
-    return callOpaque(
-      part,
-      { label, parts: ["", ""], operands: [narrowed] },
-      args,
-      "unknown",
-      causesOf(site, narrowed),
-    );
+    const unknown = { label, parts: ["", ""], operands: [narrowed] };
+    const result = callOpaque(part, unknown, args, "unknown", causesOf(site, narrowed));
+    return markIfOptional(part, narrowed, result);
   });
 }
 

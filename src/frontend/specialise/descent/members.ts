@@ -1,23 +1,21 @@
 // Methods and accessors: choosing the member that an instance's class has.
-import { ts } from "ts-morph";
 import { typeAt } from "../../../ir/builder.js";
 import { constant, VOID } from "../../../ir/ir.js";
 import type { Operand } from "../../../ir/ir.js";
-import { memberText, quote } from "../../../ir/spelling.js";
 import { join, MISSING, Primitive, without } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
-import { hasModifier, ITERATOR } from "../../syntax/nodes.js";
-import { hasAnyClass, isEmulated } from "../primitives/class-tests.js";
+import { ITERATOR } from "../../syntax/nodes.js";
+import { hasAnyClass } from "../primitives/class-tests.js";
 import { dispatch, knownValue } from "../primitives/dispatch.js";
 import type { Case } from "../primitives/dispatch.js";
-import { testType, throwTypeError } from "../primitives/foreign.js";
 import { ITERATOR_KEY } from "../primitives/keys.js";
 import { callOpaqueMethod } from "../primitives/opaque-calls.js";
+import { guardAgainstOverride } from "../primitives/open-objects.js";
 import { castTo } from "../primitives/operators.js";
-import { classOfNode, classSpelling, findMember, isShared, lineage } from "../state/classes.js";
-import { refuseIfPatched, spellPackageValue } from "../state/classes.js";
+import { classSpelling, findMember, isShared, lineage, methodSpelling } from "../state/classes.js";
+import { refuseIfPatched } from "../state/classes.js";
 import type { Member } from "../state/classes.js";
-import type { Callable, Class, ClassNode } from "../state/known.js";
+import type { Callable, Class } from "../state/known.js";
 import { callDirected, plain } from "../state/site.js";
 import type { Arguments, Proceed, Site } from "../state/site.js";
 import { getMember, putMember } from "./access.js";
@@ -47,6 +45,7 @@ function byClass<T>(
   const cases = ordered.map(([identity, { found, shapes }]): Case => {
     const self = (): Operand => castTo(site, object, { primitives: 0, shapes });
     return {
+      isLastResort: !identity,
       test: () => hasAnyClass(site, object, shapes),
       run: () => (identity ? run(site.part(identity), found!, self()) : otherwise(self())),
     };
@@ -96,44 +95,6 @@ export function callInstanceMethod(
   return byClass(site, object, name, find, run, (self) => callMethod(site, self, key, args));
 }
 
-function methodSpelling(
-  { context }: Site,
-  self: Operand,
-  name: string,
-  { node, loaded }: Callable,
-): string {
-  if (loaded?.node === node) return spellPackageValue(context, loaded.value);
-  const owner = loaded
-    ? context.classes.get(self.type.shapes[0])!
-    : classOfNode(context, node.parent as ClassNode);
-  const isHidden = hasModifier(node, ts.ModifierFlags.NonPublicAccessibilityModifier);
-  return `${classSpelling(context, owner)}.prototype${isHidden ? `[${quote(name)}]` : memberText(name)}`;
-}
-
-/** An instance from outside may belong to a subclass that this program does not know of. */
-function guardAgainstOverride(site: Site, self: Operand, name: string, method: Callable): void {
-  const { context, builder } = site;
-  const { shapes } = self.type;
-  const owner = method.loaded
-    ? context.classes.get(shapes[0])!
-    : classOfNode(context, method.node.parent as ClassNode);
-  const isOpen =
-    !hasModifier(method.node, ts.ModifierFlags.Private) &&
-    !/^[#@]/.test(name) &&
-    isShared(context, owner);
-  if (!isOpen || shapes.some(isEmulated) || shapes.every((shape) => shape.origin === "local"))
-    return;
-  const parts = [
-    "(",
-    ` as unknown as Record<string, unknown>)[${quote(name)}] !== ${methodSpelling(site, self, name, method)}`,
-  ];
-  const message = `${owner.name}.${name} is overridden by a class that the differentiated file does not import`;
-  builder.branch(
-    testType(site, "a method test", parts, [self]),
-    () => (throwTypeError(site, message), []),
-  );
-}
-
 /** A read or, with `value`, a write that involves the class; `undefined` if none does. */
 export function accessInstance(
   site: Site,
@@ -158,6 +119,7 @@ export function accessInstance(
   };
   const run = (part: Site, { method, get, set, holder }: Member, self: Operand): Operand => {
     const accessor = value ? set : get;
+    if (accessor) guardAgainstOverride(part, self, name, accessor);
     if (accessor)
       return callSource(
         part,

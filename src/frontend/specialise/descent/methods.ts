@@ -8,6 +8,7 @@ import { without } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
 import { methodSignature } from "../../builtins/table.js";
 import { boundCode, makeStandIn } from "../primitives/allocate.js";
+import { markIfOptional } from "../primitives/dispatch.js";
 import { makersOf, throwTypeError } from "../primitives/foreign.js";
 import { hasKey } from "../primitives/keys.js";
 import { callOpaqueMethod, causesOf, signatureAt } from "../primitives/opaque-calls.js";
@@ -64,7 +65,7 @@ export function callMethod(site: Site, object: Operand, key: Operand, args: Argu
   // What adgen only emulates holds functions that have no use for it.
   return isUnknown &&
     !shapes.some((shape) => shape.standsFor === "closure" || shape.standsFor === "private")
-    ? opaquely("unknown", causesOf(site, method))
+    ? markIfOptional(site, method, opaquely("unknown", causesOf(site, method)))
     : callValue(site, method, object, args);
 }
 

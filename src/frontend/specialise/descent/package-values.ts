@@ -1,7 +1,8 @@
 // What the names and properties in a package hold, as operands.
 import { ts } from "ts-morph";
-import { constant, TRUE, VOID } from "../../../ir/ir.js";
+import { constant, TRUE, UNSET, VOID } from "../../../ir/ir.js";
 import type { Literal, Operand } from "../../../ir/ir.js";
+import { throwRefusal } from "../../../ir/runtime-calls.js";
 import { memberText } from "../../../ir/spelling.js";
 import { MISSING } from "../../../ir/types.js";
 import type { Type } from "../../../ir/types.js";
@@ -13,7 +14,7 @@ import type { LoadedFunction, Source } from "../../packages/realm.js";
 import { bindingOf, isAssignedLater } from "../../syntax/bindings.js";
 import type { Binding } from "../../syntax/bindings.js";
 import { dispatch, knownValue } from "../primitives/dispatch.js";
-import { throwTypeError, untypedValue } from "../primitives/foreign.js";
+import { untypedValue } from "../primitives/foreign.js";
 import { isData, readData } from "../primitives/package-data.js";
 import { cellOfPackageVariable } from "../primitives/private-state.js";
 import { packageMemberOf, spellPackageValue } from "../state/classes.js";
@@ -227,6 +228,13 @@ function readAtRunTime(site: Site, spelling: string, value: unknown): Operand {
     const run = (): Operand => knownValue(site, { kind: "builtIn", spelling: name });
     return { test: () => builder.compute("===", chosen, run()), run };
   });
-  const message = `adgen follows only ${LIST_CLASSES.join(", ")} as the class of a package's arrays`;
-  return dispatch(site, [...cases, { test: () => TRUE, run: () => throwTypeError(site, message) }]);
+  const refuse = (): Operand => {
+    throwRefusal(
+      builder,
+      "this class of array in a package",
+      `Choose ${LIST_CLASSES.join(" or ")}.`,
+    );
+    return UNSET;
+  };
+  return dispatch(site, [...cases, { test: () => TRUE, run: refuse }]);
 }

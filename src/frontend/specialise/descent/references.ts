@@ -4,14 +4,16 @@ import { Refusal } from "../../../diagnostics.js";
 import { constant, VOID, ZERO } from "../../../ir/ir.js";
 import type { InstructionOf, Operand } from "../../../ir/ir.js";
 import { memberText } from "../../../ir/spelling.js";
-import { isList, isNothing, mayBe, NULLISH, reachableShapes, slotsOf } from "../../../ir/types.js";
+import { isContainer, isList, isNothing, mayBe, NULLISH } from "../../../ir/types.js";
+import { reachableShapes, slotsOf } from "../../../ir/types.js";
 import type { Shape, Slot, Type } from "../../../ir/types.js";
-import { isBuiltInGlobal } from "../../builtins/table.js";
+import { functionSignature, isBuiltInGlobal } from "../../builtins/table.js";
 import { changes } from "../../effects/analysis.js";
 import { valueAt } from "../../packages/objects.js";
 import { isReassigned, mentionsOfName } from "../../syntax/bindings.js";
-import { declaredFunction, isFunctionWithBody, isVariableNode } from "../../syntax/nodes.js";
-import { resolveAlias, symbolOf, unwrap, wrappedFunction } from "../../syntax/nodes.js";
+import { declaredFunction, isConst, isFunctionWithBody } from "../../syntax/nodes.js";
+import { isVariableNode, resolveAlias, symbolOf, unwrap } from "../../syntax/nodes.js";
+import { wrappedFunction } from "../../syntax/nodes.js";
 import type { VariableNode } from "../../syntax/nodes.js";
 import { callCode } from "../primitives/call-code.js";
 import { knownValue } from "../primitives/dispatch.js";
@@ -271,9 +273,44 @@ function refresh(
 }
 
 function typeOfGlobal({ context }: Site, symbol: ts.Symbol): Type {
-  return context.once(symbol, () =>
-    typeFromDeclaration(context, context.checker.getTypeOfSymbol(symbol), "global"),
-  );
+  return context.once(symbol, () => {
+    const { checker } = context;
+    const type = typeFromDeclaration(context, checker.getTypeOfSymbol(symbol), "global");
+    const variable = symbol.valueDeclaration;
+    if (variable && isConst(variable) && ts.isVariableDeclaration(variable))
+      if (variable.initializer && isPlainLiteral(checker, variable.initializer))
+        for (const shape of reachableShapes(type)) shape.isPlainData = true;
+    return type;
+  });
+}
+
+/** Whether all records in the value are written out here, without accessors. */
+function isPlainLiteral(checker: ts.TypeChecker, expression: ts.Expression): boolean {
+  const node = unwrap(expression);
+  const isPlain = (part: ts.Expression): boolean => isPlainLiteral(checker, part);
+  if (ts.isArrayLiteralExpression(node)) return node.elements.every(isPlain);
+  if (ts.isObjectLiteralExpression(node))
+    return node.properties.every((it) =>
+      ts.isPropertyAssignment(it)
+        ? isPlain(it.initializer)
+        : ts.isShorthandPropertyAssignment(it) && isPlain(it.name),
+    );
+  const type = checker.getTypeAtLocation(node);
+  return !((type.getNumberIndexType() ?? type).flags & ts.TypeFlags.StructuredType);
+}
+
+/** The shapes of the other module-level variables that hold a part or a view of this one's object. */
+function aliasesOf(site: Site, symbol: ts.Symbol): Shape[] | undefined {
+  const { linker, checker } = site.context;
+  const name = ts.getNameOfDeclaration(symbol.valueDeclaration);
+  if (!name || !ts.isIdentifier(name) || !isVariableNode(name.parent)) return undefined;
+  if (name.getSourceFile().isDeclarationFile) return undefined;
+  const shapes = linker.effects
+    .usagesOf(name)
+    .flatMap(({ aliases }) => [...aliases])
+    .filter((alias) => alias !== name && isVariableNode(alias.parent))
+    .flatMap((alias) => typeOfGlobal(site, checker.getSymbolAtLocation(alias)!).shapes);
+  return shapes.length > 0 ? shapes : undefined;
 }
 
 export function readGlobal(
@@ -282,11 +319,9 @@ export function readGlobal(
   spelling: string,
   isFixed: boolean,
 ): Operand {
-  return site.builder.value(
-    { op: "global", spelling, constant: isFixed },
-    [],
-    typeOfGlobal(site, symbol),
-  );
+  const type = typeOfGlobal(site, symbol);
+  const aliases = type.shapes.some(isContainer) ? aliasesOf(site, symbol) : undefined;
+  return site.builder.value({ op: "global", spelling, constant: isFixed, aliases }, [], type);
 }
 
 /** `owner.name`, where that is known when compiling. */
@@ -304,7 +339,7 @@ export function memberOfKnown(site: Site, owner: Spelled, name: string): Operand
     if (typeof value === "number") return { ...constant(value), spelling };
     // Packages test for newer functions, to fall back on their own.
     if (holder && site.loaded && value === undefined) return VOID;
-    return /^[A-Z_]+$/.test(name) ||
+    return (/^[A-Z_]+$/.test(name) && !functionSignature(spelling)) ||
       owner.spelling === "Symbol" ||
       name === "length" ||
       name === "name"

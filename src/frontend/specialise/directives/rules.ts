@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import type { LinearRule } from "../../../ir/directed.js";
 import { constant, derivedName, newValue, ONE, VOID, ZERO } from "../../../ir/ir.js";
-import type { Fn, ForeignEffect, Operand } from "../../../ir/ir.js";
+import type { Fn, Foreign, ForeignEffect, Operand } from "../../../ir/ir.js";
 import { capturedBy, outline } from "../../../ir/outline.js";
 import { callRuntime } from "../../../ir/runtime-calls.js";
 import { holdsNumbers, isNothing, mayBeNumber, newShape, NUMBER } from "../../../ir/types.js";
@@ -10,15 +10,18 @@ import { reachableShapes, typeOfShape } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
 import { cloneProgram } from "../../../ir/walk.js";
 import { isReadOnlyType } from "../../effects/escape-calls.js";
-import { declaredFunction, nameOf, resolveAlias } from "../../syntax/nodes.js";
+import { isReassigned } from "../../syntax/bindings.js";
+import { declaredFunction, isVariableNode, nameOf, resolveAlias } from "../../syntax/nodes.js";
 import type { FunctionLike } from "../../syntax/nodes.js";
 import { shadowKeys } from "../../tags/check.js";
 import type { Rules } from "../../tags/check.js";
 import { getMember } from "../descent/access.js";
 import { callValue } from "../descent/calls.js";
+import { resolveReference } from "../descent/references.js";
 import { foreign } from "../primitives/foreign.js";
 import { copyOf, flatten, mapNumbers, newRecord, numberListType } from "../primitives/numbers.js";
 import { reader, zerosOf } from "../primitives/numbers.js";
+import { copiesIn } from "../primitives/private-state.js";
 import { asDeclared, hidesResults } from "../primitives/untyped-values.js";
 import { plain } from "../state/site.js";
 import type { Site } from "../state/site.js";
@@ -44,25 +47,52 @@ function uncovered(
     if (isCovered(k) || !(holdsNumbers(arg.type) || hidesResults(arg.type))) return [];
     const name = rules.signature.parameters[k]?.name ?? String(k + 1);
     const label = `the parameter \`${name}\` of \`${rules.name}\` (its rule leaves that out)`;
-    const isWrittenByRuled =
+    const isWritten =
       arg.type.shapes.length > 0 &&
       k < rules.signature.parameters.length &&
       mayWrite(site, rules, k);
-    return [
-      foreign(
-        site,
-        {
-          label,
-          parts: ["Number(", ")"],
-          effect: "pure",
-          type: NUMBER,
-          untyped: true,
-          isWrittenByRuled,
-        },
-        [arg],
-      ),
-    ];
+    return [leftOut(site, label, arg, isWritten ? "writes" : undefined)];
   });
+}
+
+function leftOut(
+  site: Site,
+  label: string,
+  value: Operand,
+  rule?: Foreign["rule"],
+  isFixed = true,
+): Operand {
+  const passage = { label, parts: ["Number(", ")"], effect: "pure", type: NUMBER } as const;
+  return foreign(site, { ...passage, untyped: true, rule, readOnly: [isFixed] }, [value]);
+}
+
+/** The module-level state that `fn` uses, as far as the rest of the program can get at it too. */
+function sharedState(site: Site, fn: ts.Node): (readonly [ts.Identifier, Operand])[] {
+  const { context } = site;
+  const copied = [...copiesIn(context).values()].map(({ key }) => key);
+  return context.linker.effects.stateOf(fn).flatMap((name) => {
+    const symbol = context.checker.getSymbolAtLocation(name)!;
+    const isShared =
+      isVariableNode(name.parent) &&
+      (context.linker.isImportable(symbol) || copied.includes(name.parent));
+    return isShared ? [[name, resolveReference(site.part(name), symbol, name.text)] as const] : [];
+  });
+}
+
+/** The same for the module-level state that the function reads, and that rules read later. */
+function uncoveredState(site: Site, rules: Rules): Operand[] {
+  const { effects } = site.context.linker;
+  const source = sourceOf(site, rules);
+  const inputs = (source ? sharedState(site, source) : []).map(([{ text }, value]) =>
+    leftOut(site, `\`${text}\`, as \`${rules.name}\` reads it (its rule leaves that out)`, value),
+  );
+  for (const rule of [rules.by.tangentOf, rules.by.adjointOf])
+    for (const [name, value] of rule ? sharedState(site, rule) : []) {
+      const label = `\`${name.text}\`, which the rule of \`${rules.name}\` reads,`;
+      if (!effects.isChangedBy(name, rule!))
+        leftOut(site, label, value, "readsLater", !isReassigned(name));
+    }
+  return inputs;
 }
 
 export function callWithPartials(
@@ -80,7 +110,7 @@ export function callWithPartials(
   const isNumber = (k: number): boolean =>
     mayBeNumber(args[k].type) && (hasRest || k < parameters.length);
   const positions = args.flatMap((_, k) => (isNumber(k) ? [k] : []));
-  const others = uncovered(site, rules, args, isNumber);
+  const others = [...uncovered(site, rules, args, isNumber), ...uncoveredState(site, rules)];
   const block = builder.block(() => {
     const found = callRule(site, 101, rule, args);
     const partials = positions.map((k) =>
@@ -126,7 +156,7 @@ export function callWithShadowRules(
   // The rule runs the function again, on the arguments as they are now.
   const kept = args.map((arg, k) => copyOf(site, `kept ${k}`, arg));
   const input = flatten(site, "input", pick(args, covered), "inputs");
-  const others = uncovered(site, rules, args, isCovered);
+  const others = [...uncovered(site, rules, args, isCovered), ...uncoveredState(site, rules)];
   const given = args.map((arg, k) => (isCovered(k) ? detach(site, arg, `given ${k}`) : arg));
   const returned = proceed(given, written.length > 0 ? "mutates" : "throws");
   if (isNothing(returned.type)) return returned;

@@ -5,7 +5,7 @@ import type { Operand } from "../../../ir/ir.js";
 import { isList, isNothing, Primitive, slotsOf } from "../../../ir/types.js";
 import type { Type } from "../../../ir/types.js";
 import { makeArray } from "../primitives/allocate.js";
-import { inspect, throwTypeError } from "../primitives/foreign.js";
+import { inspect, refuseIf } from "../primitives/foreign.js";
 import { plain } from "../state/site.js";
 import type { Site } from "../state/site.js";
 import { callListMethod } from "./lists.js";
@@ -71,9 +71,10 @@ function expectNoSharing(site: Site, value: Operand): void {
     return seen.size === seen.add(own).size || Object.values(own).some((part) => ${name}(part, seen));
   }`;
   const parts = [`${site.context.linker.declare("sharing", "hasSharedParts", text)}(`, ")"];
-  const message = "adgen cannot follow structuredClone of a value in which one object occurs twice";
-  site.builder.branch(
+  refuseIf(
+    site,
     inspect(site, "a test for sharing", parts, [value]),
-    () => (throwTypeError(site, message), []),
+    "structuredClone of a value in which one object occurs twice",
+    "Copy it with a spread or a loop.",
   );
 }

@@ -1,7 +1,6 @@
 // Making and copying records: literals, spreads, rest patterns and `Object.assign`.
 import { constant, FALSE, isConstant, TRUE } from "../../../ir/ir.js";
 import type { Operand } from "../../../ir/ir.js";
-import { quote } from "../../../ir/spelling.js";
 import { isNothing, mayBe, Primitive, without } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
 import { isAccessorKey } from "../../syntax/nodes.js";
@@ -9,8 +8,8 @@ import { putMember } from "../descent/access.js";
 import { callPrelude } from "../descent/calls.js";
 import { makeRecord } from "../primitives/allocate.js";
 import { TAG } from "../primitives/dispatch.js";
-import { inspect, throwTypeError } from "../primitives/foreign.js";
 import { deleteKey, extendedIn, hasKey } from "../primitives/keys.js";
+import { expectDeclaredKeys } from "../primitives/open-objects.js";
 import { castTo } from "../primitives/operators.js";
 import type { Site } from "../state/site.js";
 
@@ -37,6 +36,8 @@ export function knownKeys(site: Site, source: Operand): string[] {
 /** Collects fields for one `record` instruction, until a key turns up that may or may not be there. */
 export class RecordMaker {
   private readonly fields = new Map<string, Operand>();
+  /** All that have been set so far. */
+  private readonly keys = new Set<string>();
   private base?: Operand;
   private made?: Operand;
 
@@ -46,6 +47,7 @@ export class RecordMaker {
   ) {}
 
   set(key: string, value: Operand): void {
+    this.keys.add(key);
     if (this.made) putMember(this.site, this.made, constant(key), value);
     else this.fields.set(key, value);
   }
@@ -66,8 +68,13 @@ export class RecordMaker {
       extendedIn(site.context).add(this.shape);
       const isLost =
         position !== 0 || source.type.shapes.some((shape) => shape.origin === "parameter");
-      if (isLost && site.context.heap.isListed(this.shape))
-        expectDeclaredKeys(site, source, keys, position === 0);
+      const isListed = isLost && site.context.heap.isListed(this.shape);
+      expectDeclaredKeys(
+        site,
+        source,
+        keys,
+        !isListed ? [...this.keys] : position ? "all" : "numbers",
+      );
     }
     for (const key of keys.filter((it) => !omitted.includes(it))) {
       const read = (): Operand => site.builder.load(object, key);
@@ -105,32 +112,19 @@ export class RecordMaker {
   }
 }
 
-/** Fields that the type leaves out have no derivatives, which matters once the copy's keys are listed. */
-function expectDeclaredKeys(
-  site: Site,
-  source: Operand,
-  keys: readonly string[],
-  onlyNumbers: boolean,
-): void {
-  const holdsNumbers = onlyNumbers ? ` && /number|object/.test(typeof value)` : "";
-  const known = `[${keys.map(quote).join(", ")}]`;
-  const parts = [
-    "Object.entries(",
-    ` ?? {}).some(([key${onlyNumbers ? ", value" : ""}]) => !(${known} as string[]).includes(key)${holdsNumbers})`,
-  ];
-  const message =
-    "adgen cannot follow the fields of a spread object that its declared type leaves out";
-  site.builder.branch(
-    inspect(site, "a test for fields", parts, [source]),
-    () => (throwTypeError(site, message), []),
-  );
-}
-
 /** What `Object.assign` does with one source. */
 export function assignFields(site: Site, target: Operand, source: Operand): void {
   const { builder } = site;
   if (!hasKnownKeys(source)) return void callPrelude(site, "assignAll", [target, source]);
   const object = castTo(site, source, without(source.type, ~0));
+  if (source.type.shapes.some(({ origin }) => origin !== "local")) {
+    const { heap } = site.context;
+    const { shapes } = target.type;
+    const isSeen = shapes.some((shape) => shape.origin !== "local" || heap.isListed(shape));
+    const present = shapes.flatMap((shape) => [...shape.slots.keys()]);
+    for (const shape of shapes) extendedIn(site.context).add(shape);
+    expectDeclaredKeys(site, source, knownKeys(site, source), isSeen ? "all" : present);
+  }
   const copyAll = (): Operand[] => {
     for (const key of knownKeys(site, source).map(constant)) {
       const copy = (): Operand[] => (

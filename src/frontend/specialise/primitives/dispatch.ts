@@ -10,6 +10,8 @@ import { throwTypeError } from "./foreign.js";
 import { castTo } from "./operators.js";
 
 export interface Case {
+  /** It stands for all that is not known, so it is likely never to run. */
+  readonly isLastResort?: boolean;
   test(): Operand;
   run(): Operand;
 }
@@ -20,7 +22,11 @@ export function dispatch(site: Site, [first, ...others]: Case[]): Operand {
   return site.builder.branch(
     first.test(),
     () => [first.run()],
-    () => [dispatch(site, others)],
+    () => {
+      const result = dispatch(site, others);
+      if (others.length === 1 && others[0].isLastResort) markLastResort(site);
+      return [result];
+    },
   )[0];
 }
 
@@ -60,6 +66,7 @@ export function dispatchOnKnown(
   const cases = ordered.map(([key, shapes]): Case => {
     const known = context.known.get(shapes[0]);
     return {
+      isLastResort: !known,
       test: () =>
         known?.kind === "closure"
           ? tagTest(site, callee, shapes, known.code)
@@ -80,3 +87,16 @@ export const TAG = "$kind";
 
 /** The closures and instances that need a tag to be told from others at run time. */
 export const tagsIn = perAttempt(() => new Map<Shape, string>());
+
+/** Marks the call that has just been emitted. In a package it is left to the other route instead. */
+export function markLastResort({ builder, loaded }: Site): void {
+  const call = builder.body.at(-1);
+  if (!loaded && call?.op === "foreign" && !call.because)
+    Object.assign(call, { isLastResort: true });
+}
+
+/** Marks the call of `callee` that has just been emitted, if the caller need not give that function. */
+export function markIfOptional(site: Site, callee: Operand, result: Operand): Operand {
+  if (callee.type.shapes.every(({ isOptional }) => isOptional)) markLastResort(site);
+  return result;
+}

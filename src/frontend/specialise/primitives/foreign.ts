@@ -2,8 +2,9 @@
 import { ts } from "ts-morph";
 import { Refusal } from "../../../diagnostics.js";
 import type { Diagnostic, Span } from "../../../diagnostics.js";
-import { constant, keyOf, UNSET } from "../../../ir/ir.js";
+import { keyOf, UNSET } from "../../../ir/ir.js";
 import type { Foreign, Operand } from "../../../ir/ir.js";
+import { throwRefusal, throwTypeErrorIn } from "../../../ir/runtime-calls.js";
 import { isIdentifierName } from "../../../ir/spelling.js";
 import { BOOLEAN, newShape, reachableShapes, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
@@ -87,8 +88,8 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
   for (const shape of because ? type.shapes : [])
     if (shape.kind === "opaque") causesIn(context).set(shape, because!);
   const castsResult = passage.casts ?? isUntyped;
-  const { isTypeTest, comparesIdentity, empties, isWrittenByRuled } = passage;
-  const facts = { effect, because, isTypeTest, comparesIdentity, empties, isWrittenByRuled };
+  const { isTypeTest, comparesIdentity, empties, keepsOperands, rule } = passage;
+  const facts = { effect, because, isTypeTest, comparesIdentity, empties, keepsOperands, rule };
   return builder.value({ op: "foreign", label, parts, holes, castsResult, ...facts }, args, type);
 }
 
@@ -215,15 +216,7 @@ export function letEscape(
 
 /** For an operation that JavaScript would fail on; types put most of these in dead branches. */
 export function throwTypeError(site: Site, message: string): Operand {
-  const type = site.once("error", () =>
-    typeOfShape(newShape({ kind: "opaque", origin: "foreign", declared: () => "TypeError" })),
-  );
-  const error = foreign(
-    site,
-    { label: "TypeError", parts: ["new TypeError(", ")"], effect: "pure", type, untyped: true },
-    [constant(message)],
-  );
-  site.builder.add({ op: "throw" }, [error]);
+  throwTypeErrorIn(site.builder, message);
   return UNSET;
 }
 
@@ -239,3 +232,8 @@ export function memberParts(key: Operand): { parts: string[]; keys: Operand[] } 
 export const makersOf = perAttempt(() => new Map<Shape, ts.Node>());
 /** Why each of these functions or results had to stay opaque. */
 export const causesIn = perAttempt(() => new Map<Shape, readonly Diagnostic[]>());
+
+/** Refuses at run time where `condition` holds. */
+export function refuseIf(site: Site, condition: Operand, what: string, hint: string): void {
+  site.builder.branch(condition, () => (throwRefusal(site.builder, what, hint), []));
+}

@@ -123,6 +123,7 @@ export function callOpaque(
     type: site.loaded && signature?.result,
     isTypeTest: signature?.tests === "type",
     comparesIdentity: signature?.comparesIdentity,
+    keepsOperands: signature?.gives === "items" && ts.isNewExpression(site.syntax),
     casts: callee.isUntyped || losesTypeArguments(site.syntax) || undefined,
     tight: callee.operands.length > 0,
   };
@@ -149,7 +150,7 @@ export function signatureAt({ syntax, context, loaded }: Site): ts.Declaration |
     : undefined;
 }
 
-/** A function held in a field, unlike a method, has no business changing the object around it. */
+/** A function held in a field, unlike a method, seldom changes the object around it; a guard checks that. */
 function isPlainCallback(site: Site): boolean {
   const declaration = signatureAt(site);
   return declaration !== undefined && ts.isFunctionTypeNode(declaration);

@@ -1,5 +1,7 @@
 // Classes and their members, be they the user's or a package's constructors and prototypes.
 import { ts } from "ts-morph";
+import type { Operand } from "../../../ir/ir.js";
+import { memberText, quote } from "../../../ir/spelling.js";
 import type { Use } from "../../effects/escape.js";
 import { isObject, ownValue, valueAt } from "../../packages/objects.js";
 import type { LoadedFunction } from "../../packages/realm.js";
@@ -93,29 +95,47 @@ export function lineage(context: Context, from: Class | null | undefined): Class
   return from ? [from, ...lineage(context, baseOf(context, from))] : [];
 }
 
-export function subclassesOf(context: Context, base: ClassNode): ClassNode[] {
-  const all = context.catalogue.once("subclasses", () => {
+/** The classes of the user's files that extend or implement something and can have instances. */
+function derivedClasses(context: Context): ClassNode[] {
+  return context.catalogue.once("derived classes", () => {
     const found: ClassNode[] = [];
     for (const file of context.linker.usersFiles)
-      if (!file.isDeclarationFile && file.text.includes("extends"))
-        forEachNode(
-          file,
-          (node) =>
-            void (
-              ts.isClassDeclaration(node) &&
-              baseClauseOf(node) &&
-              !ts.findAncestor(node, isFunctionWithBody) &&
-              found.push(node)
-            ),
-        );
+      forEachNode(file, (node) => {
+        if (!ts.isClassDeclaration(node) || !node.heritageClauses) return;
+        const isConcrete = !hasModifier(node, ts.ModifierFlags.Abstract);
+        if (isConcrete && !ts.findAncestor(node, isFunctionWithBody)) found.push(node);
+      });
     return found;
   });
-  return all.filter(
+}
+
+export const subclassesOf = (context: Context, base: ClassNode): ClassNode[] =>
+  derivedClasses(context).filter(
     (node) =>
       node !== base &&
-      !hasModifier(node, ts.ModifierFlags.Abstract) &&
       lineage(context, classOfNode(context, node)).includes(classOfNode(context, base)),
   );
+
+/** The exported classes that are declared to implement an interface, if that has methods. */
+export function implementersOf(context: Context, type: ts.Type): ClassNode[] {
+  const { checker } = context;
+  const hasMethods = (): boolean =>
+    type.getProperties().some((it) => checker.getTypeOfSymbol(it).getCallSignatures().length > 0);
+  const implementsIt = ({ node }: Class): boolean =>
+    (node?.heritageClauses ?? []).some(
+      ({ token, types }) =>
+        token === ts.SyntaxKind.ImplementsKeyword &&
+        types.some((it) => checker.getTypeAtLocation(it).getSymbol() === type.getSymbol()),
+    );
+  return derivedClasses(context).filter((node) => {
+    const made = classOfNode(context, node);
+    return (
+      type.getSymbol() &&
+      lineage(context, made).some(implementsIt) &&
+      isShared(context, made) &&
+      hasMethods()
+    );
+  });
 }
 
 function symbolOfClass({ checker }: Context, node: ClassNode): ts.Symbol {
@@ -236,4 +256,18 @@ export function spellPackageValue({ linker }: Context, value: object): string {
     (node && nameOf(node)) ?? "internal",
     (token) => `const ${token} = (${text}) as unknown as ${linker.untyped};`,
   );
+}
+
+export function methodSpelling(
+  { context }: Site,
+  self: Operand,
+  name: string,
+  { node, loaded }: Callable,
+): string {
+  if (loaded?.node === node) return spellPackageValue(context, loaded.value);
+  const owner = loaded
+    ? context.classes.get(self.type.shapes[0])!
+    : classOfNode(context, node.parent as ClassNode);
+  const isHidden = hasModifier(node, ts.ModifierFlags.NonPublicAccessibilityModifier);
+  return `${classSpelling(context, owner)}.prototype${isHidden ? `[${quote(name)}]` : memberText(name)}`;
 }

@@ -1,11 +1,11 @@
 // Types for what comes from outside the differentiated code, where only the declaration is known.
 import { ts } from "ts-morph";
-import { isOnly, join, joinAll, MISSING, newShape, NOTHING, NUMBER } from "../../../ir/types.js";
-import { primitive, Primitive, typeOfShape } from "../../../ir/types.js";
+import { isOnly, join, joinAll, mayBe, MISSING, newShape, NOTHING } from "../../../ir/types.js";
+import { NULLISH, NUMBER, primitive, Primitive, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Slot, Type } from "../../../ir/types.js";
 import { isHidden, typeText } from "../../link/type-text.js";
 import { hasModifier } from "../../syntax/nodes.js";
-import { classOfType, findMember, sourceClassOf, subclassesOf } from "./classes.js";
+import { classOfType, findMember, implementersOf, sourceClassOf, subclassesOf } from "./classes.js";
 import type { Context } from "./context.js";
 
 const MAX_DEPTH = 24;
@@ -55,14 +55,18 @@ export function typeFromDeclaration(
       shape.rest.type = join(NUMBER, MISSING);
       return typeOfShape(shape);
     }
-    if (type.isUnion()) return joinAll(type.types.map((part) => convert(part, depth)));
+    if (type.isUnion()) {
+      const union = joinAll(type.types.map((part) => convert(part, depth)));
+      for (const shape of mayBe(union, NULLISH) ? union.shapes : []) shape.isOptional = true;
+      return union;
+    }
     const parts = type.isIntersection() ? type.types : [type];
     const found = PRIMITIVES.find(([flags]) => parts.some((part) => part.flags & flags));
     if (found) return primitive(found[1]);
     const base = sourceClassOf(type);
-    const derived = base
-      ? subclassesOf(context, base).map((node) => checker.getTypeAtLocation(node))
-      : [];
+    const derived = (base ? subclassesOf(context, base) : implementersOf(context, type)).map(
+      (node) => checker.getTypeAtLocation(node),
+    );
     const own =
       base && hasModifier(base, ts.ModifierFlags.Abstract) && derived.length > 0 ? [] : [type];
     return joinAll(
@@ -154,6 +158,7 @@ export function typeFromDeclaration(
           optional,
           readonly,
           hidden: isHidden(field),
+          isAccessor: (field.flags & ts.SymbolFlags.Accessor) !== 0,
         }),
       );
     }

@@ -2,16 +2,16 @@
 // cannot rule that out, generated code throws instead.
 //
 //   y = v * 2   →   if (typeof v !== "number") checkPrimitives([v]); y = v * 2
-import type { Activity } from "../src/analysis/activity.js";
-import { numberPlaces } from "../src/analysis/flow.js";
-import { Builder, typeAt } from "../src/ir/builder.js";
-import type { Block, Instruction, Operand } from "../src/ir/ir.js";
-import { ARITHMETIC, isOneOf } from "../src/ir/operators.js";
-import { runtimeCode } from "../src/ir/runtime-calls.js";
-import { runtimeValue } from "../src/ir/symbols.js";
-import { isContainer } from "../src/ir/types.js";
-import type { Type } from "../src/ir/types.js";
-import { functionsFrom } from "../src/ir/walk.js";
+import type { Activity } from "../../src/analysis/activity.js";
+import { numberPlaces } from "../../src/analysis/flow.js";
+import { Builder, typeAt } from "../../src/ir/builder.js";
+import type { Block, Instruction, Operand } from "../../src/ir/ir.js";
+import { ARITHMETIC, isOneOf } from "../../src/ir/operators.js";
+import { runtimeCode } from "../../src/ir/runtime-calls.js";
+import { runtimeValue } from "../../src/ir/symbols.js";
+import { isContainer } from "../../src/ir/types.js";
+import type { Type } from "../../src/ir/types.js";
+import { functionsFrom } from "../../src/ir/walk.js";
 
 export function guardCoercions({ root, varied, useful }: Activity): void {
   const builder = new Builder();

@@ -2,15 +2,15 @@
 // down, so the arguments whose types do not allow for gaps are checked once.
 //
 //   f(rows) { rows.map((row) => row.reduce(…)) }   →   checkDense("rows", rows); checkDense("rows[…]", rows, null)
-import type { Activity } from "../src/analysis/activity.js";
-import { Builder } from "../src/ir/builder.js";
-import { constant } from "../src/ir/ir.js";
-import type { Fn, Instruction, Operand } from "../src/ir/ir.js";
-import { callRuntime } from "../src/ir/runtime-calls.js";
-import type { Signature } from "../src/ir/signature.js";
-import { reachableShapes } from "../src/ir/types.js";
-import type { Shape, Type } from "../src/ir/types.js";
-import { walkDeeply } from "../src/ir/walk.js";
+import type { Activity } from "../../src/analysis/activity.js";
+import { Builder } from "../../src/ir/builder.js";
+import { constant } from "../../src/ir/ir.js";
+import type { Fn, Instruction, Operand } from "../../src/ir/ir.js";
+import { callRuntime } from "../../src/ir/runtime-calls.js";
+import type { Signature } from "../../src/ir/signature.js";
+import { reachableShapes } from "../../src/ir/types.js";
+import type { Shape, Type } from "../../src/ir/types.js";
+import { walkDeeply } from "../../src/ir/walk.js";
 
 export function guardGaps({ root, flow }: Activity, { parameters }: Signature): void {
   const copies = slicesIn(root);
