@@ -19,7 +19,7 @@ export function findObstacles(activity: Activity): Diagnostic[] {
   const reported = new Set<Instruction>();
   const report = (it: Instruction, fn: Fn, [message, hint]: readonly [string, string]): void => {
     // A traced function would have the same rule, with the same gap.
-    const isFinal = it.op === "foreign" && it.isWrittenByRuled;
+    const isFinal = it.op === "foreign" && it.rule !== undefined;
     if (!reported.has(it))
       found.push({ category: "unsupported", isFinal, message, hint, at: it.at, calls: fn.calls });
     reported.add(it);
