@@ -15,6 +15,7 @@ import { isShort } from "./optimise/inline.js";
 export function callOriginals(
   { fn: root, originals, scratch }: Specialised,
   activity: Activity,
+  staysInline: (call: Instruction) => boolean,
 ): void {
   const isEmulated = ({ type }: Operand): boolean =>
     [...reachableShapes(type)].some(
@@ -94,7 +95,7 @@ export function callOriginals(
       const isApart = ![...it.args, ...it.results].some(
         (operand) => activity.carries(operand) || isVaried(operand),
       );
-      return isWorthIt && isApart ? replace(it, original) : it;
+      return isWorthIt && isApart && !staysInline(it) ? replace(it, original) : it;
     });
   };
   for (const fn of functionsFrom(root)) visit(fn.block);

@@ -3,10 +3,10 @@ import { Activity } from "../src/analysis/activity.js";
 import { findObstacles } from "../src/analysis/obstacles.js";
 import { findWarnings } from "../src/analysis/warnings.js";
 import type { Diagnostic } from "../src/diagnostics.js";
+import type { Mode } from "../src/files/job.js";
 import { signatureOf } from "../src/frontend/link/signature.js";
 import { specialise } from "../src/frontend/specialise/specialise.js";
 import type { Catalogue } from "../src/frontend/specialise/state/catalogue.js";
-import type { Mode } from "../src/frontend/tags/modes.js";
 import type { Request } from "../src/frontend/tags/request.js";
 import type { Fn } from "../src/ir/ir.js";
 import { functionsFrom, walk } from "../src/ir/walk.js";
@@ -21,6 +21,8 @@ import { describeInterface } from "./interface/interface.js";
 import type { Interface } from "./interface/interface.js";
 import { cleanUp } from "./optimise/clean-up.js";
 import { inlineCalls } from "./optimise/inline.js";
+import { passThroughRoundings } from "./pass-through-roundings.js";
+import { obstacleIn } from "./wasm/lower/support.js";
 
 export const PASSES = ["lower", "specialise", "inline", "simplify", "tangent", "adjoint"] as const;
 type PassName = (typeof PASSES)[number];
@@ -46,6 +48,7 @@ export function prepare(
   diagnostics.push(...refusals);
   const signature = signatureOf(catalogue.linker, request.declaration, request.name);
   const independent = chooseIndependent(request, signature, root);
+  passThroughRoundings(root, request.at);
   expandDerivatives(root);
   freezeGlobals(root);
   let activity = new Activity(root, independent);
@@ -57,7 +60,7 @@ export function prepare(
 
   const warnings = findWarnings(activity, request.name, request.at);
   addGuards(activity, signature);
-  callOriginals(specialised, activity);
+  callOriginals(specialised, activity, (call) => request.target === "wasm" && !obstacleIn(call));
   creditPackages(catalogue, root);
   inlineCalls(root, (fn) => activity.isActiveFunction(fn));
   after("inline", root);

@@ -2,7 +2,8 @@
 import { ts } from "ts-morph";
 import type { Diagnostic } from "../../diagnostics.js";
 import { decode } from "../../files/decode.js";
-import { type Disk, holdsFile, type Observations } from "../../files/disk.js";
+import { holdsFile } from "../../files/disk.js";
+import type { Disk, Observations } from "../../files/disk.js";
 import type { Tsconfig } from "../../files/tsconfigs.js";
 import { fromTypeScript } from "./syntax-errors.js";
 

@@ -1,6 +1,7 @@
 // The packages that one generated module reaches into: their values, how generated code can get at
 // those at run time, and who is to be credited.
 import { ts } from "ts-morph";
+import { isInstalled } from "../../files/paths.js";
 import { attempt, isObject } from "./objects.js";
 import { Realm } from "./realm.js";
 import type { Module } from "./realm.js";
@@ -25,8 +26,8 @@ export class Packages {
   private readonly checkers = new Map<ts.SourceFile, ts.TypeChecker>();
 
   constructor(
-    private readonly host: ts.ModuleResolutionHost,
-    private readonly formatOf: (file: string) => Format,
+    readonly host: ts.ModuleResolutionHost,
+    readonly formatOf: (file: string) => Format,
   ) {}
 
   get realm(): Realm {
@@ -122,7 +123,7 @@ export class Packages {
 
   /** Notes that the generated module holds code from `file`, which need not be a package's. */
   credit(file: string): void {
-    if (this.loaded?.modules.has(file)) this.credited.add(file);
+    if (this.loaded?.modules.has(file) || isInstalled(file)) this.credited.add(file);
   }
 
   /** A line for each package that was credited, but for the one that `source` belongs to. */

@@ -186,6 +186,14 @@ export class Resolver {
     return found && route.suffix ? { holder: valueAt(found), key: route.suffix.slice(1) } : found;
   }
 
+  /** Whether `symbol` is imported from a package that has been found, and has thrown while loading. */
+  failsToLoad(symbol: ts.Symbol): boolean {
+    const [binding] = symbol.declarations ?? [];
+    const from = binding && importOf(binding)?.literal.text;
+    const failure = from && this.source.packages.failures.get(from);
+    return Boolean(failure) && !failure!.startsWith(`"${from}" cannot be found`);
+  }
+
   specifierOfPackage(symbol: ts.Symbol): string | undefined {
     return this.routeTo(symbol)?.from;
   }

@@ -1,4 +1,5 @@
-import { type Mode, MODES, type Target, TARGETS } from "../../files/job.js";
+import { MODES, TARGETS } from "../../files/job.js";
+import type { Mode, Target } from "../../files/job.js";
 import { suggestion } from "../../report/suggest.js";
 
 export { type Mode, MODES, type Target, TARGETS };

@@ -46,7 +46,8 @@ export function resolveReference(
     return knownValue(site, { kind: "builtIn", spelling: name });
   if (!symbol || !target || (!target.declarations && name !== "globalThis"))
     throw new Refusal({
-      category: "invalid",
+      // A package that is there and fails to load may still be traced.
+      category: symbol && linker.failsToLoad(symbol) ? "unsupported" : "invalid",
       message: symbol
         ? `the import of \`${name}\` cannot be resolved`
         : `cannot find the name \`${name}\``,

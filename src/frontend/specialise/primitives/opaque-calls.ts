@@ -153,7 +153,10 @@ export function signatureAt({ syntax, context, loaded }: Site): ts.Declaration |
 /** A function held in a field, unlike a method, seldom changes the object around it; a guard checks that. */
 function isPlainCallback(site: Site): boolean {
   const declaration = signatureAt(site);
-  return declaration !== undefined && ts.isFunctionTypeNode(declaration);
+  return (
+    declaration !== undefined &&
+    (ts.isFunctionTypeNode(declaration) || ts.isCallSignatureDeclaration(declaration))
+  );
 }
 
 function readOnlyArguments(
