@@ -14,10 +14,6 @@ import type { Exports, Workspace } from "./workspace.js";
 const FIRST_REST = 16;
 const REST_GROWTH = 4;
 
-/** Told how each attempt ends, and may overrule the verdict that it was not worth it. For tests and benchmarks. */
-export const kernelObserver: { current?: (ending: "done" | "unprofitable" | number) => boolean } =
-  {};
-
 /** An input's getter may call generated code while the one memory is in use. */
 let isBusy = false;
 
@@ -58,7 +54,7 @@ export class Kernel {
         [this.declinedSize, this.nextRest] = [-Infinity, FIRST_REST];
       return commit();
     }
-    if (!kernelObserver.current) this.startRest();
+    this.startRest();
     return false;
   }
 
@@ -79,7 +75,6 @@ export class Kernel {
         const reported = workspace.read(ADDRESS.failure);
         const isTrap = reported > 0 || (error as Error | undefined)?.name === "RuntimeError";
         const failure = isTrap ? reported : FAILURE.irregular;
-        kernelObserver.current?.(failure);
         if (!this.recover(failure, tape)) return undefined;
       }
     }
@@ -125,7 +120,7 @@ export class Kernel {
     const saving =
       ((workspace.read(ADDRESS.saving) >>> 0) + 2 ** 32 * workspace.read(ADDRESS.saving + 4)) / 16;
     const isProfitable = saving > CALL_COST + inputs.cost + outputs.cost + (lent?.cost ?? 0);
-    if (!(kernelObserver.current?.(isProfitable ? "done" : "unprofitable") ?? isProfitable))
+    if (!isProfitable)
       return void lent?.restore();
     notePeak(workspace.read(ADDRESS.tapePeak) - workspace.tapeStart);
     return () => (record?.(), outputs.commit(), results);
