@@ -14,6 +14,7 @@ import { addExports } from "./modes/modes.js";
 import { PASSES, prepare } from "./prepare.js";
 import type { Observer } from "./prepare.js";
 import { WasmBackEnd } from "./wasm/back-end.js";
+import { readLengthsEarly } from "./wasm/read-lengths-early.js";
 
 export type GeneratedLine = Line;
 
@@ -56,6 +57,7 @@ function run(
     if (backEnd) backEnds.push(backEnd);
     try {
       const prepared = prepare(catalogue, request, diagnostics, after);
+      if (prepared && backEnd) readLengthsEarly(prepared.root);
       if (prepared) addExports(module, prepared, after, checkedIn, backEnd?.offload);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

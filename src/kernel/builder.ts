@@ -125,11 +125,11 @@ export class Builder {
     flag: Value,
     then: () => Value[],
     otherwise: () => Value[] = () => [],
-    site?: number,
+    operation: Operation & { op: "if" } = { op: "if" },
   ): Value[] {
     if (flag.constant !== undefined) return flag.constant ? then() : otherwise();
     const blocks = [this.block(then), this.block(otherwise)];
-    return this.add({ op: "if", site }, [flag], blocks[0].yields, blocks);
+    return this.add(operation, [flag], blocks[0].yields, blocks);
   }
 
   /** `pass` gives the next values, then whether to stop. */
@@ -145,9 +145,9 @@ export class Builder {
   }
 
   /** `for (let i = 0; i < end; i++)` */
-  count(end: Value, pass: (index: Value) => void): void {
+  count(end: Value, pass: (index: Value) => void, share?: number): void {
     this.loop(
-      { op: "loop" },
+      { op: "loop", share },
       [int(0)],
       ([index]) => this.compute("int.lt", index, end),
       ([index]) => (pass(index), [this.compute("int.add", index, 1), FALSE]),

@@ -59,7 +59,8 @@ export type Operation =
   | { readonly op: "compute"; readonly operator: Operator }
   | { readonly op: "select" } // (flag, a, b)
   // (flag), blocks [then, else]. A guard that fails inside bars the lanes of `site`.
-  | { readonly op: "if"; readonly site?: number }
+  // With `lengthens`, it only makes room for a store at the end of a list of that layout.
+  | { readonly op: "if"; readonly site?: number; readonly lengthens?: Layout }
   | Loop // (…initial), blocks [test, body]; the body yields the next `params`, then whether to stop
   | { readonly op: "call"; readonly callee: Fn }
   | { readonly op: "guard"; readonly failure: number } // (flag): gives up unless it is set

@@ -80,7 +80,7 @@ export class Copier {
         args[0],
         () => this.inline(first),
         () => this.inline(second),
-        it.site,
+        it,
       );
     if (it.op !== "loop") return builder.add(it, args, it.results);
     return builder.loop(

@@ -35,8 +35,11 @@ export const FAILURE = {
   lanes: 4,
 } as const;
 
-/** What a place holds: a double, a 32-bit integer, a flag as a double, or an object of the layout with that index. */
-export type Content = "number" | "integer" | "boolean" | number;
+/**
+ * What a place holds: a double, a 32-bit integer, a flag as a double, a position among the kernel's
+ * `texts` as a double, or an object of the layout with that index.
+ */
+export type Content = "number" | "integer" | "boolean" | "text" | number;
 
 /** How a class of objects is copied. Objects of different layouts must not overlap if one is written. */
 export interface Transfer {
@@ -55,6 +58,8 @@ export interface KernelSource {
   readonly inputs: readonly Content[];
   readonly outputs: readonly Content[];
   readonly layouts: readonly Transfer[];
+  /** Those that it names. Any other that it is given gets a later position. */
+  readonly texts?: readonly string[];
   /** Whether it takes numbers from the caller's tape, and whether it leaves any there. */
   readonly pops?: boolean;
   readonly pushes?: boolean;

@@ -34,18 +34,30 @@ function kindOf(list: object): unknown {
 export class Inputs {
   readonly copies: Copy[] = [];
   cost = 0;
+  private readonly otherTexts: string[] = [];
   private readonly known = new Map<unknown, Copy>();
 
   constructor(
     readonly workspace: Workspace,
     readonly layouts: readonly Transfer[],
+    private readonly ownTexts: readonly string[] = [],
   ) {}
 
   put(content: Content, value: unknown, at: number): void {
     const { workspace } = this;
     if (typeof content === "number") workspace.write(at, this.copy(this.layouts[content], value));
     else if (typeof value === content) workspace.reals[at >> 3] = Number(value);
+    else if (content === "text" && typeof value === "string") workspace.reals[at >> 3] = this.positionOf(value);
     else giveUp(workspace);
+  }
+
+  private positionOf(text: string): number {
+    const position = this.ownTexts.indexOf(text);
+    return position >= 0 ? position : this.ownTexts.length + this.otherTexts.push(text) - 1;
+  }
+
+  textAt(position: number): string {
+    return this.ownTexts[position] ?? this.otherTexts[position - this.ownTexts.length];
   }
 
   /** Returns the address of the copy. */

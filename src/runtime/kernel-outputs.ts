@@ -28,6 +28,7 @@ export class Outputs {
       return this.objectAt(this.inputs.layouts[content], workspace.read(at));
     const value = workspace.reals[at >> 3];
     if (Number.isNaN(value)) giveUp(workspace);
+    if (content === "text") return this.inputs.textAt(value);
     return content === "boolean" ? value !== 0 : value;
   }
 

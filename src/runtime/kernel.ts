@@ -101,7 +101,7 @@ export class Kernel {
     workspace.reset(Math.max(source.inputs.length, source.outputs.length));
     workspace.write(ADDRESS.barred, this.barred);
     const kernel = this.instanceIn(workspace);
-    const inputs = new Inputs(workspace, source.layouts);
+    const inputs = new Inputs(workspace, source.layouts, source.texts);
     source.inputs.forEach((content, k) => inputs.put(content, given[k], ADDRESS.slots + 8 * k));
     const lent = (this.lentTape = tape && new LentTape(tape, source, inputs, this.window));
     inputs.checkApart();

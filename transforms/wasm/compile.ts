@@ -16,6 +16,7 @@ import { Unfit } from "./lower/support.js";
 import { reuseHeap } from "./passes/lifetimes.js";
 import { presizeLists } from "./passes/presize.js";
 import { settleDoubts } from "./passes/settle-doubts.js";
+import { solveCounters, unrollShortLoops } from "./passes/straighten.js";
 import { tidy, toAddresses } from "./passes/tidy.js";
 import type { LoopVerdict } from "../../src/kernel/verdicts.js";
 
@@ -35,9 +36,9 @@ export function compileRegion(region: List.Fn): Compiled {
       fn.block = passes.reduce((block, pass) => pass(block), fn.block);
   };
   verifyKernel(root, "lowering");
-  apply(tidy, delayCalls, appraiseLoops);
+  apply(tidy, unrollShortLoops, delayCalls, appraiseLoops);
   settleDoubts(root);
-  apply(presizeLists, tidy, reuseHeap);
+  apply(presizeLists, solveCounters, tidy, reuseHeap);
   for (const fn of functionsFrom(root)) chooser.choose(fn.block);
   apply(toAddresses);
   if (!maySave(root)) throw new Unfit("it would be no faster in WebAssembly");

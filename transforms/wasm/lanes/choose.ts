@@ -1,9 +1,12 @@
 // Gives lanes to each loop that gains by them. Its remaining passes may still have lanes further in.
 import { Builder } from "../../../src/kernel/builder.js";
-import type { Block, Instruction, InstructionOf } from "../../../src/kernel/ir.js";
-import { instructionsIn, rewrite } from "../../../src/kernel/walk.js";
+import type { Block, Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
+import { TRUE } from "../../../src/kernel/ir.js";
+import { definitions, instructionsIn, rewrite, withNested } from "../../../src/kernel/walk.js";
 import { kernelCost } from "../passes/cost.js";
 import { MAX_LANES } from "../passes/expand-objects.js";
+import { takeInvariants } from "../passes/hoist.js";
+import { transientLayouts } from "../passes/lifetimes.js";
 import { toAddresses } from "../passes/tidy.js";
 import type { LoopVerdict } from "../../../src/kernel/verdicts.js";
 import { runGroups } from "./groups.js";
@@ -23,9 +26,30 @@ const costOf = (block: Block): number => kernelCost(toAddresses(block));
 function widthFor(loop: InstructionOf<"loop">): number {
   const inside = instructionsIn(loop.blocks);
   if (inside.length > MAX_INSTRUCTIONS) throw new NoLanes("it is too long");
-  if (loop.passes! < MAX_LANES) throw new NoLanes("it has too few passes");
+  if (loop.share === 0 || loop.passes! < MAX_LANES) throw new NoLanes("it has too few passes");
   const overlapsLatency = inside.some((it) => it.op === "loop" || it.op === "math");
   return overlapsLatency || inside.length <= SHORT_PASS ? MAX_LANES : MAX_LANES / 2;
+}
+
+/**
+ * Lanes presume that a store finds its list long enough, unless the pass made that list. They start
+ * only where `isFilled`: a list that is still empty is being built.
+ */
+function copyForLanes(builder: Builder, loop: InstructionOf<"loop">): { copy: InstructionOf<"loop">; isFilled: Value } {
+  const transient = transientLayouts(loop);
+  const lists = new Set<Value>();
+  const [copy] = rewrite({ body: [loop], yields: [] }, (it, _, { of }) => {
+    if (it.op !== "if" || !it.lengthens || transient.has(it.lengthens)) return undefined;
+    lists.add(of(it.blocks[0].body.find(({ op }) => op === "resize")!.args[0]));
+    return [];
+  }).body as InstructionOf<"loop">[];
+  builder.body.push(...takeInvariants(copy));
+  const inner = definitions(withNested(copy));
+  const isFilled = [...lists]
+    .filter((list) => !inner.has(list))
+    .map((list) => builder.compute("int.lt", 0, builder.header(list.layout!, "length", list)))
+    .reduce((all, next) => builder.compute("flag.and", all, next), TRUE);
+  return { copy, isFilled };
 }
 
 export class LaneChooser {
@@ -40,14 +64,14 @@ export class LaneChooser {
 
   private chooseFor(loop: InstructionOf<"loop">): Instruction[] {
     const { at, isReverse, results } = loop;
-    const [copy] = rewrite({ body: [loop], yields: [] }).body;
+    const builder = new Builder();
+    const { copy, isFilled } = copyForLanes(builder, loop);
     const first = this.verdicts.length;
     this.choose(loop.blocks[1]);
     try {
-      const width = widthFor(copy as InstructionOf<"loop">);
+      const width = widthFor(copy);
       const plan = planLanes(copy, width);
-      const builder = new Builder();
-      const rest = { ...loop, share: 0, args: runGroups(builder, plan, this.sites % SITES) };
+      const rest = { ...loop, share: 0, args: builder.branch(isFilled, () => runGroups(builder, plan, this.sites % SITES), () => loop.args) };
       const body = [...builder.body, rest];
       if (
         LEAST_GAIN * costOf({ body, yields: results }) >

@@ -28,10 +28,10 @@ export function runGroups(builder: Builder, plan: Plan, site: number): Value[] {
     ].reduce((all, next) => builder.compute("flag.and", all, next), overlaps.test(builder, passes));
   };
   const run = (): Value[] =>
-    new Groups(new Lanes(builder, width, counting.count!.step > 0), plan).run(passes);
+    new Groups(new Lanes(builder, width, counting.count!.isRising), plan).run(passes);
   return builder.branch(
     builder.compute("int.le", width, passes),
-    () => builder.branch(isAllowed(), run, () => args, site),
+    () => builder.branch(isAllowed(), run, () => args, { op: "if", site }),
     () => args,
   );
 }
@@ -53,10 +53,10 @@ class Groups {
   run(passes: Value): Value[] {
     const { lanes, plan, loop } = this;
     const { builder, width } = lanes;
-    const { position, step } = plan.counting.count!;
+    const { position } = plan.counting.count!;
     const heapTop = plan.scratch.length > 0 ? readWord(builder, ADDRESS.heapTop) : undefined;
     this.copies = plan.scratch.map((it) => new ScratchCopy(lanes, it));
-    const span = builder.compute("int.mul", builder.compute("int.and", passes, -width), step);
+    const span = builder.compute("int.mul", builder.compute("int.and", passes, -width), this.gain(position, 1));
     const end = builder.compute("int.add", loop.args[position], span);
     const flat = builder.loop(
       {
@@ -67,7 +67,7 @@ class Groups {
       loop.args.flatMap((arg, k) => (plan.roles[k] === "sum" ? lanes.vectors(real(0)) : arg)),
       (params) => {
         const counter = this.regroup(params)[position] as Value;
-        return builder.compute("int.lt", ...(step > 0 ? [counter, end] : [end, counter]));
+        return builder.compute("int.lt", ...(lanes.isRising ? [counter, end] : [end, counter]));
       },
       (params) => [...this.group(this.regroup(params)), FALSE],
     );

@@ -1,5 +1,5 @@
 // Reads and writes for all lanes. Neighbouring items move as vectors, and others one by one.
-import { address, constant, int } from "../../../src/kernel/ir.js";
+import { address, constant, int, real } from "../../../src/kernel/ir.js";
 import type { Layout, Part, Place, Type, Value } from "../../../src/kernel/ir.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
 import { addAt, itemsOf, shifted } from "../passes/expand-objects.js";
@@ -51,7 +51,7 @@ export class LaneMemory {
     const { builder } = lanes;
     const spots = this.locate(items, ADDRESS.sink);
     const mask = this.maskLeft(items);
-    const amount = mask ? lanes.compute("vector.and", mask, given) : given;
+    const amount = mask ? lanes.select(mask, given, real(0), "real") : given;
     if (spots.every((spot) => distance(spots[0], spot) === 0))
       return addAt(builder, spots[0], lanes.sum(amount));
     this.additions.add(items.place, spots, lanes.vectors(amount));

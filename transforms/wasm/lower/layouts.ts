@@ -11,7 +11,7 @@ const SMALL_INTEGERS = /^(Int(8|16|32)|Uint(8|8Clamped|16))Array$/;
 const holdsIntegers = ({ kinds }: Class): boolean =>
   [...kinds].every((kind) => SMALL_INTEGERS.test(kind));
 
-/** Whether a store just past the end lengthens the list. Where it does not, the kernel gives up on one. */
+/** Whether a store past the end lengthens the list. Where it does not, the kernel gives up on one. */
 export const growsByStores = ({ traits, kinds }: Class): boolean =>
   traits.has("startsShort") && traits.has("written") && !traits.has("appended") && kinds.size === 1;
 

@@ -90,6 +90,7 @@ class Lowering {
       inputs: inputs.map((group) => layouts.contentOf(group)),
       outputs: outputs.map((group) => layouts.contentOf(group)),
       layouts: layouts.transfers([...inputs, ...crossing.pop], [...outputs, ...crossing.push]),
+      texts: values.texts.length > 0 ? values.texts : undefined,
       pops: hasNumbers(crossing.pop),
       pushes: hasNumbers(crossing.push),
     };
@@ -206,11 +207,15 @@ class Lowering {
     const { values } = this;
     if (sortOf(a) === "boolean" && sortOf(b) === "boolean")
       return values.builder.compute("flag.xor", values.flag(a), values.flag(b));
-    const [absent, other] = [a, b].sort(
+    const [fixed, other] = [a, b].sort(
       (x, y) => Number(y.kind === "constant") - Number(x.kind === "constant"),
     );
-    if (absent.kind !== "constant" || sortOf(absent) !== "none")
-      throw new Unfit("it compares objects");
+    if (fixed.kind === "constant" && sortOf(a) === "text" && sortOf(b) === "text") {
+      this.guardPresent(other);
+      return values.builder.compute("real.ne", values.stored(a), values.stored(b));
+    }
+    if (fixed.kind !== "constant" || sortOf(fixed) !== "none")
+      throw new Unfit("it compares objects or texts with each other");
     return (this.guardPresent(other), TRUE);
   }
 

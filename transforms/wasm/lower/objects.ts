@@ -6,7 +6,7 @@ import { ITEMS, placeKey } from "./classes.js";
 import type { Class, Key } from "./classes.js";
 import { growsByStores } from "./layouts.js";
 import { INT32 } from "./numbers.js";
-import { Unfit } from "./support.js";
+import { sortOf, Unfit } from "./support.js";
 import type { Values } from "./values.js";
 
 /** Eight of these bytes are a NaN. */
@@ -112,6 +112,8 @@ export class Objects {
   /** What a place holds after `operand` has been stored there. */
   private content(group: Class, place: Place, operand: Operand): Value {
     const { values } = this;
+    if (sortOf(operand) === "text" && !group.kinds.has("record") && !group.kinds.has("Array"))
+      throw new Unfit("it computes with text");
     if (place.holds)
       return values.into(
         { ...group, sort: "object" },
@@ -155,21 +157,8 @@ export class Objects {
     const get = (): Value =>
       builder.value({ op: "get", place }, spot, { type: place.type, layout: place.holds });
     const set = (value: Value): void => void builder.add({ op: "set", place }, [...spot, value]);
-    const lengthen = (then?: () => void): void => {
-      if (!growsByStores(group)) return;
-      const [list, index] = spot;
-      builder.branch(builder.compute("int.eq", index, this.lengthOf(list)), () => {
-        builder.add({ op: "resize", layout: place.layout }, [
-          list,
-          builder.compute("int.add", index, 1),
-        ]);
-        return (then?.(), []);
-      });
-    };
-    if (it.op === "store") {
-      lengthen();
-      return set(this.content(group, place, it.args[2]));
-    }
+    if (it.op !== "load" && growsByStores(group)) this.lengthen(place, spot, it.op === "touch" ? 0 : NaN);
+    if (it.op === "store") return set(this.content(group, place, it.args[2]));
     if (it.op === "load") {
       const value = this.unlessGap(group, get());
       const [result] = it.results;
@@ -178,7 +167,6 @@ export class Objects {
     }
     if (place.type !== "real") throw new Unfit("it keeps derivatives in an integer array");
     if (it.op === "touch") {
-      lengthen(() => set(real(0)));
       const value = get();
       return builder.guard(builder.compute("real.eq", value, value));
     }
@@ -188,9 +176,24 @@ export class Objects {
     else builder.add({ op: "add", place }, [...spot, amount]);
   }
 
-  private unlessGap({ traits }: Class, value: Value): Value {
+  /** Makes a list reach `index`. A new item there is `initial`, and those before it are gaps. */
+  private lengthen(place: Place, [list, index]: [Value, Value], initial: number): void {
     const { builder } = this.values;
-    if (!traits.has("holey")) return value;
+    const { layout, holds } = place;
+    const length = this.lengthOf(list);
+    const set = (at: Value, item: number): Value[] =>
+      builder.add({ op: "set", place }, [list, at, holds ? constant("address", 0, holds) : real(item)]);
+    const grow = (): Value[] => {
+      builder.add({ op: "resize", layout }, [list, builder.compute("int.add", index, 1)]);
+      builder.count(builder.compute("int.sub", index, length), (k) => set(builder.compute("int.add", length, k), NaN), 0);
+      return set(index, initial);
+    };
+    builder.branch(builder.compute("int.le", length, index), grow, undefined, { op: "if", lengthens: layout });
+  }
+
+  private unlessGap(group: Class, value: Value): Value {
+    const { builder } = this.values;
+    if (!group.traits.has("holey") && !growsByStores(group)) return value;
     if (value.type === "real") return builder.compute("real.doubt", value);
     builder.guard(builder.compute("address.lt", 0, value));
     return value;

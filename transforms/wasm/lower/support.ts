@@ -1,6 +1,6 @@
 // Which instructions of the code list a kernel can hold. What is not listed here stays TypeScript.
 import type { Fn, Instruction, Operand } from "../../../src/ir/ir.js";
-import { ARITHMETIC, BITWISE, COMPARISONS, isOneOf } from "../../../src/ir/operators.js";
+import { ARITHMETIC, BITWISE, COMPARISONS, EQUALITIES, isOneOf } from "../../../src/ir/operators.js";
 import { readable } from "../../../src/ir/symbols.js";
 import { isList, NULLISH, Primitive, TAPE } from "../../../src/ir/types.js";
 
@@ -8,7 +8,7 @@ import { isList, NULLISH, Primitive, TAPE } from "../../../src/ir/types.js";
 export class Unfit extends Error {}
 
 /** `none` is what has no value in a kernel: the tape, `undefined`, and what is never read. */
-export type Sort = "number" | "boolean" | "object" | "none";
+export type Sort = "number" | "boolean" | "text" | "object" | "none";
 
 /** An `undefined` is left aside: a kernel gives up where it would meet one. */
 export function sortOf({ type }: Pick<Operand, "type">): Sort | undefined {
@@ -20,6 +20,7 @@ export function sortOf({ type }: Pick<Operand, "type">): Sort | undefined {
   }
   if (primitives === Primitive.number) return "number";
   if (primitives === Primitive.boolean) return "boolean";
+  if (primitives === Primitive.string) return "text";
   return primitives === 0 ? "none" : undefined;
 }
 
@@ -42,10 +43,13 @@ function ownObstacle(it: Instruction): string | undefined {
     if (!isMath && !isOneOf(it.operator, OPERATORS)) return `it uses \`${it.operator}\``;
   } else if (!OPERATIONS.includes(it.op)) return `it has a \`${it.op}\` instruction`;
   if (it.op === "record" && it.keys.includes(undefined)) return "it spreads a record";
+  const isText = (value: Operand): boolean => sortOf(value) === "text";
+  if (it.op === "compute" && it.args.some(isText) && !isOneOf(it.operator, [...EQUALITIES, "select", "cast"]))
+    return "it computes with text";
   const hasKey = ["load", "store", "accumulate", "touch"].includes(it.op);
   const values = it.args.filter((arg, k) => !(hasKey && k === 1 && arg.kind === "constant"));
   if ([...values, ...it.results].some((value) => !sortOf(value)))
-    return "it handles something other than numbers, booleans, lists and records";
+    return "it handles a map, a function or a value of several kinds";
   return undefined;
 }
 

@@ -15,6 +15,8 @@ export type Kind = Pick<Value, "type" | "layout">;
 export class Values {
   readonly builder = new Builder();
   readonly arithmetic = new Arithmetic(this.builder);
+  /** The region's constant texts. A kernel knows each by its position. */
+  readonly texts: string[] = [];
   private readonly known = new Map<Operand, Numeric | Value>();
 
   constructor(
@@ -26,6 +28,7 @@ export class Values {
   /** How a variable of this class is kept. `key` says whether a number is an integer. */
   kindOf(group: Class, key?: object): Kind {
     if (group.sort === "object") return { type: "address", layout: this.layouts.of(group) };
+    if (group.sort === "text") return { type: "real" };
     if (group.sort !== "number") return { type: "flag" };
     return { type: key && this.integers.has(key) ? "int" : "real" };
   }
@@ -49,8 +52,9 @@ export class Values {
     if (sortOf(operand) === "none") throw new Unfit("it handles `undefined` or `null`");
     if (operand.kind === "value") return this.known.get(operand)!;
     if (typeof operand.value === "number") return numericConstant(operand.value);
-    if (typeof operand.value !== "boolean") throw new Unfit("it handles text");
-    return operand.value ? TRUE : FALSE;
+    if (typeof operand.value !== "string") return operand.value ? TRUE : FALSE;
+    if (!this.texts.includes(operand.value)) this.texts.push(operand.value);
+    return { real: real(this.texts.indexOf(operand.value)) };
   }
 
   number(operand: Operand): Numeric {
@@ -61,7 +65,7 @@ export class Values {
   }
 
   index(operand: Operand): Value {
-    if (sortOf(operand) === "boolean") throw new Unfit("it uses a boolean as an index");
+    if (operand.kind !== "unset" && sortOf(operand) !== "number") throw new Unfit("it uses a key that is not a number");
     return this.arithmetic.whole(this.number(operand)).value;
   }
 
@@ -69,6 +73,7 @@ export class Values {
   flag(operand: Operand): Value {
     const { builder } = this;
     const meaning = this.meaningOf(operand);
+    if (sortOf(operand) === "text") throw new Unfit("it computes with text");
     if (!("real" in meaning)) return meaning.type === "flag" ? meaning : TRUE;
     if (meaning.whole) return builder.compute("int.ne", meaning.whole.value, 0);
     return builder.compute("real.lt", 0, builder.compute("real.abs", meaning.real));

@@ -39,7 +39,7 @@ function costOf(it: Instruction, costs: Costs): number {
 /** Without the passes of inner loops. The arms of an `if` count as likely as each other, unless one is empty. */
 function ownCost({ body }: Block, costs: Costs): number {
   return body.reduce((sum, it) => {
-    const arms = it.op === "if" ? it.blocks.map((arm) => ownCost(arm, costs)) : [0];
+    const arms = it.op === "if" && !it.lengthens ? it.blocks.map((arm) => ownCost(arm, costs)) : [0];
     return (
       sum +
       costOf(it, costs) +
@@ -119,7 +119,8 @@ export function addMeters(block: Block): Block {
 function meter(loop: InstructionOf<"loop">, args: Value[], copier: Copier): Value[] {
   const { builder } = copier;
   const [test, pass] = loop.blocks;
-  const { count } = new Counting(loop);
+  const counted = new Counting(loop).count;
+  const count = counted?.step ? counted : undefined;
   const sixteenths = Math.round((16 * savingOf(loop)) / (count?.step ?? 1));
   const results = builder.loop(
     loop,

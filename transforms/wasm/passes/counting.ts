@@ -12,7 +12,9 @@ export interface Step {
 
 export interface Count {
   readonly position: number;
-  readonly step: number;
+  /** Absent where it is known only at run time. */
+  readonly step: number | undefined;
+  readonly isRising: boolean;
   readonly bound: Value;
   readonly isInclusive: boolean;
 }
@@ -40,18 +42,20 @@ export class Counting {
     return size !== undefined && step!.isSubtracted ? -size : size;
   }
 
-  /** The number of passes from the carried values `start`; it may be negative where there are none. */
+  /**
+   * The number of passes from the carried values `start`. It may be negative where there are none,
+   * and is 0 where a step that is not constant leads away from the bound.
+   */
   passes(builder: Builder, start: readonly Value[], copyOf = (value: Value) => value): Value {
-    const { position, step, isInclusive } = this.count!;
+    const { position, step, isRising, isInclusive } = this.count!;
     const bound = copyOf(this.count!.bound);
-    const [low, high] = step > 0 ? [start[position], bound] : [bound, start[position]];
-    const size = Math.abs(step);
-    const span = builder.compute(
-      "int.add",
-      builder.compute("int.sub", high, low),
-      size - Number(!isInclusive),
-    );
-    return size === 1 ? span : builder.compute("int.div", builder.max(span, int(0)), size);
+    const [low, high] = isRising ? [start[position], bound] : [bound, start[position]];
+    const size = step ? int(Math.abs(step)) : copyOf(this.steps[position]!.size);
+    const slack = builder.compute("int.sub", size, Number(!isInclusive));
+    const span = builder.compute("int.add", builder.compute("int.sub", high, low), slack);
+    if (size.constant === 1) return span;
+    const passes = builder.compute("int.div", span, builder.max(size, int(1)));
+    return builder.select(builder.compute("int.lt", 0, size), passes, int(0));
   }
 
   private findStep(param: Value, next: Value): Step | undefined {
@@ -74,7 +78,9 @@ export class Counting {
     const side = it.args.findIndex((arg) => params.includes(arg));
     const position = params.indexOf(it.args[side]);
     const [step, bound] = [this.constantStep(position), it.args[1 - side]];
-    if (!step || step > 0 !== (side === 0) || !this.isInvariant(bound)) return undefined;
-    return { position, step, bound, isInclusive: it.operator === "int.le" };
+    const isRising = side === 0;
+    const isHeadedThere = step === undefined ? this.steps[position]?.isSubtracted === !isRising : (isRising ? step : -step) > 0;
+    if (!isHeadedThere || !this.isInvariant(bound)) return undefined;
+    return { position, step, isRising, bound, isInclusive: it.operator === "int.le" };
   }
 }

@@ -13,7 +13,8 @@ export function hoistInvariants(block: Block): void {
   });
 }
 
-function takeInvariants(loop: Instruction): Instruction[] {
+/** Takes them out of the loop, and gives what must come before it. */
+export function takeInvariants(loop: Instruction): Instruction[] {
   const inside = withNested(loop);
   const varying = new Set(definitions(inside).keys());
   const written = new Set<Place | Layout>();

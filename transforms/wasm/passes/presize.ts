@@ -13,7 +13,7 @@ const layoutOf = (it: Instruction): Layout | undefined =>
 function steadyAppends(counting: Counting): InstructionOf<"append">[] {
   const { body } = counting.loop.blocks[1];
   const inside = withNested(counting.loop);
-  if (!counting.count || inside.some((it) => it.op === "call" || it.op === "host")) return [];
+  if (!counting.count?.step || inside.some((it) => it.op === "call" || it.op === "host")) return [];
   const isAlone = (append: InstructionOf<"append">): boolean =>
     inside.every(
       (it) =>
