@@ -31,7 +31,24 @@ function kindOf(list: object): unknown {
     : ArrayBuffer.isView(list) && (list as Float64Array)[Symbol.toStringTag];
 }
 
+const SMALL = 64;
+const holdsObject = (field: readonly [string, Content]): boolean => typeof field[1] === "number";
+
+/** Whether one of these views of a buffer is written and meets another. */
+function overlap(copies: Copy[]): boolean {
+  const viewOf = ({ original }: Copy): Float64Array => original as Float64Array;
+  let [end, writtenEnd] = [0, 0];
+  for (const copy of copies.sort((a, b) => viewOf(a).byteOffset - viewOf(b).byteOffset)) {
+    const { byteOffset, byteLength } = viewOf(copy);
+    if (byteOffset < (copy.layout.isWritten ? end : writtenEnd)) return true;
+    end = Math.max(end, byteOffset + byteLength);
+    if (copy.layout.isWritten) writtenEnd = end;
+  }
+  return false;
+}
+
 export class Inputs {
+  readonly written: Copy[] = [];
   readonly copies: Copy[] = [];
   cost = 0;
   private readonly otherTexts: string[] = [];
@@ -46,8 +63,10 @@ export class Inputs {
   put(content: Content, value: unknown, at: number): void {
     const { workspace } = this;
     if (typeof content === "number") workspace.write(at, this.copy(this.layouts[content], value));
-    else if (typeof value === content) workspace.reals[at >> 3] = Number(value);
-    else if (content === "text" && typeof value === "string") workspace.reals[at >> 3] = this.positionOf(value);
+    else if (content === "number" && typeof value === "number") workspace.reals[at >> 3] = value;
+    else if (content === "boolean" && typeof value === "boolean") workspace.reals[at >> 3] = Number(value);
+    else if (content === "text" && typeof value === "string")
+      workspace.reals[at >> 3] = this.positionOf(value);
     else giveUp(workspace);
   }
 
@@ -63,25 +82,21 @@ export class Inputs {
   /** Returns the address of the copy. */
   copy(layout: Transfer, original: unknown): number {
     const { workspace } = this;
-    const known = this.known.get(original);
-    if (known?.layout === layout) return known.address;
+    const { fields, kinds, items, isWritten } = layout;
     if (typeof original !== "object" || original === null) giveUp(workspace);
-    const { fields, kinds, isWritten } = layout;
-    if (known && (isWritten || known.layout.isWritten)) giveUp(workspace);
-    if (
-      (kinds && !kinds.includes(kindOf(original) as string)) ||
-      (isWritten && !Object.isExtensible(original))
-    )
-      giveUp(workspace);
-
+    if (kinds && !kinds.includes(kindOf(original) as string)) giveUp(workspace);
     const length = fields ? fields.length : (original as List).length;
-    const address = this.allocate(
-      length,
-      fields || layout.items !== undefined ? itemSize(layout) : 0,
-    );
+    // Noting an object takes longer than copying a small one twice.
+    const isNoted = isWritten || length > SMALL || typeof items === "number" || fields?.some(holdsObject);
+    const known = isNoted ? this.known.get(original) : undefined;
+    if (known?.layout === layout) return known.address;
+    if (isWritten && (known || !Object.isExtensible(original))) giveUp(workspace);
+
+    const address = this.allocate(length, fields || items !== undefined ? itemSize(layout) : 0);
     const copy = { original, layout, address };
     workspace.write(address + HEADER.origin, this.copies.push(copy));
-    if (!known) this.known.set(original, copy);
+    if (isNoted && !known) this.known.set(original, copy);
+    if (isWritten) this.written.push(copy);
     this.cost += COPY_COST.object + COPY_COST.field * (fields?.length ?? 0);
     const data = address + HEADER.size;
     if (!fields) this.copyItems(layout, original as List, data);
@@ -91,24 +106,18 @@ export class Inputs {
     return address;
   }
 
-  /** Gives up where a typed array that is written shares memory with another, or with another thread. */
+  /** Gives up where an object that is written has another copy, or shares its memory with one or with another thread. */
   checkApart(): void {
+    if (this.written.length === 0) return;
     const sharers = new Map<ArrayBufferLike, Copy[]>();
-    const typed = this.copies.filter(({ original }) => ArrayBuffer.isView(original));
-    const viewOf = ({ original }: Copy): Float64Array => original as Float64Array;
-    if (typed.length > 1 || typed[0]?.layout.isWritten)
-      for (const copy of typed) if (copy.layout.isWritten) sharers.set(viewOf(copy).buffer, []);
-    if (sharers.size > 0) for (const copy of typed) sharers.get(viewOf(copy).buffer)?.push(copy);
-    for (const [buffer, copies] of sharers) {
-      if (buffer[Symbol.toStringTag] !== "ArrayBuffer") giveUp(this.workspace);
-      let [end, writtenEnd] = [0, 0];
-      for (const copy of copies.sort((a, b) => viewOf(a).byteOffset - viewOf(b).byteOffset)) {
-        const { byteOffset, byteLength } = viewOf(copy);
-        if (byteOffset < (copy.layout.isWritten ? end : writtenEnd)) giveUp(this.workspace);
-        end = Math.max(end, byteOffset + byteLength);
-        if (copy.layout.isWritten) writtenEnd = end;
-      }
+    for (const { original } of this.written) if (ArrayBuffer.isView(original)) sharers.set(original.buffer, []);
+    for (const copy of this.copies) {
+      const { original, layout } = copy;
+      if (ArrayBuffer.isView(original)) sharers.get(original.buffer)?.push(copy);
+      else if (!layout.isWritten && this.known.get(original)?.layout.isWritten) giveUp(this.workspace);
     }
+    for (const [buffer, copies] of sharers)
+      if (buffer[Symbol.toStringTag] !== "ArrayBuffer" || (copies.length > 1 && overlap(copies))) giveUp(this.workspace);
   }
 
   private allocate(length: number, size: number): number {

@@ -2,24 +2,21 @@
 import { HEADER } from "./kernel-format.js";
 import type { Content, Transfer } from "./kernel-format.js";
 import { COPY_COST, giveUp, itemSize } from "./kernel-inputs.js";
-import type { Inputs, List } from "./kernel-inputs.js";
+import type { Copy, Inputs, List } from "./kernel-inputs.js";
 import type { Exports, Workspace } from "./workspace.js";
-
-type Fields = Record<string, unknown>;
 
 export class Outputs {
   cost = 0;
   private readonly workspace: Workspace;
-  private made: Map<number, object> | undefined;
-  private readonly writes: (() => void)[] = [];
+  /** The objects that the kernel has made, by address. They are filled by `commit`. */
+  private readonly made = new Map<number, Copy>();
 
   constructor(
     private readonly inputs: Inputs,
     private readonly kernel: Exports,
   ) {
     this.workspace = inputs.workspace;
-    for (const { original, layout, address } of inputs.copies)
-      if (layout.isWritten) this.prepare(original, layout, address);
+    for (const copy of inputs.written) this.check(copy);
   }
 
   take(content: Content, at: number): unknown {
@@ -37,20 +34,15 @@ export class Outputs {
     if (address === 0) giveUp(workspace);
     const origin = workspace.read(address + HEADER.origin);
     if (origin > 0) return this.inputs.copies[origin - 1].original;
-    let object = (this.made ??= new Map()).get(address);
-    if (!object) {
-      const Made = (globalThis as unknown as Record<string, new (length: number) => object>)[
-        layout.makes!
-      ];
-      object = layout.fields
-        ? {}
-        : layout.makes === "Array"
-          ? []
-          : new Made(workspace.read(address + HEADER.length));
-      this.made.set(address, object);
-      this.prepare(object, layout, address);
+    let copy = this.made.get(address);
+    if (!copy) {
+      const Made = (globalThis as unknown as Record<string, new (length: number) => object>)[layout.makes!];
+      const length = workspace.read(address + HEADER.length);
+      const original = layout.fields ? {} : layout.makes === "Array" ? [] : new Made(length);
+      this.made.set(address, (copy = { original, layout, address }));
+      this.check(copy);
     }
-    return object;
+    return copy.original;
   }
 
   /** A NaN may stand where JavaScript has a gap, or the 0 of a guarded product. */
@@ -59,54 +51,50 @@ export class Outputs {
   }
 
   commit(): void {
-    for (const write of this.writes) write();
+    for (const copy of this.inputs.written) this.writeBack(copy, false);
+    for (const copy of this.made.values()) this.writeBack(copy, true);
   }
 
-  private prepare(target: object, layout: Transfer, address: number): void {
+  /** Does all that can fail in writing it back. */
+  private check({ original, layout, address }: Copy): void {
     const { workspace } = this;
     const { fields, items } = layout;
-    this.cost += COPY_COST.object + COPY_COST.field * (fields?.length ?? 0);
-    if (fields) {
-      const values = fields.map(([, content], k) =>
-        this.take(content, address + HEADER.size + 8 * k),
-      );
-      return void this.writes.push(() => assignFields(target as Fields, fields, values));
-    }
     const length = workspace.read(address + HEADER.length);
     const data = workspace.read(address + HEADER.data);
-    const list = target as List;
-    this.cost += length * (Array.isArray(list) ? COPY_COST.item : 2 * COPY_COST.typedItem);
-    if (items === undefined) {
-      if (length > list.length) giveUp(workspace);
-      if (Array.isArray(list)) this.writes.push(() => (list.length = length));
-    } else if (items === "integer" || items === "number") {
-      if (items === "number") this.checkNumbers(data, length);
-      const [all, start] =
-        items === "number" ? [workspace.reals, data >> 3] : [workspace.words, data >> 2];
-      const numbers = all.subarray(start, start + length);
-      this.writes.push(() =>
-        Array.isArray(list) ? assignNumbers(list, numbers) : list.set(numbers),
-      );
-    } else {
-      const values = Array.from({ length }, (_, k) =>
-        this.take(items, data + itemSize(layout) * k),
-      );
-      this.writes.push(() => Object.assign(list, values, { length }));
+    const perItem = fields ? COPY_COST.field : Array.isArray(original) ? COPY_COST.item : 2 * COPY_COST.typedItem;
+    this.cost += COPY_COST.object + length * perItem;
+    if (fields) for (let k = 0; k < length; k++) this.take(fields[k][1], data + 8 * k);
+    else if (items === "number") this.checkNumbers(data, length);
+    else if (items === undefined && length > (original as List).length) giveUp(workspace);
+    else if (items !== undefined && items !== "integer")
+      for (let k = 0; k < length; k++) this.take(items, data + itemSize(layout) * k);
+  }
+
+  private writeBack({ original, layout, address }: Copy, isNew: boolean): void {
+    const { workspace } = this;
+    const { fields, items } = layout;
+    const length = workspace.read(address + HEADER.length);
+    const data = workspace.read(address + HEADER.data);
+    if (fields) {
+      const record = original as Record<string, unknown>;
+      for (let k = 0; k < length; k++) {
+        const value = this.take(fields[k][1], data + 8 * k);
+        // A field that is only read may have no setter.
+        if (isNew || !Object.is(record[fields[k][0]], value)) record[fields[k][0]] = value;
+      }
+    } else if (Array.isArray(original)) {
+      if (original.length > length) original.length = length;
+      if (items === "number") assignNumbers(original, workspace.reals, data >> 3, length);
+      else if (items !== undefined)
+        for (let k = 0; k < length; k++) original[k] = this.take(items, data + itemSize(layout) * k);
+    } else if (items !== undefined) {
+      const [all, start] = items === "number" ? [workspace.reals, data >> 3] : [workspace.words, data >> 2];
+      (original as Float64Array).set(all.subarray(start, start + length));
     }
   }
 }
 
-function assignFields(
-  target: Fields,
-  fields: NonNullable<Transfer["fields"]>,
-  values: unknown[],
-): void {
-  fields.forEach(([key], k) => {
-    if (!Object.is(target[key], values[k])) target[key] = values[k];
-  });
-}
-
-function assignNumbers(list: unknown[], numbers: ArrayLike<number>): void {
-  if (list.length > numbers.length) list.length = numbers.length;
-  for (let k = 0; k < numbers.length; k++) list[k] = numbers[k];
+/** It is on its own so that V8 sees only arrays of numbers here. */
+function assignNumbers(list: unknown[], reals: Float64Array, start: number, length: number): void {
+  for (let k = 0; k < length; k++) list[k] = reals[start + k];
 }

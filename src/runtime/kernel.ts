@@ -14,8 +14,11 @@ import type { Exports, Workspace } from "./workspace.js";
 const FIRST_REST = 16;
 const REST_GROWTH = 4;
 
-/** An input's getter may call generated code while the one memory is in use. */
+/** An object's getter or setter may call generated code while the one memory is in use. */
 let isBusy = false;
+
+/** It returns the outputs. */
+type Commit = () => unknown[];
 
 export class Kernel {
   private module: object | undefined;
@@ -39,23 +42,16 @@ export class Kernel {
 
   /** The outputs, or `false` if nothing has been done. */
   run(given: readonly unknown[], tape?: Tape): false | unknown[] {
-    let commit: (() => unknown[]) | undefined;
     isBusy = true;
     try {
-      commit = this.attemptAll(given, tape);
-    } catch {
-      // There is not enough memory.
+      const commit = this.prepare(given, tape);
+      if (!commit) return (this.startRest(), false);
+      if (!(this.size > this.declinedSize)) [this.declinedSize, this.nextRest] = [-Infinity, FIRST_REST];
+      return commit();
     } finally {
       isBusy = false;
       this.lentTape = undefined;
     }
-    if (commit) {
-      if (!(this.size > this.declinedSize))
-        [this.declinedSize, this.nextRest] = [-Infinity, FIRST_REST];
-      return commit();
-    }
-    this.startRest();
-    return false;
   }
 
   private startRest(): void {
@@ -64,26 +60,27 @@ export class Kernel {
     this.nextRest = Math.min(REST_GROWTH * this.nextRest, 2 ** 30);
   }
 
-  private attemptAll(given: readonly unknown[], tape?: Tape): (() => unknown[]) | undefined {
-    if (!this.compile()) return undefined;
-    for (;;) {
-      const workspace = workspaceFor(tapeLimit());
+  /** Returns what writes the results back, unless the kernel declines. */
+  private prepare(given: readonly unknown[], tape?: Tape): Commit | undefined {
+    let workspace = this.compile() ? workspaceFor(tapeLimit()) : undefined;
+    for (; workspace; workspace = workspaceFor(tapeLimit())) {
       try {
         return this.attempt(workspace, given, tape);
       } catch (error) {
         this.lentTape?.restore();
+        // Whatever else was thrown, the TypeScript code will meet it again.
         const reported = workspace.read(ADDRESS.failure);
         const isTrap = reported > 0 || (error as Error | undefined)?.name === "RuntimeError";
-        const failure = isTrap ? reported : FAILURE.irregular;
-        if (!this.recover(failure, tape)) return undefined;
+        if (!isTrap || !this.recover(reported, workspace, tape)) break;
       }
     }
+    return undefined;
   }
 
   /** Whether another attempt may get further. */
-  private recover(failure: number, tape?: Tape): boolean {
-    if (failure === FAILURE.heapFull) return enlargeWorkspace("heap", tapeLimit());
-    if (failure === FAILURE.tapeFull) return enlargeWorkspace("tape", tapeLimit());
+  private recover(failure: number, workspace: Workspace, tape?: Tape): boolean {
+    if (failure === FAILURE.heapFull) return enlargeWorkspace(workspace, "heap", tapeLimit());
+    if (failure === FAILURE.tapeFull) return enlargeWorkspace(workspace, "tape", tapeLimit());
     if (failure === FAILURE.irregular) return false;
     if (failure === FAILURE.tapeEmpty) {
       if (this.window >= tape!.top) return false;
@@ -96,7 +93,7 @@ export class Kernel {
     workspace: Workspace,
     given: readonly unknown[],
     tape?: Tape,
-  ): (() => unknown[]) | undefined {
+  ): Commit | undefined {
     const { source } = this;
     workspace.reset(Math.max(source.inputs.length, source.outputs.length));
     workspace.write(ADDRESS.barred, this.barred);
@@ -120,8 +117,7 @@ export class Kernel {
     const saving =
       ((workspace.read(ADDRESS.saving) >>> 0) + 2 ** 32 * workspace.read(ADDRESS.saving + 4)) / 16;
     const isProfitable = saving > CALL_COST + inputs.cost + outputs.cost + (lent?.cost ?? 0);
-    if (!isProfitable)
-      return void lent?.restore();
+    if (!isProfitable) return void lent?.restore();
     notePeak(workspace.read(ADDRESS.tapePeak) - workspace.tapeStart);
     return () => (record?.(), outputs.commit(), results);
   }

@@ -64,19 +64,25 @@ let current: Workspace | undefined;
 const tapeSizeFor = (wanted: number, limit: number): number =>
   8 * Math.floor(Math.min(wanted, limit, LARGEST_SIZE) / 8);
 
-export function workspaceFor(tapeLimit: number): Workspace {
-  return (current ??= new Workspace(FIRST_SIZE, tapeSizeFor(FIRST_SIZE, tapeLimit)));
+/** Nothing where the engine has no memory to give. */
+function create(heapSize: number, tapeSize: number): Workspace | undefined {
+  try {
+    return new Workspace(heapSize, tapeSize);
+  } catch {
+    return undefined;
+  }
+}
+
+export function workspaceFor(tapeLimit: number): Workspace | undefined {
+  return (current ??= create(FIRST_SIZE, tapeSizeFor(FIRST_SIZE, tapeLimit)));
 }
 
 /** Returns whether that was possible. If not, the memory is given back, since TypeScript will need it. */
-export function enlargeWorkspace(part: "heap" | "tape", tapeLimit: number): boolean {
-  const { heapSize, tapeSize } = workspaceFor(tapeLimit);
+export function enlargeWorkspace({ heapSize, tapeSize }: Workspace, part: "heap" | "tape", tapeLimit: number): boolean {
   const heap = part === "heap" ? Math.min(4 * heapSize, LARGEST_SIZE) : heapSize;
   const tape = part === "tape" ? tapeSizeFor(4 * tapeSize, tapeLimit) : tapeSize;
-  releaseWorkspace();
-  if (heap === heapSize && tape === tapeSize) return false;
-  current = new Workspace(heap, tape);
-  return true;
+  current = heap === heapSize && tape === tapeSize ? undefined : create(heap, tape);
+  return current !== undefined;
 }
 
 export function releaseWorkspace(): void {

@@ -32,18 +32,18 @@ export function compileRegion(region: List.Fn): Compiled {
   const { root } = lowered;
   const chooser = new LaneChooser();
   const apply = (...passes: ((block: Block) => Block)[]): void => {
-    for (const fn of functionsFrom(root))
-      fn.block = passes.reduce((block, pass) => pass(block), fn.block);
+    for (const pass of passes) {
+      for (const fn of functionsFrom(root)) fn.block = pass(fn.block);
+      verifyKernel(root, pass.name);
+    }
   };
   verifyKernel(root, "lowering");
   apply(tidy, unrollShortLoops, delayCalls, appraiseLoops);
   settleDoubts(root);
   apply(presizeLists, solveCounters, tidy, reuseHeap);
-  for (const fn of functionsFrom(root)) chooser.choose(fn.block);
-  apply(toAddresses);
+  apply(chooser.chooseLanes, toAddresses);
   if (!maySave(root)) throw new Unfit("it would be no faster in WebAssembly");
   apply(addMeters);
-  verifyKernel(root, "the last pass");
   const bytes = encodeModule({ run: root, hasNaN: searchForNaN() });
   const hostNames = [...hostCalls(functionsFrom(root)).keys()];
   return { ...lowered, bytes, hostNames, verdicts: chooser.verdicts };

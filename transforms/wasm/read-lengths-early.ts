@@ -9,10 +9,10 @@ import { mayBe, Primitive } from "../../src/ir/types.js";
 export function readLengthsEarly(root: Fn): void {
   const effects = new Effects(root);
   const { params, block } = root;
-    const isSteady = (it: Instruction): boolean =>
-      it.op === "length" &&
-      params.includes(it.args[0] as Value) &&
-      !mayBe(it.args[0].type, Primitive.undefined | Primitive.null) &&
-      !effects.reads(it).some((region) => effects.writtenAnywhere.has(region));
-    block.body = [...block.body.filter(isSteady), ...block.body.filter((it) => !isSteady(it))];
+  const isSteady = (it: Instruction): boolean =>
+    it.op === "length" &&
+    params.includes(it.args[0] as Value) &&
+    !mayBe(it.args[0].type, Primitive.undefined | Primitive.null) &&
+    !effects.reads(it).some((region) => effects.writtenAnywhere.has(region));
+  block.body = [...block.body.filter(isSteady), ...block.body.filter((it) => !isSteady(it))];
 }

@@ -17,15 +17,17 @@ export interface Carried {
   readonly tail: Instruction[];
 }
 
-/** It changes the loop's body. */
 export function splitPass({ loop, steps }: Counting): Carried {
-  const roles = loop.params.map((_, k): Role =>
-    steps[k] ? "counter" : isFreeSum(loop, k) ? "sum" : "recurrence",
-  );
-  const serial = new Set(loop.params.filter((_, k) => roles[k] === "recurrence"));
-  const [head, tail] = separate(loop.blocks[1].body, serial);
-  if (tail.some((it) => !isPure(it) && it.op !== "guard")) throw dependent();
-  return { roles, head, tail };
+  const { body, yields } = loop.blocks[1];
+  const roles = loop.params.map((_, k): Role => (steps[k] ? "counter" : isFreeSum(loop, k) ? "sum" : "recurrence"));
+  for (;;) {
+    const serial = new Set(loop.params.filter((_, k) => roles[k] === "recurrence"));
+    const [head, tail] = separate(body, serial);
+    if (tail.some((it) => !isPure(it) && it.op !== "guard")) throw dependent();
+    const late = roles.findIndex((role, k) => role === "sum" && serial.has(yields[k]));
+    if (late < 0) return { roles, head, tail };
+    roles[late] = "recurrence";
+  }
 }
 
 const dependent = (): NoLanes => new NoLanes("each pass needs a result of the one before");

@@ -35,7 +35,10 @@ function widthFor(loop: InstructionOf<"loop">): number {
  * Lanes presume that a store finds its list long enough, unless the pass made that list. They start
  * only where `isFilled`: a list that is still empty is being built.
  */
-function copyForLanes(builder: Builder, loop: InstructionOf<"loop">): { copy: InstructionOf<"loop">; isFilled: Value } {
+function copyForLanes(
+  builder: Builder,
+  loop: InstructionOf<"loop">,
+): { copy: InstructionOf<"loop">; isFilled: Value } {
   const transient = transientLayouts(loop);
   const lists = new Set<Value>();
   const [copy] = rewrite({ body: [loop], yields: [] }, (it, _, { of }) => {
@@ -56,22 +59,33 @@ export class LaneChooser {
   readonly verdicts: LoopVerdict[] = [];
   private sites = 0;
 
-  choose(block: Block): void {
-    block.body = block.body.flatMap((it) =>
-      it.op === "loop" ? this.chooseFor(it) : (it.blocks.forEach((arm) => this.choose(arm)), [it]),
-    );
-  }
+  readonly chooseLanes = (block: Block): Block => {
+    block.body = block.body.flatMap((it) => {
+      if (it.op === "loop") return this.chooseFor(it);
+      it.blocks.forEach(this.chooseLanes);
+      return it;
+    });
+    return block;
+  };
 
   private chooseFor(loop: InstructionOf<"loop">): Instruction[] {
     const { at, isReverse, results } = loop;
     const builder = new Builder();
     const { copy, isFilled } = copyForLanes(builder, loop);
     const first = this.verdicts.length;
-    this.choose(loop.blocks[1]);
+    this.chooseLanes(loop.blocks[1]);
     try {
       const width = widthFor(copy);
       const plan = planLanes(copy, width);
-      const rest = { ...loop, share: 0, args: builder.branch(isFilled, () => runGroups(builder, plan, this.sites % SITES), () => loop.args) };
+      const rest = {
+        ...loop,
+        share: 0,
+        args: builder.branch(
+          isFilled,
+          () => runGroups(builder, plan, this.sites % SITES),
+          () => loop.args,
+        ),
+      };
       const body = [...builder.body, rest];
       if (
         LEAST_GAIN * costOf({ body, yields: results }) >

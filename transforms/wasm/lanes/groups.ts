@@ -56,7 +56,11 @@ class Groups {
     const { position } = plan.counting.count!;
     const heapTop = plan.scratch.length > 0 ? readWord(builder, ADDRESS.heapTop) : undefined;
     this.copies = plan.scratch.map((it) => new ScratchCopy(lanes, it));
-    const span = builder.compute("int.mul", builder.compute("int.and", passes, -width), this.gain(position, 1));
+    const span = builder.compute(
+      "int.mul",
+      builder.compute("int.and", passes, -width),
+      this.gain(position, 1),
+    );
     const end = builder.compute("int.add", loop.args[position], span);
     const flat = builder.loop(
       {

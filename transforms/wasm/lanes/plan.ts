@@ -76,7 +76,6 @@ function findRecorded(
   return recorded;
 }
 
-/** It changes the loop, which must be a copy. */
 export function planLanes(loop: Instruction, width: number): Plan {
   const counting = new Counting(loop);
   if (!counting.count) throw new NoLanes("its number of passes is not known when it starts");

@@ -157,7 +157,8 @@ export class Objects {
     const get = (): Value =>
       builder.value({ op: "get", place }, spot, { type: place.type, layout: place.holds });
     const set = (value: Value): void => void builder.add({ op: "set", place }, [...spot, value]);
-    if (it.op !== "load" && growsByStores(group)) this.lengthen(place, spot, it.op === "touch" ? 0 : NaN);
+    if (it.op !== "load" && growsByStores(group))
+      this.lengthen(place, spot, it.op === "touch" ? 0 : NaN);
     if (it.op === "store") return set(this.content(group, place, it.args[2]));
     if (it.op === "load") {
       const value = this.unlessGap(group, get());
@@ -182,13 +183,24 @@ export class Objects {
     const { layout, holds } = place;
     const length = this.lengthOf(list);
     const set = (at: Value, item: number): Value[] =>
-      builder.add({ op: "set", place }, [list, at, holds ? constant("address", 0, holds) : real(item)]);
+      builder.add({ op: "set", place }, [
+        list,
+        at,
+        holds ? constant("address", 0, holds) : real(item),
+      ]);
     const grow = (): Value[] => {
       builder.add({ op: "resize", layout }, [list, builder.compute("int.add", index, 1)]);
-      builder.count(builder.compute("int.sub", index, length), (k) => set(builder.compute("int.add", length, k), NaN), 0);
+      builder.count(
+        builder.compute("int.sub", index, length),
+        (k) => set(builder.compute("int.add", length, k), NaN),
+        0,
+      );
       return set(index, initial);
     };
-    builder.branch(builder.compute("int.le", length, index), grow, undefined, { op: "if", lengthens: layout });
+    builder.branch(builder.compute("int.le", length, index), grow, undefined, {
+      op: "if",
+      lengthens: layout,
+    });
   }
 
   private unlessGap(group: Class, value: Value): Value {

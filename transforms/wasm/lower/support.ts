@@ -1,6 +1,12 @@
 // Which instructions of the code list a kernel can hold. What is not listed here stays TypeScript.
 import type { Fn, Instruction, Operand } from "../../../src/ir/ir.js";
-import { ARITHMETIC, BITWISE, COMPARISONS, EQUALITIES, isOneOf } from "../../../src/ir/operators.js";
+import {
+  ARITHMETIC,
+  BITWISE,
+  COMPARISONS,
+  EQUALITIES,
+  isOneOf,
+} from "../../../src/ir/operators.js";
 import { readable } from "../../../src/ir/symbols.js";
 import { isList, NULLISH, Primitive, TAPE } from "../../../src/ir/types.js";
 
@@ -44,7 +50,11 @@ function ownObstacle(it: Instruction): string | undefined {
   } else if (!OPERATIONS.includes(it.op)) return `it has a \`${it.op}\` instruction`;
   if (it.op === "record" && it.keys.includes(undefined)) return "it spreads a record";
   const isText = (value: Operand): boolean => sortOf(value) === "text";
-  if (it.op === "compute" && it.args.some(isText) && !isOneOf(it.operator, [...EQUALITIES, "select", "cast"]))
+  if (
+    it.op === "compute" &&
+    it.args.some(isText) &&
+    !isOneOf(it.operator, [...EQUALITIES, "select", "cast"])
+  )
     return "it computes with text";
   const hasKey = ["load", "store", "accumulate", "touch"].includes(it.op);
   const values = it.args.filter((arg, k) => !(hasKey && k === 1 && arg.kind === "constant"));

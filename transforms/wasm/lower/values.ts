@@ -65,7 +65,8 @@ export class Values {
   }
 
   index(operand: Operand): Value {
-    if (operand.kind !== "unset" && sortOf(operand) !== "number") throw new Unfit("it uses a key that is not a number");
+    if (operand.kind !== "unset" && sortOf(operand) !== "number")
+      throw new Unfit("it uses a key that is not a number");
     return this.arithmetic.whole(this.number(operand)).value;
   }
 

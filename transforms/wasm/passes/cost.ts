@@ -39,7 +39,8 @@ function costOf(it: Instruction, costs: Costs): number {
 /** Without the passes of inner loops. The arms of an `if` count as likely as each other, unless one is empty. */
 function ownCost({ body }: Block, costs: Costs): number {
   return body.reduce((sum, it) => {
-    const arms = it.op === "if" && !it.lengthens ? it.blocks.map((arm) => ownCost(arm, costs)) : [0];
+    const arms =
+      it.op === "if" && !it.lengthens ? it.blocks.map((arm) => ownCost(arm, costs)) : [0];
     return (
       sum +
       costOf(it, costs) +

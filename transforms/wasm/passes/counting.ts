@@ -79,7 +79,10 @@ export class Counting {
     const position = params.indexOf(it.args[side]);
     const [step, bound] = [this.constantStep(position), it.args[1 - side]];
     const isRising = side === 0;
-    const isHeadedThere = step === undefined ? this.steps[position]?.isSubtracted === !isRising : (isRising ? step : -step) > 0;
+    const isHeadedThere =
+      step === undefined
+        ? this.steps[position]?.isSubtracted === !isRising
+        : (isRising ? step : -step) > 0;
     if (!isHeadedThere || !this.isInvariant(bound)) return undefined;
     return { position, step, isRising, bound, isInclusive: it.operator === "int.le" };
   }

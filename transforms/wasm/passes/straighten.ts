@@ -21,7 +21,8 @@ export function unrollShortLoops(block: Block): Block {
     const isShort = passes! <= MAX_UNROLLED_PASSES && passes! * inside.length <= MAX_UNROLLED_SIZE;
     if (!isShort || inside.some((it) => it.op === "loop")) return undefined;
     let carried = args;
-    for (let pass = 0; pass < passes!; pass++) carried = copier.bind(loop.params, carried).inline(loop.blocks[1]);
+    for (let pass = 0; pass < passes!; pass++)
+      carried = copier.bind(loop.params, carried).inline(loop.blocks[1]);
     return carried;
   });
 }
@@ -29,7 +30,9 @@ export function unrollShortLoops(block: Block): Block {
 export function solveCounters(block: Block): Block {
   block.body = block.body.flatMap((it) => {
     it.blocks.forEach(solveCounters);
-    return it.op === "loop" ? [...takeInvariants(it), ...gatherSteps(it), it, ...finalCounters(it)] : [it];
+    return it.op === "loop"
+      ? [...takeInvariants(it), ...gatherSteps(it), it, ...finalCounters(it)]
+      : [it];
   });
   return block;
 }
@@ -42,8 +45,12 @@ function gatherSteps(loop: Instruction): Instruction[] {
   const gainOf = (value: Value, param: Value): Value | undefined => {
     if (value === param) return int(0);
     const it = counting.defined.get(value);
-    if (it?.op !== "compute" || (it.operator !== "int.add" && it.operator !== "int.sub")) return undefined;
-    const [from, size] = it.operator === "int.add" && counting.isInvariant(it.args[0]) ? it.args.toReversed() : it.args;
+    if (it?.op !== "compute" || (it.operator !== "int.add" && it.operator !== "int.sub"))
+      return undefined;
+    const [from, size] =
+      it.operator === "int.add" && counting.isInvariant(it.args[0])
+        ? it.args.toReversed()
+        : it.args;
     const earlier = counting.isInvariant(size) ? gainOf(from, param) : undefined;
     return earlier && before.compute(it.operator, earlier, size);
   };
@@ -67,7 +74,15 @@ function finalCounters(loop: Instruction): Instruction[] {
     loop.results[k] = newValue(result);
     const operator = step.isSubtracted ? "int.sub" : "int.add";
     const args = [loop.args[k], builder.compute("int.mul", passes, step.size)];
-    builder.body.push({ op: "compute", operator, args, results: [result], blocks: [], params: [], isReverse: false });
+    builder.body.push({
+      op: "compute",
+      operator,
+      args,
+      results: [result],
+      blocks: [],
+      params: [],
+      isReverse: false,
+    });
   });
   return builder.body;
 }
