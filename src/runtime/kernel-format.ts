@@ -70,4 +70,4 @@ export interface KernelSource {
 }
 
 /** The processor cycles that it takes to call a kernel, without the copying. */
-export const CALL_COST = 1500;
+export const CALL_COST = 4000;

@@ -4,7 +4,7 @@ import type { Content, Transfer } from "./kernel-format.js";
 import type { Workspace } from "./workspace.js";
 
 /** Rough processor cycles for copying, each way. */
-export const COPY_COST = { object: 150, field: 30, item: 3, typedItem: 0.4 };
+export const COPY_COST = { object: 350, field: 40, item: 4, typedItem: 0.6 };
 
 export interface Copy {
   readonly original: object;
@@ -64,7 +64,8 @@ export class Inputs {
     const { workspace } = this;
     if (typeof content === "number") workspace.write(at, this.copy(this.layouts[content], value));
     else if (content === "number" && typeof value === "number") workspace.reals[at >> 3] = value;
-    else if (content === "boolean" && typeof value === "boolean") workspace.reals[at >> 3] = Number(value);
+    else if (content === "boolean" && typeof value === "boolean")
+      workspace.reals[at >> 3] = Number(value);
     else if (content === "text" && typeof value === "string")
       workspace.reals[at >> 3] = this.positionOf(value);
     else giveUp(workspace);
@@ -87,7 +88,8 @@ export class Inputs {
     if (kinds && !kinds.includes(kindOf(original) as string)) giveUp(workspace);
     const length = fields ? fields.length : (original as List).length;
     // Noting an object takes longer than copying a small one twice.
-    const isNoted = isWritten || length > SMALL || typeof items === "number" || fields?.some(holdsObject);
+    const isNoted =
+      isWritten || length > SMALL || typeof items === "number" || fields?.some(holdsObject);
     const known = isNoted ? this.known.get(original) : undefined;
     if (known?.layout === layout) return known.address;
     if (isWritten && (known || !Object.isExtensible(original))) giveUp(workspace);
@@ -110,14 +112,17 @@ export class Inputs {
   checkApart(): void {
     if (this.written.length === 0) return;
     const sharers = new Map<ArrayBufferLike, Copy[]>();
-    for (const { original } of this.written) if (ArrayBuffer.isView(original)) sharers.set(original.buffer, []);
+    for (const { original } of this.written)
+      if (ArrayBuffer.isView(original)) sharers.set(original.buffer, []);
     for (const copy of this.copies) {
       const { original, layout } = copy;
       if (ArrayBuffer.isView(original)) sharers.get(original.buffer)?.push(copy);
-      else if (!layout.isWritten && this.known.get(original)?.layout.isWritten) giveUp(this.workspace);
+      else if (!layout.isWritten && this.known.get(original)?.layout.isWritten)
+        giveUp(this.workspace);
     }
     for (const [buffer, copies] of sharers)
-      if (buffer[Symbol.toStringTag] !== "ArrayBuffer" || (copies.length > 1 && overlap(copies))) giveUp(this.workspace);
+      if (buffer[Symbol.toStringTag] !== "ArrayBuffer" || (copies.length > 1 && overlap(copies)))
+        giveUp(this.workspace);
   }
 
   private allocate(length: number, size: number): number {

@@ -36,7 +36,9 @@ export class Outputs {
     if (origin > 0) return this.inputs.copies[origin - 1].original;
     let copy = this.made.get(address);
     if (!copy) {
-      const Made = (globalThis as unknown as Record<string, new (length: number) => object>)[layout.makes!];
+      const Made = (globalThis as unknown as Record<string, new (length: number) => object>)[
+        layout.makes!
+      ];
       const length = workspace.read(address + HEADER.length);
       const original = layout.fields ? {} : layout.makes === "Array" ? [] : new Made(length);
       this.made.set(address, (copy = { original, layout, address }));
@@ -61,7 +63,11 @@ export class Outputs {
     const { fields, items } = layout;
     const length = workspace.read(address + HEADER.length);
     const data = workspace.read(address + HEADER.data);
-    const perItem = fields ? COPY_COST.field : Array.isArray(original) ? COPY_COST.item : 2 * COPY_COST.typedItem;
+    const perItem = fields
+      ? COPY_COST.field
+      : Array.isArray(original)
+        ? COPY_COST.item
+        : 2 * COPY_COST.typedItem;
     this.cost += COPY_COST.object + length * perItem;
     if (fields) for (let k = 0; k < length; k++) this.take(fields[k][1], data + 8 * k);
     else if (items === "number") this.checkNumbers(data, length);
@@ -86,9 +92,11 @@ export class Outputs {
       if (original.length > length) original.length = length;
       if (items === "number") assignNumbers(original, workspace.reals, data >> 3, length);
       else if (items !== undefined)
-        for (let k = 0; k < length; k++) original[k] = this.take(items, data + itemSize(layout) * k);
+        for (let k = 0; k < length; k++)
+          original[k] = this.take(items, data + itemSize(layout) * k);
     } else if (items !== undefined) {
-      const [all, start] = items === "number" ? [workspace.reals, data >> 3] : [workspace.words, data >> 2];
+      const [all, start] =
+        items === "number" ? [workspace.reals, data >> 3] : [workspace.words, data >> 2];
       (original as Float64Array).set(all.subarray(start, start + length));
     }
   }

@@ -46,7 +46,8 @@ export class Kernel {
     try {
       const commit = this.prepare(given, tape);
       if (!commit) return (this.startRest(), false);
-      if (!(this.size > this.declinedSize)) [this.declinedSize, this.nextRest] = [-Infinity, FIRST_REST];
+      if (!(this.size > this.declinedSize))
+        [this.declinedSize, this.nextRest] = [-Infinity, FIRST_REST];
       return commit();
     } finally {
       isBusy = false;

@@ -78,7 +78,11 @@ export function workspaceFor(tapeLimit: number): Workspace | undefined {
 }
 
 /** Returns whether that was possible. If not, the memory is given back, since TypeScript will need it. */
-export function enlargeWorkspace({ heapSize, tapeSize }: Workspace, part: "heap" | "tape", tapeLimit: number): boolean {
+export function enlargeWorkspace(
+  { heapSize, tapeSize }: Workspace,
+  part: "heap" | "tape",
+  tapeLimit: number,
+): boolean {
   const heap = part === "heap" ? Math.min(4 * heapSize, LARGEST_SIZE) : heapSize;
   const tape = part === "tape" ? tapeSizeFor(4 * tapeSize, tapeLimit) : tapeSize;
   current = heap === heapSize && tape === tapeSize ? undefined : create(heap, tape);

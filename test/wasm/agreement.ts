@@ -47,11 +47,21 @@ function assertClose(actual: object, expected: object, tolerance: number) {
 }
 
 /** Values and written arguments must be the same bits. Derivatives may differ by the order of their sums. */
-export function assertAgreement(f: Callable, module: Values, points: readonly Values[], tolerance = 1e-10): Use {
+export function assertAgreement(
+  f: Callable,
+  module: Values,
+  points: readonly Values[],
+  tolerance = 1e-10,
+): Use {
   const use = { isInKernel: false, isInLanes: false };
-  const calls = Object.keys(module).flatMap((name) => (name === "fRounding" ? [] : points.map((point) => ({ name, point }))));
-  const callAll = () => calls.map(({ name, point }) => outcomeOf(f, module[name] as Callable, name.slice(1), point));
-  const [reference, ...runs] = (["never", "always", "without lanes"] as const).map((policy) => watch(policy, callAll));
+  const calls = Object.keys(module).flatMap((name) =>
+    name === "fRounding" ? [] : points.map((point) => ({ name, point })),
+  );
+  const callAll = () =>
+    calls.map(({ name, point }) => outcomeOf(f, module[name] as Callable, name.slice(1), point));
+  const [reference, ...runs] = (["never", "always", "without lanes"] as const).map((policy) =>
+    watch(policy, callAll),
+  );
   for (const [run, { result }] of runs.entries())
     calls.forEach(({ name, point }, k) => {
       try {

@@ -17,7 +17,8 @@ import { loopNestFor } from "./loop-nests.js";
 const PROJECT = path.join(import.meta.dirname, "../random/tsconfig.programs.json");
 
 /** Every fourth is one of the general programs, whose lists are too short for lanes. */
-export const programText = (seed: number) => (seed % 4 === 0 ? print(programFor(seed, EXTRAS)) : loopNestFor(seed));
+export const programText = (seed: number) =>
+  seed % 4 === 0 ? print(programFor(seed, EXTRAS)) : loopNestFor(seed);
 
 export class Campaign {
   readonly totals = { programs: 0, failed: 0, refused: 0, inKernels: 0, inLanes: 0 };
@@ -36,7 +37,10 @@ export class Campaign {
       this.totals.programs++;
       try {
         const source = load(job).source!;
-        const { lines, diagnostics } = differentiate(source, findRequests(source.entry, { target: "wasm" }).requests);
+        const { lines, diagnostics } = differentiate(
+          source,
+          findRequests(source.entry, { target: "wasm" }).requests,
+        );
         if (diagnostics.some(isError)) this.totals.refused++;
         else this.compare(job, texts.set(job.output, lines.map(({ text }) => text).join("\n")));
         return [];

@@ -26,7 +26,10 @@ class Writer {
       [2, () => `n - 1 - ${i}`],
       [2, () => `${c.oneOf(["order", "picks"])}[${i}]`],
       [1, () => `(${i} * ${c.between(2, 5)} + ${c.oneOf(s.counters)}) % n`],
-      [1, () => c.oneOf([`${i} >> 1`, `Math.floor(${i} / 3)`, `Math.max(${i} - 1, 0)`, `${i} & 3`])],
+      [
+        1,
+        () => c.oneOf([`${i} >> 1`, `Math.floor(${i} / 3)`, `Math.max(${i} - 1, 0)`, `${i} & 3`]),
+      ],
       [1, () => c.oneOf(["0", "2"])],
     );
   }
@@ -34,14 +37,19 @@ class Writer {
   /** The arguments and scratch lists are longer than `n`. */
   item(s: Scope, lists: string[]): string {
     const list = this.c.oneOf(lists);
-    const shift = /^(x|y|u|w)$/.test(list) && this.c.chance(25) ? ` + ${this.c.oneOf([1, 1, 2, 9])}` : "";
+    const shift =
+      /^(x|y|u|w)$/.test(list) && this.c.chance(25) ? ` + ${this.c.oneOf([1, 1, 2, 9])}` : "";
     return `${list}[(${this.index(s)})${shift}]`;
   }
 
   test(s: Scope): string {
     const { c } = this;
     return c.choose<string>(
-      [5, () => `${this.term(s, 0)} ${c.oneOf(["<", ">", ">="])} ${c.oneOf(["0.1", this.term(s, 0)])}`],
+      [
+        5,
+        () =>
+          `${this.term(s, 0)} ${c.oneOf(["<", ">", ">="])} ${c.oneOf(["0.1", this.term(s, 0)])}`,
+      ],
       [2, () => `${this.index(s)} ${c.oneOf(["> 2", "!== 3", "< n - 2"])}`],
       [1, () => `(${this.index(s)}) % 2 === 0`],
       [1, () => `${this.test(s)} ${c.oneOf(["&&", "||"])} ${this.test(s)}`],
@@ -79,15 +87,29 @@ class Writer {
     const head = c.choose<string>(
       [isWhole ? 200 : 14, () => `${i} = 0; ${i} < n; ${i}++`],
       [3, () => `${i} = n - 1; ${i} >= 0; ${i}--`],
-      [2, () => `${i} = 1; ${i} ${c.oneOf(["< n - 1", "<= n - 2", "< n / 2"])}; ${i} += ${c.between(1, 2)}`],
-      [outer !== undefined && 3, () => c.oneOf([`${i} = 0; ${i} < ${outer}; ${i}++`, `${i} = ${outer} + 1; ${i} < n; ${i}++`])],
+      [
+        2,
+        () =>
+          `${i} = 1; ${i} ${c.oneOf(["< n - 1", "<= n - 2", "< n / 2"])}; ${i} += ${c.between(1, 2)}`,
+      ],
+      [
+        outer !== undefined && 3,
+        () =>
+          c.oneOf([`${i} = 0; ${i} < ${outer}; ${i}++`, `${i} = ${outer} + 1; ${i} < n; ${i}++`]),
+      ],
     );
     const inner = { ...this.nested(s), counters: [...s.counters, i], depth: s.depth + 1 };
     return `for (let ${head}) {\n${body(inner, i)}}\n`;
   }
 
   nested(s: Scope): Scope {
-    return { ...s, numbers: [...s.numbers], sums: [...s.sums], lists: [...s.lists], written: [...s.written] };
+    return {
+      ...s,
+      numbers: [...s.numbers],
+      sums: [...s.sums],
+      lists: [...s.lists],
+      written: [...s.written],
+    };
   }
 
   statements(s: Scope, most = 3): string {
@@ -106,10 +128,27 @@ class Writer {
     return c.choose<string>(
       [8, () => `${sum} ${c.oneOf(["+=", "+=", "-="])} ${this.term(s)};\n`],
       [4, () => declare("t", this.term(s), s.numbers)],
-      [3, () => `${this.item(s, s.written)} ${c.oneOf(["=", "=", "+="])} 0.5 * ${this.term(s, 1)};\n`],
-      [1, () => c.oneOf([`${sum} = Math.max(${sum}, ${this.term(s, 1)});\n`, `${sum} = 0.5 * ${sum} + ${this.term(s, 1)};\n`])],
-      [3, () => `if (${this.test(s)}) {\n${this.statements(this.nested(s), 2)}}${c.chance(40) ? ` else {\n${this.statements(this.nested(s), 1)}}` : ""}\n`],
-      [s.depth > 0 && Number(c.chance(40)), () => `if (${this.test(s)}) ${c.oneOf(["continue", "continue", "break"])};\n`],
+      [
+        3,
+        () => `${this.item(s, s.written)} ${c.oneOf(["=", "=", "+="])} 0.5 * ${this.term(s, 1)};\n`,
+      ],
+      [
+        1,
+        () =>
+          c.oneOf([
+            `${sum} = Math.max(${sum}, ${this.term(s, 1)});\n`,
+            `${sum} = 0.5 * ${sum} + ${this.term(s, 1)};\n`,
+          ]),
+      ],
+      [
+        3,
+        () =>
+          `if (${this.test(s)}) {\n${this.statements(this.nested(s), 2)}}${c.chance(40) ? ` else {\n${this.statements(this.nested(s), 1)}}` : ""}\n`,
+      ],
+      [
+        s.depth > 0 && Number(c.chance(40)),
+        () => `if (${this.test(s)}) ${c.oneOf(["continue", "continue", "break"])};\n`,
+      ],
       [loops(4), () => this.innerSum(s)],
       [loops(3), () => this.refill(s)],
       [loops(2), () => declare("list", this.newList(s), s.lists, s.written)],
@@ -118,7 +157,10 @@ class Writer {
 
   innerSum(s: Scope): string {
     const name = this.c.name("sum");
-    const text = this.loop({ ...s, sums: [name] }, (inner) => this.statements(inner, 2) + `${name} += ${this.term(inner)};\n`);
+    const text = this.loop(
+      { ...s, sums: [name] },
+      (inner) => this.statements(inner, 2) + `${name} += ${this.term(inner)};\n`,
+    );
     s.numbers.push(`Math.tanh(${name})`, `0.1 * ${name}`);
     return `let ${name} = 0;\n${text}${s.sums.at(-1)} += ${name} * ${this.term(s, 0)};\n`;
   }
@@ -127,7 +169,11 @@ class Writer {
     const list = this.c.oneOf(["u", "w"]);
     const from = s.lists.filter((it) => it !== list);
     if (!s.lists.includes(list)) s.lists.push(list, list);
-    return this.loop(s, (inner, i) => `${list}[${i}] = 0.5 * ${this.term({ ...inner, lists: from })};\n`, true);
+    return this.loop(
+      s,
+      (inner, i) => `${list}[${i}] = 0.5 * ${this.term({ ...inner, lists: from })};\n`,
+      true,
+    );
   }
 
   newList(s: Scope): string {
@@ -146,13 +192,23 @@ class Writer {
   nest(s: Scope): string {
     const { c } = this;
     const lists = [...s.lists];
-    const text = this.loop(s, (inner) => this.statements(inner) + `total += ${this.term(inner)};\n`);
-    const stencil = () => `u[i + 1] = ${c.oneOf(["w", "w", "u"])}[i] * ${this.term({ ...s, lists, counters: ["i"] }, 1)} - 0.3 * w[i + 2]`;
+    const text = this.loop(
+      s,
+      (inner) => this.statements(inner) + `total += ${this.term(inner)};\n`,
+    );
+    const stencil = () =>
+      `u[i + 1] = ${c.oneOf(["w", "w", "u"])}[i] * ${this.term({ ...s, lists, counters: ["i"] }, 1)} - 0.3 * w[i + 2]`;
     return c.choose<string>(
       [12, () => text],
       [1, () => `/** @checkpoint */\n${text}`],
       [1, () => `${text}log.push(String(n));\n`],
-      [2, () => (s.lists.push("u", "w"), `for (let step = 0; step < 3; step++) {\nfor (let i = 0; i < n; i++) ${stencil()};\n[u, w] = [w, u];\n}\n`)],
+      [
+        2,
+        () => (
+          s.lists.push("u", "w"),
+          `for (let step = 0; step < 3; step++) {\nfor (let i = 0; i < n; i++) ${stencil()};\n[u, w] = [w, u];\n}\n`
+        ),
+      ],
       [1, () => `for (const body of bodies) body.mass += 0.1 * ${this.term(s, 1)} * body.at[0];\n`],
     );
   }
@@ -160,11 +216,20 @@ class Writer {
   program(): string {
     const { c } = this;
     const written = ["u", "w", ...(c.chance(15) ? ["y"] : [])];
-    const s: Scope = { counters: [], numbers: ["a"], sums: ["total"], lists: ["x", "x", "y"], written, depth: 0 };
+    const s: Scope = {
+      counters: [],
+      numbers: ["a"],
+      sums: ["total"],
+      lists: ["x", "x", "y"],
+      written,
+      depth: 0,
+    };
     const isVector = c.chance(12);
     const kind = c.chance(10) ? "Float32Array" : "Float64Array";
     const body = c.several(1, c.chance(70) ? 1 : 3, () => this.nest(s)).join("");
-    const modes = c.chance(70) ? "adjoint" : c.oneOf(["tangent", "tangent", "tangents", isVector ? "sparse-jacobian" : "hvp"]);
+    const modes = c.chance(70)
+      ? "adjoint"
+      : c.oneOf(["tangent", "tangent", "tangents", isVector ? "sparse-jacobian" : "hvp"]);
     return `${HELPERS}/** @differentiable ${modes}\n * @wrt x${c.oneOf(["", ", a", ", y, a", ", rows", ", bodies"])} */
 export function f(x: Float64Array, y: ${kind}, a: number, rows: number[][], bodies: Body[], order: Int32Array, picks: number[], n: number) {
 let u = new ${kind}(n + 9), w = new ${kind}(n + 9), total = x[0];

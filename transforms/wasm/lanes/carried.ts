@@ -19,7 +19,9 @@ export interface Carried {
 
 export function splitPass({ loop, steps }: Counting): Carried {
   const { body, yields } = loop.blocks[1];
-  const roles = loop.params.map((_, k): Role => (steps[k] ? "counter" : isFreeSum(loop, k) ? "sum" : "recurrence"));
+  const roles = loop.params.map((_, k): Role =>
+    steps[k] ? "counter" : isFreeSum(loop, k) ? "sum" : "recurrence",
+  );
   for (;;) {
     const serial = new Set(loop.params.filter((_, k) => roles[k] === "recurrence"));
     const [head, tail] = separate(body, serial);
