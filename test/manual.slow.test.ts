@@ -1,5 +1,6 @@
+import path from "node:path";
 import { expect, test } from "vitest";
-import { ADGEN, ESM_PROJECT, examplesIn, PAGES, project } from "./tooling/support.js";
+import { ADGEN, DOCS, ESM_PROJECT, examplesIn, PAGES, project } from "./tooling/support.js";
 
 /** The commands of a page that start with `npx` or `node`, each with the lines that it prints. */
 const stepsIn = (page: string) =>
@@ -19,6 +20,15 @@ test.each(PAGES.filter((page) => stepsIn(page).length > 0))(
       expect([status, stdout.trim()], stderr).toEqual([0, printed.join("\n")]);
       expect(stderr).not.toContain("warning");
     }
-    expect(await folder.output("tsc", "--noEmit")).toBe("");
+    const needsNode = examplesIn(page).text.includes('from "node:');
+    expect(await folder.output("tsc", "--noEmit", ...(needsNode ? ["--types", "node"] : []))).toBe(
+      "",
+    );
+    // A picture that the commands draw is the one that the page shows.
+    for (const [, picture] of examplesIn(page).text.matchAll(/!\[.*\]\((.*\.svg)\)/g))
+      if (folder.has(picture))
+        await expect(folder.read(picture)).toMatchFileSnapshot(
+          path.join(DOCS, page, "..", picture),
+        );
   },
 );

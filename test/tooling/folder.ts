@@ -12,7 +12,13 @@ export type Files = Record<string, string | Buffer | object>;
 export const ESM_PROJECT = {
   "package.json": { type: "module" },
   "tsconfig.json": {
-    compilerOptions: { strict: true, module: "nodenext", target: "es2023", types: [] },
+    compilerOptions: {
+      strict: true,
+      module: "nodenext",
+      target: "es2023",
+      types: [],
+      skipDefaultLibCheck: true,
+    },
   },
 };
 
@@ -50,9 +56,15 @@ console.log(fGrad(5).grad.x);
   };
 }
 
+const NO_REPORTING = { DO_NOT_TRACK: "1", NEXT_TELEMETRY_DISABLED: "1", DENO_NO_UPDATE_CHECK: "1" };
+
 export class Folder {
-  // The space is deliberate.
-  readonly root = fs.mkdtempSync(path.join(fs.realpathSync(os.tmpdir()), "adgen test-"));
+  readonly root: string;
+
+  constructor(parent = fs.realpathSync(os.tmpdir())) {
+    // The space is deliberate.
+    this.root = fs.mkdtempSync(path.join(parent, "adgen test-"));
+  }
 
   path(name: string) {
     return path.join(this.root, name);
@@ -95,7 +107,7 @@ export class Folder {
     const PATH = [this.path("node_modules/.bin"), process.env.PATH].join(path.delimiter);
     const child = spawn(command, args, {
       cwd: this.root,
-      env: { ...Object.fromEntries(inherited), PATH, NO_COLOR: "1", ...env },
+      env: { ...Object.fromEntries(inherited), PATH, NO_COLOR: "1", ...NO_REPORTING, ...env },
       stdio: ["ignore", "pipe", "pipe"],
     });
     const result = { stdout: "", stderr: "", status: null as number | null };

@@ -67,7 +67,13 @@ describe.each([
   ["tarball", "no TypeScript", []],
 ] as const)("installed from a %s address beside %s", (from, _, typescript) => {
   let user: Folder;
-  const compilerOptions = { strict: true, module: "node16", target: "es2023", types: [] };
+  const compilerOptions = {
+    strict: true,
+    module: "node16",
+    target: "es2023",
+    types: [],
+    skipDefaultLibCheck: true,
+  };
 
   beforeAll(async () => {
     user = new Folder();

@@ -174,7 +174,14 @@ export function f(x: number): number {
     ["module", bundler, "model.ts", 'import "./empty.js";\n', "./model.js"],
     ["module", { ...bundler, allowImportingTsExtensions: true }, "model.ts", "", "./model.ts"],
   ])("%s %j %s %j", async (type, options, name, imports, specifier) => {
-    const strict = { strict: true, noUnusedLocals: true, noEmit: true, types: [], lib: ["es2023"] };
+    const strict = {
+      strict: true,
+      noUnusedLocals: true,
+      noEmit: true,
+      skipDefaultLibCheck: true,
+      types: [],
+      lib: ["es2023"],
+    };
     const folder = project({
       "package.json": { type },
       "tsconfig.json": { compilerOptions: { ...strict, ...options } },
