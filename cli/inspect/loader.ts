@@ -1,4 +1,5 @@
 // Runs the user's TypeScript in this process, as CommonJS, so that no loader has to be installed.
+import fs from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
@@ -17,6 +18,10 @@ const OWN_MODULES = new Map<string, unknown>([
   ["adgen/solvers", solvers],
 ]);
 const IMPORT_META = "__importMeta";
+
+/** What bundlers let a module import beside code. It stands for its own address. */
+const ASSET =
+  /\.(?:css|s[ac]ss|less|svg|png|jpe?g|gif|webp|avif|ico|woff2?|[ot]tf|mp[34]|webm|wav|glb|gltf)$|\?url$/;
 
 const replaceImportMeta: ts.TransformerFactory<ts.SourceFile> = (context) => {
   const visit = (node: ts.Node): ts.Node =>
@@ -68,7 +73,7 @@ export class Loader {
       require: (specifier: string): unknown => this.require(specifier, file),
       __filename: file,
       __dirname: dirname,
-      [IMPORT_META]: { url: pathToFileURL(file).href, filename: file, dirname },
+      [IMPORT_META]: { url: pathToFileURL(file).href, filename: file, dirname, env: {} },
     };
     // The block lets a module declare a `require` or a `__dirname` of its own.
     const body = `"use strict";{${outputText}\n}`;
@@ -78,6 +83,11 @@ export class Loader {
 
   private require(specifier: string, importer: string): unknown {
     if (OWN_MODULES.has(specifier)) return OWN_MODULES.get(specifier);
+    if (ASSET.test(specifier)) return { __esModule: true, default: specifier };
+    if (specifier.endsWith("?raw")) {
+      const text = fs.readFileSync(path.resolve(importer, "..", specifier.slice(0, -4)), "utf8");
+      return { __esModule: true, default: text };
+    }
     const job = this.scanner.jobBehind(specifier, importer);
     if (job) return this.load(job.output);
     const file = specifier.startsWith(".")

@@ -64,8 +64,9 @@ export function toJavaScript(
     .split("\n")
     .slice(0, -1)
     .map((text, k) => {
-      const from = mappings[k]?.[0]?.[2];
-      if (from === undefined) return { text };
+      const [column, , from] = mappings[k]?.[0] ?? [];
+      // A line that starts with no token of its own may be the end of a template.
+      if (from === undefined || column !== text.search(/\S/)) return { text };
       return { text: text.trim() === BLANK ? "" : text.trimStart(), origin: lines[from].origin };
     });
 }

@@ -181,6 +181,16 @@ describe("JavaScript", () => {
     expect(folder.read("a.ad.d.ts")).toContain("export declare function fGrad(x: number[])");
   });
 
+  test("keeps the text of a template", async () => {
+    const folder = project({
+      "package.json": { type: "module" },
+      "a.js": `const text = \`a\n\n  b\n  \`;\n${SUM.replace("{ return", "{ console.log(JSON.stringify(text)); return")}`,
+      "main.js": `import { fGrad } from "./a.ad.js"; ${call}`,
+    });
+    await run(folder);
+    expect(await folder.output("node", "main.js")).toBe('"a\\n\\n  b\\n  "\n2,4');
+  });
+
   test("standalone and with a source map, it leads a stack trace to the source", async () => {
     const folder = project({
       "package.json": { type: "module", adgen: { standalone: true, sourceMap: true } },

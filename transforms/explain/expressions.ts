@@ -47,7 +47,10 @@ export class Describer {
     const it = this.definitions.get(operand);
     if (!operand.name && it?.op === "load") return this.instruction(it, rank, depth + 1)!;
     if (this.isNode(operand)) return this.nameOf(operand);
-    if (operand.name || !it) return operand.name?.text ?? "…";
+    // `i + 1` may be computed once for an index and for the next `i`, and then bears that name.
+    const isUpdate = it?.args.some((arg) => arg.kind === "value" && arg.name === operand.name);
+    if (!it || (operand.name && !(it.op === "compute" && isUpdate)))
+      return operand.name?.text ?? "…";
     return (depth < MAX_DEPTH && this.instruction(it, rank, depth + 1)) || "…";
   }
 

@@ -44,7 +44,10 @@ function lowerByKind(lowering: Lowering, node: ts.Statement, labels: string[]): 
   if (ts.isBlock(node)) {
     lowering.enterScope(node);
     declareFunctionObjects(lowering, node.statements);
-    return lowering.nested(node, () => lowerStatements(lowering, node, node.statements));
+    const lower = (): void => lowerStatements(lowering, node, node.statements);
+    // The body of a branch or a loop has been counted as a level already.
+    const isBody = ts.isIfStatement(node.parent) || ts.isIterationStatement(node.parent, false);
+    return isBody ? lower() : lowering.nested(node, lower);
   }
   if (ts.isIfStatement(node))
     return lowering.when(
