@@ -6,9 +6,11 @@ import {
   fixturesIn,
   groups,
   isRefusal,
+  outputOf,
   sourcesIn,
   UNCHECKED_INDEX,
 } from "./support/fixtures.js";
+import { lintProblems } from "./support/lint.js";
 import { typeProblems } from "./support/types.js";
 
 const acceptedIn = (group: string) => fixturesIn(group).filter((source) => !isRefusal(source));
@@ -17,7 +19,7 @@ const uncheckedBatch = new Batch(groups().flatMap(fixturesIn), undefined, UNCHEC
 describe.each(groups().filter((group) => acceptedIn(group).length > 0))("%s", (group) => {
   const accepted = acceptedIn(group);
 
-  test("the outputs add no error under noUncheckedIndexedAccess", async () => {
+  test("the outputs add no error under the strictest options", async () => {
     const outputs = await uncheckedBatch.outputs(accepted);
     const found = typeProblems(UNCHECKED_INDEX, [...sourcesIn(group), ...outputs.keys()], outputs);
     // A private helper is copied as it stands, with any error that it has in the source.
@@ -25,6 +27,10 @@ describe.each(groups().filter((group) => acceptedIn(group).length > 0))("%s", (g
       found.filter(({ file }) => !outputs.has(file)).map(({ line }) => line),
     );
     expect(found.filter(({ line }) => !inherited.has(line))).toEqual([]);
+  });
+
+  test("the outputs pass the recommended rules of ESLint", async () => {
+    expect(await lintProblems(accepted.map(outputOf))).toEqual([]);
   });
 
   test("the outputs do not depend on what else is compiled, or in which order", async () => {

@@ -115,7 +115,8 @@ export class Speller {
         ...it,
         operator: it.operator.replace(/^./, (first) => (first === "!" ? "=" : "!")) as "===",
       });
-    return `(!${this.condition(operand)})`;
+    const text = this.condition(operand);
+    return /^\(?!(\([^()]* in [^()]*\))\)?$/.exec(text)?.[1] ?? `(!${text})`;
   }
 
   instruction(it: Instruction): string {

@@ -3,6 +3,7 @@ import type { Constant, Fn, Name, Operand, Value } from "../ir/ir.js";
 import { literalText } from "../ir/spelling.js";
 import { replaceTokens } from "../ir/symbols.js";
 import { walk } from "../ir/walk.js";
+import { withoutDeadStores } from "./dead-stores.js";
 import { Speller } from "./expressions.js";
 import type { Setting } from "./expressions.js";
 import { wordsIn } from "./line.js";
@@ -80,18 +81,24 @@ export function emitFunction(
   else if (result !== "void") writer.write(`return ${speller.asDeclared(yields[0], result)};`);
   else if (yields[0]?.kind === "value") writer.write(`void ${speller.operand(yields[0])};`);
 
-  const parameters = fn.params.map((param, k) => {
-    const isRead = variables.of(param).values.some((value) => plan.isUsed(value));
-    const name = isRead ? variables.of(param).text : freshName(`_${variables.of(param).text}`);
-    return header ? header.parameters[k](name) : `${name}: ${typeOf(param)}`;
-  });
+  const isRead = (param: Value): boolean =>
+    variables.of(param).values.some((value) => plan.isUsed(value));
+  const names = fn.params.map((param) =>
+    isRead(param) ? variables.of(param).text : freshName(`_${variables.of(param).text}`),
+  );
+  const parameters = fn.params.map((param, k) =>
+    header ? header.parameters[k](names[k]) : `${names[k]}: ${typeOf(param)}`,
+  );
+  // Linters let an unused parameter pass only before one that is used.
+  const lastUnused = fn.params.slice(-1).filter((param) => !isRead(param));
   const declarations = [...constants]
     .filter(([key]) => spelled.has(key))
     .map(([key, { value }]) => ({ text: `const ${constantNames.get(key)} = ${value};` }));
   const lines = [
     { text: `${opening}(${parameters.join(", ")}): ${result} {` },
+    ...lastUnused.map(() => ({ text: `void ${names.at(-1)};` })),
     ...declarations,
-    ...writer.lines,
+    ...withoutDeadStores(writer.lines, tape.locals()),
     { text: "}" },
   ];
   return { lines, locals: variables.locals };

@@ -28,7 +28,7 @@ export const docComment = (...paragraphs: string[]): Line[] =>
 
 function wrap(paragraph: string): string[] {
   const lines = [""];
-  for (const word of paragraph.replaceAll("*/", "* /").split(/(?<!@link) /))
+  for (const word of paragraph.replaceAll("*/", "* /").split(" "))
     if (lines.at(-1)!.length + word.length > 74) lines.push(word);
     else lines[lines.length - 1] += lines.at(-1) ? ` ${word}` : word;
   return lines;

@@ -90,7 +90,7 @@ export class StatementWriter {
     const { speller, tape } = this;
     if (it.op === "push" || it.op === "reserve") return this.write(...tape.record(it));
     if (it.op === "throw") return this.write(`throw ${speller.operand(it.args[0])};`);
-    if (WRITES.has(it.op)) return this.write(spellWrite(speller, it));
+    if (WRITES.has(it.op)) return this.write(withoutSelfAssignment(spellWrite(speller, it), it));
     const text = it.op === "pop" ? tape.pop(it) : speller.instruction(it);
     const used = it.results.map((result) => this.plan.isUsed(result));
     this.handOver(tape.before(it), tape.after(it));
@@ -341,6 +341,12 @@ export class StatementWriter {
     carry();
     if (stop) this.write(isConstant(stop, true) ? "break;" : `if (${condition}) break;`);
   }
+}
+
+/** Adding a constant to an entry leaves its derivative as it is, and linters report `d[i] = d[i]`. */
+function withoutSelfAssignment(text: string, { args: [object] }: Instruction): string {
+  const isTwin = object.type.shapes.every(({ twinOf }) => twinOf !== undefined);
+  return isTwin ? text.replace(/^([\w$.[\]]+) = \1;$/, "void $1;") : text;
 }
 
 function fillsWhole(it: Instruction | undefined, allocation: Instruction): boolean {

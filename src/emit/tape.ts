@@ -56,6 +56,10 @@ export class TapeWriter {
     if (this.isLocal) [this.stack, this.top] = [claim("stack"), claim("top")];
   }
 
+  locals(): string[] {
+    return this.isLocal ? [this.stack, this.top] : [];
+  }
+
   private open(tape: Operand | undefined): string[] {
     if (!tape || !this.isLocal) return [];
     const name = this.speller.operand(tape);

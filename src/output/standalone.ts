@@ -112,6 +112,53 @@ function declarationsFor(imported: readonly ts.ImportSpecifier[], taken: Set<str
   return statements.filter((node) => needed.has(node)).map((node) => copyOf(node, checker, names));
 }
 
+type Edit = readonly [start: number, end: number, replacement: string];
+
+function edited(text: string, edits: readonly Edit[]): string {
+  const sorted = edits.toSorted(([a], [b]) => a - b);
+  const parts = sorted.map(
+    ([start, , replacement], k) => text.slice(sorted[k - 1]?.[1] ?? 0, start) + replacement,
+  );
+  return parts.join("") + text.slice(sorted.at(-1)?.[1] ?? 0);
+}
+
+/** A setting of the runtime is a constant where the function that changes it is not copied. */
+function withConstants(declarations: readonly string[]): string[] {
+  return declarations.map((declaration) =>
+    declaration.replace(/^ ?let ([\w$]+)(?=.* = )/m, (whole, name: string) => {
+      const write = new RegExp(
+        `(?<![\\w.]|let )${name}(?: \\S{0,2}= |\\+\\+|--)|(?:\\+\\+|--|\\[)${name}\\b`,
+      );
+      return declarations.some((other) => write.test(other)) ? whole : `const ${name}`;
+    }),
+  );
+}
+
+/** `constructor(readonly a: A) {` is more than a type, so a runtime that only strips types refuses it. */
+function withPlainFields(declaration: string): string {
+  const file = ts.createSourceFile("runtime.ts", declaration, ts.ScriptTarget.ESNext, true);
+  const edits = nodesIn(file, ts.isConstructorDeclaration).flatMap((constructor): Edit[] => {
+    const fields = constructor.parameters.filter((it) => it.modifiers?.length);
+    const [first] = constructor.body!.statements;
+    const start = first?.getText().startsWith("super(")
+      ? first.end
+      : constructor.body!.statements.pos;
+    return fields.flatMap(({ modifiers, name, type, questionToken, initializer }): Edit[] => {
+      const [field, top] = [name.getText(), constructor.parent.members.pos];
+      const words = modifiers!.map((it) => it.getText()).join(" ");
+      const typed = type
+        ? `: ${questionToken ? `(${type.getText()}) | undefined` : type.getText()}`
+        : ` = ${initializer!.getText()}`;
+      return [
+        [top, top, `\n${words} ${field}${typed};`],
+        [modifiers![0].getStart(), name.getStart(), ""],
+        [start, start, `\nthis.${field} = ${field};`],
+      ];
+    });
+  });
+  return edited(declaration, edits);
+}
+
 function isAssigned(node: ts.Node): boolean {
   const { parent } = node;
   return (
@@ -124,11 +171,11 @@ function isAssigned(node: ts.Node): boolean {
 /** The runtime is written without `noUncheckedIndexedAccess`; `a[i]!` has the type it was checked with. */
 function assertElements(declaration: string): string {
   const file = ts.createSourceFile("runtime.ts", declaration, ts.ScriptTarget.ESNext, true);
-  const ends = nodesIn(file, ts.isElementAccessExpression)
-    .filter((node) => !isAssigned(node))
-    .map(({ end }) => end);
-  const cuts = [0, ...ends.sort((a, b) => a - b)];
-  return cuts.map((cut, index) => declaration.slice(cut, cuts[index + 1])).join("!");
+  const reads = nodesIn(file, ts.isElementAccessExpression).filter((node) => !isAssigned(node));
+  return edited(
+    declaration,
+    reads.map(({ end }) => [end, end, "!"]),
+  );
 }
 
 function isRuntimeImport({ moduleSpecifier }: ts.ImportDeclaration): boolean {
@@ -158,7 +205,7 @@ export function inlineRuntime(
     ...imports
       .filter((node) => !isRuntimeImport(node))
       .map((node) => ({ text: node.getText(file) })),
-    ...declarationsFor(imported, taken).map((declaration) => ({
+    ...withConstants(declarationsFor(imported, taken).map(withPlainFields)).map((declaration) => ({
       text: `\n${noUncheckedIndexedAccess ? assertElements(declaration) : declaration}`,
     })),
     { text: "" },

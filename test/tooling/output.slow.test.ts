@@ -2,6 +2,7 @@
 import { expect, test } from "vitest";
 import * as runtime from "../../src/runtime/index.js";
 import { inlineRuntime } from "../../src/output/standalone.js";
+import { lintProblems } from "../support/lint.js";
 import { type Folder, project } from "./support.js";
 
 const STRICTEST = {
@@ -13,8 +14,16 @@ const STRICTEST = {
         noUnusedLocals: true,
         noUnusedParameters: true,
         noUncheckedIndexedAccess: true,
+        exactOptionalPropertyTypes: true,
+        noImplicitReturns: true,
+        noImplicitOverride: true,
+        noFallthroughCasesInSwitch: true,
+        noPropertyAccessFromIndexSignature: true,
+        erasableSyntaxOnly: true,
+        verbatimModuleSyntax: true,
+        declaration: true,
       },
-      ...{ module: "nodenext", target: "es2023", types: [] },
+      ...{ module: "nodenext", target: "es2023", types: [], skipDefaultLibCheck: true },
     },
   },
 };
@@ -68,6 +77,7 @@ test("every export of the runtime can be inlined, also beside names like the run
   expect(files.some(([, text]) => text.includes('"mine"'))).toBe(true);
   folder.remove("node_modules/adgen");
   expect(await folder.output("tsc", "--noEmit")).toBe("");
+  expect(await lintProblems(files.map(([name]) => folder.path(name)))).toEqual([]);
 });
 
 async function topFrame(folder: Folder, command: string, ...args: string[]) {

@@ -59,7 +59,7 @@ export function signatureOf(linker: Linker, declaration: FunctionNode, name: str
     at: spanOf(declaration.name!),
   };
   return {
-    link: linker.link(declaration, name),
+    link: `\`${name}\``,
     parameters: receiver ? [receiver, ...parameters] : parameters,
     result: result.flags & ts.TypeFlags.Any ? undefined : typeText(linker, result),
   };
