@@ -17,24 +17,33 @@ export interface Carried {
   readonly tail: Instruction[];
 }
 
-export function splitPass({ loop, steps }: Counting): Carried {
+/** The sums at the positions `late` are added up after the pass. */
+export function splitPass({ loop, steps }: Counting, late: readonly number[]): Carried {
   const { body, yields } = loop.blocks[1];
   const roles = loop.params.map((_, k): Role =>
-    steps[k] ? "counter" : isFreeSum(loop, k) ? "sum" : "recurrence",
+    steps[k] ? "counter" : !late.includes(k) && isFreeSum(loop, k) ? "sum" : "recurrence",
   );
   for (;;) {
     const serial = new Set(loop.params.filter((_, k) => roles[k] === "recurrence"));
     const [head, tail] = separate(body, serial);
     if (tail.some((it) => !isPure(it) && it.op !== "guard")) throw dependent();
-    const late = roles.findIndex((role, k) => role === "sum" && serial.has(yields[k]));
-    if (late < 0) return { roles, head, tail };
-    roles[late] = "recurrence";
+    const waiting = roles.findIndex((role, k) => role === "sum" && serial.has(yields[k]));
+    if (waiting < 0) return { roles, head, tail };
+    roles[waiting] = "recurrence";
   }
 }
 
 const dependent = (): NoLanes => new NoLanes("each pass needs a result of the one before");
 
 function isFreeSum(loop: Instruction, position: number): boolean {
+  const partial = partialSums(loop, position);
+  const isFixed = (it: Instruction): boolean =>
+    it.op === "compute" && !it.isReverse && partial!.has(it.results[0]);
+  return partial !== undefined && !withNested(loop).some(isFixed);
+}
+
+/** The values that a carried real goes through, if a pass only adds to it and uses it for nothing else. */
+export function partialSums(loop: Instruction, position: number): Set<Value> | undefined {
   const partial = new Set([loop.params[position]]);
   const positions = (values: Value[]): string =>
     values.flatMap((it, k) => (partial.has(it) ? [k] : [])).join();
@@ -56,17 +65,17 @@ function isFreeSum(loop: Instruction, position: number): boolean {
     if (used === "") return true;
     partial.add(it.results[0]);
     if (it.op === "select") return used === "1,2";
-    if (it.op !== "compute" || !it.isReverse) return false;
+    if (it.op !== "compute") return false;
     return it.operator === "real.add"
       ? used.length === 1
       : it.operator === "real.sub" && used === "0";
   };
   const pass = loop.blocks[1];
-  return (
+  const isSum =
     loop.params[position].type === "real" &&
     holdsIn(pass) &&
-    positions(pass.yields) === String(position)
-  );
+    positions(pass.yields) === String(position);
+  return isSum ? partial : undefined;
 }
 
 /** Adds what depends on `serial` to it. Such instructions are taken out of branches, which then select. */

@@ -2,11 +2,12 @@
 //
 //   if (n >= 4 && …) for (; i < (n & -4); i += 4) { four passes }
 import type { Builder } from "../../../src/kernel/builder.js";
-import { address, FALSE, real } from "../../../src/kernel/ir.js";
+import { FALSE, real } from "../../../src/kernel/ir.js";
 import type { Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
 import { guardTape, moveTape, readWord, TAPE_ENTRY } from "../passes/expand-objects.js";
 import type { Spot } from "../passes/expand-objects.js";
+import { markHeap } from "../passes/lifetimes.js";
 import { Lanes } from "./lanes.js";
 import type { Spread } from "./lanes.js";
 import type { Plan } from "./plan.js";
@@ -54,7 +55,7 @@ class Groups {
     const { lanes, plan, loop } = this;
     const { builder, width } = lanes;
     const { position } = plan.counting.count!;
-    const heapTop = plan.scratch.length > 0 ? readWord(builder, ADDRESS.heapTop) : undefined;
+    const restoreHeap = markHeap(builder, plan.scratch.length > 0);
     this.copies = plan.scratch.map((it) => new ScratchCopy(lanes, it));
     const span = builder.compute(
       "int.mul",
@@ -76,7 +77,7 @@ class Groups {
       (params) => [...this.group(this.regroup(params)), FALSE],
     );
     for (const copy of this.copies) copy.finish(this.order.at(-1)!);
-    if (heapTop) builder.add({ op: "store", offset: ADDRESS.heapTop }, [address(0), heapTop]);
+    restoreHeap();
     return this.regroup(flat).map((value, k) =>
       plan.roles[k] === "sum"
         ? builder.compute("real.add", loop.args[k], lanes.sum(value))
@@ -112,6 +113,7 @@ class Groups {
         : value;
     widener.define(params, carried.map(inLanes));
     for (const copy of this.copies) copy.startPasses();
+    const restoreHeap = markHeap(builder, plan.transient.size > 0);
     widener.inline({ body: plan.head, yields: [] });
     for (const copy of this.copies) copy.endPasses();
     if (pops) moveTape(builder, -bytes);
@@ -121,6 +123,7 @@ class Groups {
       (before, lane) => widener.runTail(lane, serial(params), before, serial(yields)),
       serial(carried) as Value[],
     );
+    restoreHeap();
     return roles.flatMap((role, k) => {
       if (role === "counter")
         return builder.compute("int.add", carried[k] as Value, this.gain(k, width));

@@ -12,6 +12,8 @@ import { Counting } from "../passes/counting.js";
 import { innerCells, transientLayouts } from "../passes/lifetimes.js";
 import { splitPass } from "./carried.js";
 import type { Carried } from "./carried.js";
+import { listTerms } from "./late-sums.js";
+import type { LateSum } from "./late-sums.js";
 import { Overlaps } from "./overlap.js";
 import type { ItemAccess } from "./overlap.js";
 import { NoLanes } from "./refusal.js";
@@ -32,6 +34,7 @@ export interface Plan extends Carried {
   /** The layouts of objects that are made in a pass, for all lanes at once. */
   readonly transient: ReadonlySet<Layout>;
   readonly scratch: readonly Scratch[];
+  readonly lateSums: readonly LateSum[];
   readonly overlaps: Overlaps;
   /** The pushes, or else the pops, whose other end is outside the loop. */
   readonly recorded: readonly Instruction[];
@@ -76,7 +79,9 @@ function findRecorded(
   return recorded;
 }
 
+/** It changes the loop, which must be a copy. */
 export function planLanes(loop: Instruction, width: number): Plan {
+  const lateSums = listTerms(loop);
   const counting = new Counting(loop);
   if (!counting.count) throw new NoLanes("its number of passes is not known when it starts");
   const inside = instructionsIn(loop.blocks);
@@ -84,7 +89,14 @@ export function planLanes(loop: Instruction, width: number): Plan {
   if (inside.some((it) => it.op === "host"))
     throw new NoLanes("it records objects for TypeScript code");
   const transient = transientLayouts(loop);
-  const carried = splitPass(counting);
+  const allocates = (it: Instruction): boolean =>
+    it.op === "view" || ((it.op === "new" || it.op === "resize") && !transient.has(it.layout));
+  if (inside.some(allocates))
+    throw new NoLanes("its passes make or lengthen lists that outlive them");
+  const carried = splitPass(
+    counting,
+    lateSums.map((it) => it.position),
+  );
   const recorded = findRecorded(carried.head, inside);
   const seeds = [...loop.params, ...recorded.map((it) => it.cell)];
 
@@ -99,5 +111,16 @@ export function planLanes(loop: Instruction, width: number): Plan {
   const wide = new Set([...transient, ...scratch.map(({ place }) => place.layout)]);
   const variance = new Variance(carried.head, seeds, wide);
   const cells = inside.flatMap((it) => (it.op === "push" ? [it.cell] : []));
-  return { ...carried, width, counting, variance, transient, scratch, overlaps, recorded, cells };
+  return {
+    ...carried,
+    width,
+    counting,
+    variance,
+    transient,
+    scratch,
+    overlaps,
+    recorded,
+    cells,
+    lateSums,
+  };
 }

@@ -54,12 +54,7 @@ export class Variance {
   private check(it: Instruction, takesVarying: boolean, isMasked: boolean): void {
     if (it.op === "loop" && it.blocks.some(({ yields }) => this.has(yields.at(-1)!)))
       throw new NoLanes("the length of an inner loop differs from pass to pass");
-    if (it.op === "view" || it.op === "new" || it.op === "resize")
-      if (
-        takesVarying ||
-        (it.op === "resize" && isMasked) ||
-        (it.op === "view") === this.wide.has(it.layout)
-      )
-        throw new NoLanes("its passes make or resize lists that differ in length or outlive them");
+    if (it.op === "resize" && (takesVarying || isMasked))
+      throw new NoLanes("its passes make lists that differ in length");
   }
 }

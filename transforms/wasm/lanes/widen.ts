@@ -9,6 +9,7 @@ import type { Spot } from "../passes/expand-objects.js";
 import { Counting } from "../passes/counting.js";
 import { isUniform } from "./lanes.js";
 import type { Lanes, Spread, Varying } from "./lanes.js";
+import { addTerms } from "./late-sums.js";
 import { LaneMemory } from "./memory.js";
 import type { ItemAccess } from "./overlap.js";
 import type { Plan } from "./plan.js";
@@ -253,6 +254,19 @@ export class Widener {
     const copier = new Copier(this.lanes.builder);
     for (const value of [...this.plan.tail.flatMap((it) => it.args), ...next])
       copier.bind([value], [this.lanes.scalars(this.of(value), value.type)[lane]]);
-    return copier.bind(recurrences, before).inline({ body: this.plan.tail, yields: [...next] });
+    const after = copier
+      .bind(recurrences, before)
+      .inline({ body: this.plan.tail, yields: [...next] });
+    for (const { position, terms } of this.plan.lateSums) {
+      const k = recurrences.indexOf(this.plan.counting.loop.params[position]);
+      after[k] = addTerms(
+        this.lanes.builder,
+        this.wide.get(terms.layout!)!,
+        this.of(terms) as Value,
+        lane,
+        after[k],
+      );
+    }
+    return after;
   }
 }

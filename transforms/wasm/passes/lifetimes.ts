@@ -1,8 +1,10 @@
 // Finds the objects that live for one pass of a loop only, and gives their memory back after it.
+import type { Builder } from "../../../src/kernel/builder.js";
 import { address } from "../../../src/kernel/ir.js";
 import type { Block, Cell, Instruction, Layout } from "../../../src/kernel/ir.js";
 import { definitions, instructionsIn, operandsOf, rewrite } from "../../../src/kernel/walk.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
+import { readWord } from "./expand-objects.js";
 
 /** The cells that are pushed and then popped within `inside`. */
 export function innerCells(inside: readonly Instruction[]): Set<Cell> {
@@ -36,6 +38,13 @@ export function transientLayouts(loop: Instruction): Set<Layout> {
   return transient;
 }
 
+/** Returns what frees all that has been allocated since. */
+export function markHeap(builder: Builder, isNeeded = true): () => void {
+  if (!isNeeded) return () => {};
+  const top = readWord(builder, ADDRESS.heapTop);
+  return () => builder.add({ op: "store", offset: ADDRESS.heapTop }, [address(0), top]);
+}
+
 export function reuseHeap(block: Block): Block {
   return rewrite(block, (loop, args, copier) => {
     if (loop.op !== "loop") return undefined;
@@ -45,15 +54,14 @@ export function reuseHeap(block: Block): Block {
       it.op === "new" || it.op === "view" || it.op === "resize";
     const made = instructionsIn(loop.blocks).filter(allocates);
     if (made.length === 0 || !made.every(({ layout }) => transient.has(layout))) return undefined;
-    const word = { offset: ADDRESS.heapTop };
     return builder.loop(
       loop,
       args,
       (params) => copier.bind(loop.params, params).inline(loop.blocks[0])[0],
       () => {
-        const top = builder.value({ op: "load", ...word }, [address(0)], { type: "address" });
+        const restore = markHeap(builder);
         const yields = copier.inline(loop.blocks[1]);
-        builder.add({ op: "store", ...word }, [address(0), top]);
+        restore();
         return yields;
       },
     );
