@@ -8,6 +8,7 @@ import { tagsOf } from "./comments.js";
 import type { Tag, Word } from "./comments.js";
 import { invalid, namedFunction, parseTag, positiveNumber, signatureNamed } from "./directives.js";
 import { subjectOf } from "./directives.js";
+import { REQUEST_TAGS } from "./names.js";
 
 export type RuleKind = "partialsOf" | "tangentOf" | "adjointOf";
 
@@ -47,7 +48,7 @@ export function checkDirectives(
 }
 
 function checkTag(checker: ts.TypeChecker, tag: Tag, rules: Map<ts.Symbol, Rules>): void {
-  if (tag.name === "differentiable" || tag.name === "wrt") return;
+  if (REQUEST_TAGS.includes(tag.name)) return;
   const subject = subjectOf(tag);
   const isLoop = subject !== undefined && ts.isIterationStatement(subject, false);
   const place =

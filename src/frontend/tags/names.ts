@@ -1,9 +1,10 @@
 import { closestName } from "../../report/suggest.js";
 
+/** Those that say what to generate for a function. */
+export const REQUEST_TAGS: readonly string[] = ["differentiable", "wrt", "target"];
+
 export const TAG_NAMES: readonly string[] = [
-  "differentiable",
-  "wrt",
-  "target",
+  ...REQUEST_TAGS,
   "checkpoint",
   "fixedPoint",
   "implicit",

@@ -10,10 +10,8 @@ import { argumentsOf, tagsOf } from "./comments.js";
 import type { Tag } from "./comments.js";
 import { explainMode, isMode, isTarget, MODES, TARGETS } from "./modes.js";
 import type { Mode, Target } from "./modes.js";
-import { SELF } from "./names.js";
+import { REQUEST_TAGS, SELF } from "./names.js";
 import type { FunctionNode, Request } from "./request.js";
-
-const REQUEST_TAGS = ["differentiable", "wrt", "target"];
 
 /** A function that is declared at the top level of a file, or a method of a class that is. */
 interface Candidate {
