@@ -37,11 +37,12 @@ export class Kernel {
   accepts(size: number): boolean {
     if (!(size > this.declinedSize) && this.rest-- > 0) return false;
     this.size = size;
-    return !isBusy && !this.isUnavailable;
+    return !this.isUnavailable;
   }
 
   /** The outputs, or `false` if nothing has been done. */
   run(given: readonly unknown[], tape?: Tape): false | unknown[] {
+    if (isBusy) return false;
     isBusy = true;
     try {
       const commit = this.prepare(given, tape);
