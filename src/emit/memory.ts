@@ -238,9 +238,12 @@ function spellLoad(
   )
     return `(${text} as unknown as ${speller.type(result.type)})`;
   if (isOnly(result.type, Primitive.number) && mayHoldObject(object, key))
-    return `(${text} as number)`;
+    return castToNumber(text);
   return isUnsure && !mayBe(result.type, Primitive.undefined) ? `${text}!` : text;
 }
+
+/** From an assignment, TypeScript may believe that the place holds an object. */
+const castToNumber = (place: string): string => `(${place} as unknown as number)`;
 
 /** By TypeScript's type, which for the twin of an outside object is the user's. */
 function mayHoldObject({ type }: Operand, key: Operand): boolean {
@@ -320,7 +323,7 @@ function spellAccumulation(
     : ["+", speller.number(amount)];
   const guard = mayMiss && amount.kind === "value" ? `if (${size} !== 0) ` : "";
   const asNumber = (text: string, isUnsure: boolean): string =>
-    mayHoldObject(twin, key) ? `(${text} as number)` : `${text}${isUnsure ? "!" : ""}`;
+    mayHoldObject(twin, key) ? castToNumber(text) : `${text}${isUnsure ? "!" : ""}`;
   if (isMap(twin))
     return `${guard}${mapCall(speller, twin, "set", key, `${asNumber(mapCall(speller, twin, "get", key), true)} ${sign} ${size}`)};`;
   const { text, isUnsure } = place(speller, twin, key, true);

@@ -22,6 +22,7 @@ describe("kinks on one quantity", () =>
       ["const a = Math.abs(x); return (1 + a) * Math.exp(-a);", 0],
       ["Math.max(x, 0) ** 2 + Math.min(x, 0) ** 2", 0],
       ["Math.cos(Math.abs(x))", 0],
+      ["(x > 0 ? x : 0) + Math.log1p(Math.exp(x < 0 ? x : -x))", 0],
       ["Math.abs(x) ** (y > 0 ? 2 : 1)", 0],
     ],
     2,
@@ -41,6 +42,12 @@ describe("a square", () =>
         [0, 0],
         [2, 1],
       ],
+      [
+        "Math.hypot(Math.hypot(x, y), x) ** 2 + Math.hypot(Math.sqrt(x * x + y * y), 2)",
+        [0, 0],
+        [1, 2],
+      ],
+      ["Math.hypot(Math.sqrt(x) ** 3, y) ** 2", [2, 3]],
       ["Math.cbrt(x * y + x) ** 3", [0, 1]],
     ],
     2,
@@ -56,6 +63,18 @@ function norm(v: number[]): number {
 /** @differentiable hessian */
 export const called = (v: number[]): number => norm(v) ** 2 / 2;
 /** @differentiable hessian */
+export function listed(v: number[]): number {
+  const distances = v.map((item) => Math.hypot(item, v[0]));
+  return distances.reduce((sum, r) => sum + r * r, 0) + 5 * distances[1];
+}
+/** @differentiable hessian */
+export const running = (v: number[]): number => v.reduce((r, item) => Math.hypot(r, item), 0);
+/** @differentiable grad */
+export function weighted(v: number[], y: number): number {
+  const parts = v.map((item) => y * Math.sqrt(item));
+  return parts[0] ** 2 + parts[0];
+}
+/** @differentiable hessian */
 export const stored = (v: number[]): number => v.map(Math.abs).reduce((sum, a) => sum + a * a, 0);
 /** @differentiable grad hessian */
 export function penalty(x: number): number {
@@ -68,7 +87,10 @@ export const lone = (x: number, y: number): number => y * Math.abs(x) + Math.sqr
 export const jump = (x: number, y: number): number => Math.sign(x) * (Math.abs(x) + y);`,
 });
 
-test("a square cancels a root that a function returns, or an abs that was stored", () => {
+test("a square cancels a root or an abs that was returned, stored or carried", () => {
+  expect(it.listedHessian([0, 0]).hessian.flat()).toEqual([6, 0, 0, 2]);
+  expect(it.runningHessian([0, 0, 4]).hessian[0]).toEqual([0.25, 0, 0]);
+  expect(it.weightedGrad([4], 0).grad.y).toBe(2);
   expect(it.calledHessian([0, 0]).hessian.flat()).toEqual([1, 0, 0, 1]);
   expect(it.storedHessian([0, 0]).hessian.flat()).toEqual([2, 0, 0, 2]);
 });

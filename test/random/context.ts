@@ -11,7 +11,7 @@ export const FEATURES = [
   "branches", "loops", "exits", "switch", "effects", "kinks", "writes", "aliases", "push", "pop",
   "bulk", "typed", "grid", "record", "object", "helpers", "closures", "methods", "throws",
 ] as const;
-export type Feature = (typeof FEATURES)[number] | "checkpoints";
+export type Feature = (typeof FEATURES)[number] | "checkpoints" | "equations";
 
 export interface Variable {
   readonly name: string;
@@ -55,6 +55,15 @@ export class Context {
       variables: [...this.variables, ...variables],
       callees: [...this.callees],
       exits: [...this.exits],
+    });
+  }
+
+  /** A scope whose expressions change nothing. */
+  withoutEffects(): Context {
+    return Object.assign(this.inner(), {
+      features: new Set([...this.features].filter((it) => it !== "effects" && it !== "object")),
+      variables: this.variables.filter(({ sort }) => sort !== "object"),
+      callees: [],
     });
   }
 

@@ -5,16 +5,18 @@ import { code, commas, ofSort, print, TYPES } from "./code.js";
 import type { Code, Part, ValueSort } from "./code.js";
 import { Context, FEATURES } from "./context.js";
 import type { Feature, Variable } from "./context.js";
+import { implicitHelper } from "./equations.js";
 import { assignment, expression, number, stored } from "./expressions.js";
 import { kernel } from "./kernels.js";
 import { declaration, functionParts, statements } from "./statements.js";
 
 /** What to ask for beyond the first derivatives of plain code. */
-export const EXTRAS = ["checkpoints", "second-order", "vector", "kernels"] as const;
+export const EXTRAS = ["checkpoints", "second-order", "vector", "kernels", "equations"] as const;
 export type Extra = (typeof EXTRAS)[number];
 
 const LONGEST = 7000;
 const KERNEL_PERCENT = 25;
+const EQUATION_PERCENT = 25;
 
 function classOf(outer: Context): Part {
   const c = outer.inner();
@@ -108,6 +110,8 @@ function generate(random: fc.Random, extras: readonly Extra[]): Code {
     ),
   );
   if (extras.includes("checkpoints") && random.nextBoolean()) features.add("checkpoints");
+  if (extras.includes("equations") && random.nextInt(0, 99) < EQUATION_PERCENT)
+    features.add("equations");
   const top = new Context(random, features);
   if (extras.includes("kernels") && top.chance(KERNEL_PERCENT))
     return kernel(top, modesFor(top, "number", extras));
@@ -117,6 +121,7 @@ function generate(random: fc.Random, extras: readonly Extra[]): Code {
       ? ofSort("optional", "export interface Point { a: number; b: number; items: number[] }\n")
       : "",
     top.has("object") ? ofSort("optional", classOf(top)) : "",
+    top.has("equations") && top.chance(50) ? implicitHelper(top) : "",
     top.has("helpers") ? top.several(1, 3, () => helper(top)) : "",
   ];
 

@@ -2,6 +2,7 @@
 import { code, commas, ofSort, TYPES } from "./code.js";
 import type { Part, ValueSort } from "./code.js";
 import type { Callee, Context, Option, Variable } from "./context.js";
+import { fixedPoint } from "./equations.js";
 import {
   assignment,
   bounded,
@@ -290,6 +291,7 @@ function statement(c: Context, depth: number): Part {
         code`if (${condition(c)}) ${block(c, depth, 25)}${c.chance(50) ? ofSort("optional", code` else ${block(c, depth, 10)}`) : ""}`,
     ],
     [nests(c.loopDepth < 2 ? 12 : 3, "loops"), () => loop(c, depth)],
+    [c.has("equations") && c.loopDepth < 2 && 10, () => fixedPoint(c)],
     [nests(2, "switch"), () => switchStatement(c, depth)],
     [nests(1, "exits"), () => labelledBlock(c, depth)],
     [nests(3, "closures"), () => closure(c, depth)],

@@ -45,6 +45,9 @@ type Loop = InstructionOf<"loop">;
 /** The controllers in scope of fixed points' own loops, for their extra passes to report to. */
 type Controllers = Map<FixedPoint, Value>;
 
+/** After how many passes so many buffers are back in place, however they are exchanged. */
+const PERIODS = [1, 1, 2, 6, 12, 60];
+
 /** Outlines the outermost active loops that have one of these directives; returns whether there were any. */
 export function outlineLoops(activity: Activity, kinds: readonly Directive["kind"][]): boolean {
   const { root } = activity;
@@ -222,9 +225,7 @@ class Outliner {
       );
     const { label, tolerance, maxIterations } = directive.loop;
     const buffers = loop.params.filter(
-      (param, k) =>
-        this.activity.twins.exist(param.type) &&
-        loop.blocks[1].yields.some((next, at) => next === param && at !== k),
+      (param, k) => this.activity.twins.exist(param.type) && loop.blocks[1].yields[k] !== param,
     ).length;
     const storesObjects = containsDeeply(
       loop.blocks[1].body,
@@ -232,7 +233,7 @@ class Outliner {
     );
     const args = [
       label,
-      Math.max(buffers, 1) * (storesObjects ? 6 : 1),
+      PERIODS[Math.min(Math.max(buffers, storesObjects ? 3 : 0), PERIODS.length - 1)],
       tolerance,
       maxIterations,
     ].map(constant);

@@ -2,12 +2,12 @@
 // side too. `Math.sign` takes none, and is given that of the kink which it multiplies.
 //
 //   e = exp(-abs(x)); x >= 0 ? 1 / (1 + e) : e / (1 + e)   →   abs(x) has the slope x >= 0 ? 1 : -1
-import { WRITES } from "../../src/analysis/flow.js";
-import { Graph } from "../../src/analysis/graph.js";
 import { cofactors } from "../../src/analysis/quantities.js";
 import { constant, FALSE } from "../../src/ir/ir.js";
-import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
+import type { Fn, Operand } from "../../src/ir/ir.js";
 import { walk } from "../../src/ir/walk.js";
+import { alignBranches } from "./align-branches.js";
+import { Influence } from "./influence.js";
 import { attachModels, computes } from "./models.js";
 import type { Compute, IsActive, Model } from "./models.js";
 import { factorsOf, replaceFactor } from "./products.js";
@@ -18,9 +18,11 @@ import type { Side, Switch } from "./sides.js";
 export function followBranches(fn: Fn, isActive: IsActive): boolean {
   const switches = new Switches(fn);
   const kinks = switches.of(KINKS);
-  if (kinks.length === 0) return false;
+  const comparisons = switches.of(["<", "<=", ">", ">="]);
+  if (kinks.length === 0 && comparisons.length < 2) return false;
   const influence = new Influence(fn);
-  const comparisonsOn = indexByQuantity(switches.of(["<", "<=", ">", ">="]));
+  const comparisonsOn = indexByQuantity(comparisons);
+  const { models, sideOf } = alignBranches(fn, comparisons, influence, isActive);
   const sides = new Map<Switch, Side>();
   // Where one kink's quantity is another's times a variable, the means of their slopes leave that
   // product a weight which belongs to neither side, and which its curvature would be taken with.
@@ -39,10 +41,9 @@ export function followBranches(fn: Fn, isActive: IsActive): boolean {
         it.at !== kink.it.at && isActive(kink.it.results[0]) && influence.meet(it, kink.it),
     );
     const leader = met.findLast(({ it }) => influence.reaches(it, kink.it.results[0])) ?? met.at(0);
-    if (leader) sides.set(kink, { ...leader, isAbove: ["<", ">="].includes(leader.it.operator) });
+    if (leader) sides.set(kink, sideOf(leader));
   }
 
-  const models = new Map<Instruction, Model>();
   const signs = switches.of(["Math.sign"]);
   const signsOn = indexByQuantity(signs);
   for (const { product, sign, other } of signs.length > 0
@@ -102,47 +103,4 @@ function sidedProduct(
     const sided = builder.compute("select", isTie, atTie, sign);
     return builder.compute("*", replaceFactor(builder, signed, sign, sided, definitions), other);
   };
-}
-
-/** What each value is computed into or decides, within one function and leaving memory aside. */
-class Influence {
-  private readonly graph = new Graph<object>();
-  private readonly reached = new Map<Instruction, ReadonlySet<object>>();
-
-  constructor(fn: Fn) {
-    this.connect(fn.block);
-  }
-
-  private connect(block: Block, condition?: object): void {
-    const link = (from: readonly Operand[], to: readonly object[]): void =>
-      to.forEach((target, k) => this.graph.add(from[k], target));
-    for (const it of block.body) {
-      const targets = it.op === "call" || WRITES.has(it.op) ? [it, ...it.results] : it.results;
-      if (condition) for (const target of targets) this.graph.add(condition, target);
-      if (it.op === "if") {
-        for (const source of [it.args[0], ...(condition ? [condition] : [])])
-          this.graph.add(source, it);
-        for (const result of it.results) this.graph.add(it, result);
-        for (const arm of it.blocks) link(arm.yields, it.results);
-      } else if (it.op === "loop") {
-        for (const sources of [it.args, it.blocks[1].yields]) link(sources, it.params);
-        link(it.params, it.results);
-      } else if (it.op !== "array" && it.op !== "record")
-        for (const arg of it.args) for (const target of targets) this.graph.add(arg, target);
-      for (const nested of it.blocks) this.connect(nested, it.op === "if" ? it : condition);
-    }
-  }
-
-  private from(it: Instruction): ReadonlySet<object> {
-    if (!this.reached.has(it)) this.reached.set(it, this.graph.spread(it.results));
-    return this.reached.get(it)!;
-  }
-
-  reaches(it: Instruction, value: Operand): boolean {
-    return this.from(it).has(value);
-  }
-
-  meet(a: Instruction, b: Instruction): boolean {
-    return [...this.from(a)].some((node) => this.from(b).has(node));
-  }
 }

@@ -4,22 +4,25 @@ import { numberOf } from "../../src/ir/ir.js";
 import type { Instruction, Operand } from "../../src/ir/ir.js";
 import { computes } from "./models.js";
 
-export type Definitions = ReadonlyMap<Operand, Instruction>;
+type Definitions = Pick<ReadonlyMap<Operand, Instruction>, "get">;
 
 /** How many operations are looked through. */
 const DEPTH = 6;
 
-/** The operands of `it` that are factors of its result, each as often as it counts. */
-function directFactors(it: Instruction | undefined): Operand[] | undefined {
+/** The operands that `value` is the product of, each as often as it counts. */
+function directFactors(value: Operand, definitions: Definitions): Operand[] | undefined {
+  const it = definitions.get(value);
   if (computes(it, "*")) return it.args;
   if (computes(it, "/", "negate")) return [it.args[0]];
-  if (computes(it, "withSlope")) return [it.args[1]];
+  // The model of a built-in has its value, but that of other arithmetic need not.
+  if (computes(it, "withSlope") && definitions.get(it.args[0])?.op === "foreign")
+    return [it.args[1]];
   const exponent = computes(it, "**", "Math.pow") ? numberOf(it.args[1]) : undefined;
   return exponent === 2 || exponent === 3 ? new Array(exponent).fill(it!.args[0]) : undefined;
 }
 
 export function factorsOf(value: Operand, definitions: Definitions, depth = DEPTH): Operand[] {
-  const parts = depth > 0 ? directFactors(definitions.get(value)) : undefined;
+  const parts = depth > 0 ? directFactors(value, definitions) : undefined;
   return parts?.flatMap((part) => factorsOf(part, definitions, depth - 1)) ?? [value];
 }
 

@@ -11,9 +11,10 @@ import { followBranches } from "./follow-branches.js";
 export function smoothKinks(root: Fn, analyse: () => Activity): void {
   // Most programs have nothing to smooth, and need no analysis.
   let activity: Activity | undefined;
-  const isActive = (value: Operand): boolean => (activity ??= analyse()).isActive(value);
+  const analysed = (): Activity => (activity ??= analyse());
+  const isActive = (value: Operand): boolean => analysed().isActive(value);
   const changes = [
-    cancelRoots(root, isActive),
+    cancelRoots(root, analysed),
     ...functionsFrom(root).map((fn) => followBranches(fn, isActive)),
   ];
   if (changes.includes(true)) cleanUp(root);

@@ -51,6 +51,8 @@ export function removeDeadCode(root: Fn, hasLooseReferences = false): boolean {
         for (const input of [...it.args, ...effects.reads(it)]) needs.add(it, input);
         const writes = effects.writes(it);
         for (const region of writes) needs.add(region, it);
+        // It adds to a place that must exist, in whichever of its objects, read later or not.
+        if (it.op === "accumulate") for (const region of writes) needs.add(it, region);
         if (isObservable(it) || writes.some((region) => typeof region === "string")) roots.push(it);
       }
     }
