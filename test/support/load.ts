@@ -9,6 +9,20 @@ import type { Values } from "./values.js";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
 
+type Body = (module: object, require: (specifier: string) => unknown) => void;
+const compiled = new Map<string, { text: string; body: Body }>();
+
+function compile(file: string, text: string): Body {
+  if (compiled.get(file)?.text !== text) {
+    const { code } = transformSync(text, { loader: "ts", format: "cjs", sourcefile: file });
+    const body = vm.compileFunction(`"use strict";${code}`, ["module", "require"], {
+      filename: file,
+    });
+    compiled.set(file, { text, body: body as Body });
+  }
+  return compiled.get(file)!.body;
+}
+
 /** One set of module instances. `texts` stand in for the files of their names. */
 export class Modules {
   private readonly loaded = new Map<string, { exports: Values }>();
@@ -20,11 +34,7 @@ export class Modules {
     if (!module) {
       this.loaded.set(file, (module = { exports: {} }));
       const text = this.texts.get(file) ?? fs.readFileSync(file, "utf8");
-      const { code } = transformSync(text, { loader: "ts", format: "cjs", sourcefile: file });
-      const run = vm.compileFunction(`"use strict";${code}`, ["module", "require"], {
-        filename: file,
-      });
-      run(module, (specifier: string) => this.require(specifier, file));
+      compile(file, text)(module, (specifier: string) => this.require(specifier, file));
     }
     return module.exports;
   }

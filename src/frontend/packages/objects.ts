@@ -1,4 +1,5 @@
 // Looking into the objects that packages have made, without running their code where that can be helped.
+import { types } from "node:util";
 
 export const isObject = (value: unknown): value is object =>
   typeof value === "function" || (typeof value === "object" && value !== null);
@@ -31,8 +32,8 @@ export const isModuleVariable = (name: string): boolean => name === "exports" ||
 /** All that an object holds. A getter stands for what it gives. */
 export function partsOf(value: object): unknown[] {
   if (ArrayBuffer.isView(value)) return [];
-  if (kindOf(value) === "Map") return [...(value as Map<unknown, unknown>)].flat();
-  if (kindOf(value) === "Set") return [...(value as Set<unknown>)];
+  if (types.isMap(value)) return [...Map.prototype.entries.call(value)].flat();
+  if (types.isSet(value)) return [...Set.prototype.values.call(value)];
   return Object.values(Object.getOwnPropertyDescriptors(value)).map(({ get, value: part }) =>
     get && isModuleObject(value) ? attempt(() => get.call(value)) : (get ?? (part as unknown)),
   );

@@ -2,7 +2,7 @@
 // is thereby undone, and what remains are functions, each with its source and its variables.
 import { isBuiltin } from "node:module";
 import { ts } from "ts-morph";
-import { bindingOf, functionsBetween } from "../syntax/bindings.js";
+import { bindingOf, fieldAround, functionsBetween } from "../syntax/bindings.js";
 import type { Binding } from "../syntax/bindings.js";
 import { isWithin } from "../syntax/nodes.js";
 import type { FunctionLike } from "../syntax/nodes.js";
@@ -153,8 +153,13 @@ export class Realm {
   valuesOf(node: ts.Identifier): unknown[] | undefined {
     const { scope } = bindingOf(node, node.text);
     const [outermost] = functionsBetween(node, scope);
-    const closures =
-      outermost && (this.closures.get(outermost) ?? this.closures.get(outermost.parent));
+    const owner = outermost ?? fieldAround(node, scope);
+    const closures = owner && (this.closures.get(owner) ?? this.closures.get(owner.parent));
+    if (!owner && ts.isSourceFile(scope)) {
+      // While a module loads, only its functions are sure to be what they are afterwards.
+      const value = attempt(() => this.modules.get(scope.fileName)?.peek?.(node.text));
+      return typeof value === "function" ? [value] : undefined;
+    }
     if (!closures) return undefined;
     const distinct = ts.isSourceFile(scope) ? closures.slice(0, 1) : closures;
     return [...new Set(distinct.map(({ peek }) => attempt(() => peek(node.text))))];

@@ -160,7 +160,13 @@ export function specialiseBody(context: Context, instance: Instance): void {
     const directed = instance.caller ? [] : orRefused(directedEntry);
     return directed.length > 0 ? directed : fill(code.block);
   });
-  context.heap.grow(instance.result, fn.block.yields[0].type);
+  const [result] = fn.block.yields;
+  context.heap.grow(instance.result, result.type);
+  if (isNothing(result.type)) return;
+  const given = result.kind === "constant" && typeof result.value === "boolean" ? result.value : "varies";
+  const answer = (instance.answer ?? given) === given ? given : "varies";
+  if (answer !== instance.answer && instance.answer !== undefined) context.heap.invalidate();
+  instance.answer = answer;
 }
 
 function specialiseSimple(site: Site, args: Operand[]): Operand | undefined {

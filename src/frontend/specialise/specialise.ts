@@ -2,6 +2,7 @@
 // Types start from the entry's declared ones and are inferred from there, so generics, callbacks
 // and untyped JavaScript all go the same way.
 import { ts } from "ts-morph";
+import { Refusal } from "../../diagnostics.js";
 import type { Diagnostic } from "../../diagnostics.js";
 import { Builder } from "../../ir/builder.js";
 import { VOID } from "../../ir/ir.js";
@@ -37,14 +38,22 @@ export interface Specialised {
   readonly scratch: ReadonlySet<Shape>;
 }
 
+/** How often functions of packages are specialised, in all rounds, before a program with refusals is given up. */
+const PACKAGE_BUDGET = 10_000;
+
+interface Budget {
+  left: number;
+}
+
 export function specialise(catalogue: Catalogue, entry: FunctionNode, name: string): Specialised {
   const { code, refusals: unlowered } = catalogue.lower(entry);
   const decisions = new Decisions();
+  const budget = { left: PACKAGE_BUDGET };
   for (;;) {
     const { count, opaque } = decisions;
     const context = new Context(catalogue, REGISTRY, decisions);
     const root = context.instances.add(code, { name });
-    infer(context, root, entry);
+    infer(context, root, entry, budget);
     findComparedCopies(context, root.fn);
     if (decisions.count > count) continue;
     const refusals = [...unlowered, ...fallBack(context.instances.failures, opaque)];
@@ -63,8 +72,18 @@ function ownerOfStatic(context: Context, entry: FunctionNode): Class | undefined
     : undefined;
 }
 
+/** Finding every way out of a large package takes long, and seldom succeeds. */
+function spend({ instances, catalogue, decisions }: Context, budget: Budget): void {
+  budget.left -= instances.all.filter(({ code }) => catalogue.loadedFunctions.has(code)).length;
+  const [failure] = instances.failures;
+  const cause =
+    [...decisions.opaque.values()][0]?.[0] ??
+    (failure && { calls: failure.instance.fn.calls, ...failure.diagnostic });
+  if (budget.left < 0 && cause) throw new Refusal(cause);
+}
+
 /** Specialises the program again and again, until no type grows. */
-function infer(context: Context, root: Instance, entry: FunctionNode): void {
+function infer(context: Context, root: Instance, entry: FunctionNode, budget: Budget): void {
   const { heap, instances } = context;
   const self = selfTypeOf(context.checker, entry);
   const owner = ownerOfStatic(context, entry);
@@ -81,6 +100,7 @@ function infer(context: Context, root: Instance, entry: FunctionNode): void {
   [receiver, ...declared].forEach((type, k) => root.params[k] && heap.grow(root.params[k], type));
   heap.takeChanges();
   do {
+    spend(context, budget);
     instances.startRound();
     specialiseBody(context, root);
     for (const { type } of [root.result, ...root.params]) {

@@ -145,6 +145,15 @@ export function functionsBetween(node: ts.Node, scope: ts.Node): FunctionLike[] 
   return found;
 }
 
+/** The field of instances, inside `scope`, whose initialiser holds `node`. */
+export function fieldAround(node: ts.Node, scope: ts.Node): ts.Node | undefined {
+  return ts.findAncestor(node, (outer) =>
+    outer === scope
+      ? "quit"
+      : ts.isPropertyDeclaration(outer) && !hasModifier(outer, ts.ModifierFlags.Static),
+  );
+}
+
 function isCalledInPlace(node: ts.Node): boolean {
   const { parent } = node;
   if (ts.isParenthesizedExpression(parent)) return isCalledInPlace(parent);
@@ -157,6 +166,7 @@ function isCalledInPlace(node: ts.Node): boolean {
 
 /** Whether `node` can run after the code of `scope` has run to its end. */
 export function runsLater(node: ts.Node, scope: ts.Node, seen = new Set<ts.Node>()): boolean {
+  if (fieldAround(node, scope)) return true;
   return functionsBetween(node, scope).some((fn) => {
     if (seen.has(fn)) return false;
     seen.add(fn);

@@ -7,7 +7,7 @@ import { memberText } from "../../../ir/spelling.js";
 import { MISSING } from "../../../ir/types.js";
 import type { Type } from "../../../ir/types.js";
 import { isBuiltInGlobal } from "../../builtins/table.js";
-import { attempt, isModuleVariable, isObject, valueAt } from "../../packages/objects.js";
+import { attempt, isModuleVariable, isObject, ownValue, valueAt } from "../../packages/objects.js";
 import { extend } from "../../packages/packages.js";
 import type { Path } from "../../packages/packages.js";
 import type { LoadedFunction, Source } from "../../packages/realm.js";
@@ -185,7 +185,11 @@ export function readPackageMember(site: Site, holder: object, key: string): Oper
   const isExports =
     typeof holder === "object" && ("__esModule" in holder || path?.exported === "*");
   // Users set a package's options by assignment, though never on its module object.
-  const isOption = path && !isExports && !isObject(value) && value !== undefined;
+  // Text or a flag on a prototype marks the class, and is no option.
+  const isMark =
+    (typeof value === "string" || typeof value === "boolean") &&
+    ownValue(Object(ownValue(holder, "constructor")) as object, "prototype") === holder;
+  const isOption = path && !isExports && !isMark && !isObject(value) && value !== undefined;
   if (path && realm.sandbox.builtIns.get(value) === "Math.random")
     return knownValue(site, {
       kind: "builtIn",

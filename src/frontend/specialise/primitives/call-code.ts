@@ -1,5 +1,6 @@
 // Decides which specialisation a call goes to.
 import type { ts } from "ts-morph";
+import { constant } from "../../../ir/ir.js";
 import type { Code, Operand } from "../../../ir/ir.js";
 import type { Type } from "../../../ir/types.js";
 import type { Context } from "../state/context.js";
@@ -17,7 +18,9 @@ export function callCode(site: Site, code: Code, args: Operand[], fallback?: ts.
   const instance = site.once(code, () => chooseInstance(site, code, args, fallback));
   args.forEach((arg, k) => context.heap.grow(instance.params[k], arg.type));
   if (instance.round < context.instances.round) context.registry.specialiseBody(context, instance);
-  return builder.value({ op: "call", callee: instance.fn }, args, instance.result.type);
+  const result = builder.value({ op: "call", callee: instance.fn }, args, instance.result.type);
+  // A test that types decide stays decided outside the function that makes it.
+  return typeof instance.answer === "boolean" ? constant(instance.answer) : result;
 }
 
 function chooseInstance(

@@ -22,6 +22,8 @@ export interface Instance {
   /** What to call as it is, should this instance be refused. */
   readonly fallback: ts.Node | undefined;
   round: number;
+  /** What it has returned in all rounds so far, while that is one truth value. */
+  answer?: boolean | "varies";
 }
 
 export interface Failure {
