@@ -2,7 +2,7 @@
 import type { Activity } from "../../src/analysis/activity.js";
 import { Counting } from "../../src/analysis/counting.js";
 import { Effects } from "../../src/analysis/effects.js";
-import { WRITES } from "../../src/analysis/flow.js";
+import { numberPlaces, WRITES } from "../../src/analysis/flow.js";
 import { shadowType } from "../../src/emit/types.js";
 import { typeAt } from "../../src/ir/builder.js";
 import { keyOf } from "../../src/ir/ir.js";
@@ -10,15 +10,8 @@ import type { Fn, Instruction } from "../../src/ir/ir.js";
 import type { Parameter, Signature } from "../../src/ir/signature.js";
 import { propertyText } from "../../src/ir/spelling.js";
 import { readable } from "../../src/ir/symbols.js";
-import {
-  holdsNumbers,
-  isContainer,
-  isList,
-  isOnly,
-  mayBeNumber,
-  Primitive,
-  reachableShapes,
-} from "../../src/ir/types.js";
+import { holdsNumbers, isContainer, isList, isOnly, mayBeNumber } from "../../src/ir/types.js";
+import { Primitive, reachableShapes } from "../../src/ir/types.js";
 import type { Shape, Type } from "../../src/ir/types.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
 
@@ -100,7 +93,9 @@ export function describeInterface(
         isRepeatable = false;
       if (it.op !== "global" || !it.results[0].type.shapes.some(isContainer)) return;
       const [{ type }] = it.results;
-      const carriesDerivatives = activity.twins.exist(type) && changeOf(type) !== "none";
+      // What is written here may be read under another name, even if it has no twin.
+      const isVaried = numberPlaces(type).some((place) => activity.varied.has(place));
+      const carriesDerivatives = (isVaried || activity.twins.exist(type)) && changeOf(type) !== "none";
       globals.set(it.spelling, {
         name: readable(it.spelling),
         spelling: it.spelling,

@@ -20,6 +20,7 @@ export class PackageHeap {
   /** The variables whose value is each object, by their mentions in functions. */
   private readonly mentions = new Map<unknown, ts.Identifier[]>();
   private readonly holders = new Map<unknown, object[]>();
+  private readonly views = new Map<unknown, object[]>();
   private readonly prototypes = new Set<unknown>();
   private readonly followed = new Set<unknown>();
   private moduleCount = 0;
@@ -43,6 +44,13 @@ export class PackageHeap {
       return written.has(undefined) && typeof holder !== "function" && !this.prototypes.has(holder);
     // Generated code reads the objects that it can import at run time.
     return written.has(undefined) || (escapes && !(isObject(value) && packages.pathTo(value)));
+  }
+
+  /** Whether a typed array shares its buffer with another, or with code that has the buffer itself. */
+  sharesBuffer({ buffer }: ArrayBufferView): boolean {
+    this.index();
+    const isHeld = this.mentions.has(buffer) || this.holders.has(buffer);
+    return isHeld || (this.views.get(buffer)?.length ?? 0) > 1;
   }
 
   mayResize(list: object): boolean {
@@ -91,7 +99,7 @@ export class PackageHeap {
     const { realm } = this.callees.packages;
     if (this.moduleCount === realm.modules.size) return;
     this.moduleCount = realm.modules.size;
-    for (const table of [this.changes, this.mentions, this.holders, this.followed]) table.clear();
+    for (const table of [this.changes, this.mentions, this.holders, this.views, this.followed]) table.clear();
     for (const { value } of realm.functions.values())
       this.prototypes.add(ownValue(value, "prototype"));
     const isOwn = (value: unknown): value is object => this.subjects.ofValue(value).length > 0;
@@ -106,5 +114,7 @@ export class PackageHeap {
         objects.add(part);
         if (!this.holders.get(part)?.push(holder)) this.holders.set(part, [holder]);
       }
+    for (const view of [...objects].filter((it) => ArrayBuffer.isView(it)))
+      if (!this.views.get(view.buffer)?.push(view)) this.views.set(view.buffer, [view]);
   }
 }

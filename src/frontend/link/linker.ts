@@ -67,16 +67,6 @@ export class Linker extends Resolver {
     return isMember ? this.source.checker.getSymbolAtLocation(block.parent.name) : undefined;
   }
 
-  /** A doc comment's link to a function; the import that it needs loads nothing. */
-  link(fn: ts.Node, name: string): string {
-    const id = ts.getNameOfDeclaration(fn as ts.Declaration);
-    const symbol =
-      (id && this.source.checker.getSymbolAtLocation(id)) ??
-      this.source.checker.getTypeAtLocation(fn).getSymbol();
-    const route = symbol && this.routeTo(symbol);
-    return route && !route.suffix ? `{@link ${this.import(route, name, true)}}` : `\`${name}\``;
-  }
-
   private import({ from, exported, suffix }: Route, name: string, typeOnly: boolean): string {
     if (from === RUNTIME_MODULE && exported !== "*")
       return (typeOnly ? runtimeType : runtimeValue)(exported);

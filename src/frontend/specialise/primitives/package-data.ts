@@ -52,6 +52,12 @@ export function readData(site: Site, value: object, name: string): Operand {
       `\`${name}\` is private to its package and ${objection}, so a copy could differ from it`,
       SUPPLY_DERIVATIVE,
     );
+  const objects = context.once("objects", () => new Map<object, object[]>());
+  if (!objects.has(value)) objects.set(value, [...objectsIn(value)]);
+  const { heap } = linker.effects;
+  // Two views of one buffer may reinterpret its bits, and would each get a copy or a twin.
+  if (objects.get(value)!.some((it) => ArrayBuffer.isView(it) && heap.sharesBuffer(it)))
+    site.refuse(`\`${name}\` shares its buffer with another array of its package`, SUPPLY_DERIVATIVE);
   const shape = shapeOf(site, value, path !== undefined);
   if (path)
     return builder.value(
@@ -59,10 +65,8 @@ export function readData(site: Site, value: object, name: string): Operand {
       [],
       typeOfShape(shape),
     );
-  const objects = context.once("objects", () => new Map<object, object[]>());
-  if (!objects.has(value)) objects.set(value, [...objectsIn(value)]);
-  const isWritten = objects.get(value)!.some((it) => linker.effects.heap.mayChange(it));
-  const isResized = objects.get(value)!.some((it) => linker.effects.heap.mayResize(it));
+  const isWritten = objects.get(value)!.some((it) => heap.mayChange(it));
+  const isResized = objects.get(value)!.some((it) => heap.mayResize(it));
   if (!copiesIn(context).has(shape))
     copiesIn(context).set(shape, {
       key: value,
@@ -180,7 +184,6 @@ function spellData(site: Site, value: unknown, open: Set<unknown>): string {
   const tag = kindOf(value);
   if (isTypedArrayName(tag)) {
     const items = value as Float64Array;
-    if (items.byteLength < items.buffer.byteLength || isViewedTwice(site.context, items)) refuse();
     return `new ${tag}(${items.every((item) => Object.is(item, 0)) ? items.length : list(items)})`;
   }
   if (tag === "Array") return list(value as unknown[]);
@@ -197,7 +200,3 @@ function spellData(site: Site, value: unknown, open: Set<unknown>): string {
   return `{ ${entries.map(([key, part]) => `${key === "__proto__" ? `[${quote(key)}]` : propertyText(key)}: ${spell(part)}`).join(", ")} }`;
 }
 
-/** Two views of one buffer reinterpret its bits, which separate copies would not. */
-function isViewedTwice({ catalogue }: Context, view: ArrayBufferView): boolean {
-  return catalogue.once(view.buffer, () => view) !== view;
-}

@@ -102,11 +102,11 @@ export function runVerbatim(site: Site, args: Operand[]): Operand {
     return `{ ${value ? `${RESULT} = ${writer.copy(value)}; ` : ""}${exit} break $$verbatim; }`;
   };
   const locals = [
-    jumps.length > 0 && `let ${EXIT} = 0;`,
+    jumps.length > 0 && `let ${EXIT}: number | undefined;`,
     shape.slots.has(RESULT) && `let ${RESULT}: unknown;`,
   ].filter(Boolean);
   const body = jumps.length > 0 ? `$$verbatim: { ${writer.copy(node, leave)} }` : writer.copy(node);
-  const text = `${locals.join(" ")} ${body}\nreturn { ${[...shape.slots.keys()].join(", ")} };`;
+  const text = `${locals.join(" ")} ${body}\nreturn { ${[...shape.slots.keys()].map((key) => (key === EXIT ? `${key}: ${key} ?? 0` : key)).join(", ")} };`;
   return writer.run({ ...passage, type: typeOfShape(shape) }, text, args, true);
 }
 
