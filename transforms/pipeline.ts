@@ -65,7 +65,8 @@ function run(
     }
   }
   addMore?.(module, linker);
-  const finished = module.finish();
+  const isModule = source.checker.getSymbolAtLocation(source.entry) !== undefined;
+  const finished = module.finish(isModule ? source.specifierFor(source.entry) : undefined);
   return {
     lines: finished.lines,
     diagnostics: inOrder([...diagnostics, ...finished.diagnostics]),

@@ -174,9 +174,11 @@ export function spellMemory(speller: Speller, it: Instruction): string {
       return `${receiver(speller, object, (shape) => shape.kind === "typed")}.subarray(${bounds(speller, rest).join(", ")})`;
     case "convert": {
       const { typedArray } = result.type.shapes[0];
-      return typedArray
-        ? `new ${typedArray}(${receiver(speller, object, isList)})`
-        : widened(`Array.from(${receiver(speller, object, isList)})`);
+      const list = receiver(speller, object, isList);
+      if (!typedArray) return widened(`Array.from(${list})`);
+      // An untyped package may convert anything, if only in a branch that never runs.
+      const holdsNumbers = isOnly(typeAt(object.type, undefined), Primitive.number);
+      return `new ${typedArray}(${list}${holdsNumbers ? "" : " as unknown as number[]"})`;
     }
     default:
       throw new Error(`"${it.op}" cannot be emitted as an expression`);

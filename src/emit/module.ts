@@ -73,7 +73,8 @@ export class ModuleWriter implements Setting {
     return token;
   }
 
-  finish(): { lines: Line[]; diagnostics: Diagnostic[] } {
+  /** `source` is how the module imports the file that it is generated from, if that is a module. */
+  finish(source: string | undefined): { lines: Line[]; diagnostics: Diagnostic[] } {
     const functions = [...this.exported, ...this.helpers];
     const users = new Map<string, Unit[]>();
     const noteUses = (unit: Unit): void => {
@@ -123,6 +124,7 @@ export class ModuleWriter implements Setting {
         ...importLines(
           [...users.keys()].map((token) => this.symbols.get(token)),
           names,
+          source,
         ),
         ...named,
       ],
@@ -131,7 +133,11 @@ export class ModuleWriter implements Setting {
   }
 }
 
-function importLines(symbols: readonly ModuleSymbol[], names: ReadonlyMap<string, string>): Line[] {
+function importLines(
+  symbols: readonly ModuleSymbol[],
+  names: ReadonlyMap<string, string>,
+  source: string | undefined,
+): Line[] {
   const modules = new Map<string, { entries: string[]; whole: string[] }>([
     [RUNTIME_MODULE, { entries: [], whole: [] }],
   ]);
@@ -150,7 +156,9 @@ function importLines(symbols: readonly ModuleSymbol[], names: ReadonlyMap<string
         `${typeOnly ? "type " : ""}${exported === local && isIdentifierName(exported) ? "" : `${propertyText(exported)} as `}${local}`,
       );
   }
-  return [...modules].flatMap(([from, { entries, whole }]) => {
+  // Loads nothing, but a build that starts from the generated file then takes in its source too.
+  const mention = source && !modules.has(source) ? [`import type {} from ${quote(source)};`] : [];
+  const imports = [...modules].flatMap(([from, { entries, whole }]) => {
     const sorted = entries.toSorted(
       (a, b) => Number(a.startsWith("type ")) - Number(b.startsWith("type ")) || (a < b ? -1 : 1),
     );
@@ -162,4 +170,5 @@ function importLines(symbols: readonly ModuleSymbol[], names: ReadonlyMap<string
       text: `import ${clause} from ${quote(from)}${attributes.get(from) ?? ""};`,
     }));
   });
+  return [...imports, ...mention.map((text) => ({ text }))];
 }
