@@ -95,7 +95,8 @@ export function describeInterface(
       const [{ type }] = it.results;
       // What is written here may be read under another name, even if it has no twin.
       const isVaried = numberPlaces(type).some((place) => activity.varied.has(place));
-      const carriesDerivatives = (isVaried || activity.twins.exist(type)) && changeOf(type) !== "none";
+      const carriesDerivatives =
+        (isVaried || activity.twins.exist(type)) && changeOf(type) !== "none";
       globals.set(it.spelling, {
         name: readable(it.spelling),
         spelling: it.spelling,

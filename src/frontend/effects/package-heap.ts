@@ -99,7 +99,8 @@ export class PackageHeap {
     const { realm } = this.callees.packages;
     if (this.moduleCount === realm.modules.size) return;
     this.moduleCount = realm.modules.size;
-    for (const table of [this.changes, this.mentions, this.holders, this.views, this.followed]) table.clear();
+    for (const table of [this.changes, this.mentions, this.holders, this.views, this.followed])
+      table.clear();
     for (const { value } of realm.functions.values())
       this.prototypes.add(ownValue(value, "prototype"));
     const isOwn = (value: unknown): value is object => this.subjects.ofValue(value).length > 0;

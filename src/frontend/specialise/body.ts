@@ -163,7 +163,8 @@ export function specialiseBody(context: Context, instance: Instance): void {
   const [result] = fn.block.yields;
   context.heap.grow(instance.result, result.type);
   if (isNothing(result.type)) return;
-  const given = result.kind === "constant" && typeof result.value === "boolean" ? result.value : "varies";
+  const given =
+    result.kind === "constant" && typeof result.value === "boolean" ? result.value : "varies";
   const answer = (instance.answer ?? given) === given ? given : "varies";
   if (answer !== instance.answer && instance.answer !== undefined) context.heap.invalidate();
   instance.answer = answer;

@@ -25,7 +25,13 @@ type Call = (x: number, y: number, tell: (i: number) => void) => unknown;
 type Result = { value: number; grad?: object; jacobian?: number[][]; hessian?: number[][] };
 
 /** Calls `name` of the output, or else `f`, after the program's history. */
-function run(program: BoundaryProgram, job: Job, texts: Map<string, string>, at: number[], name?: string) {
+function run(
+  program: BoundaryProgram,
+  job: Job,
+  texts: Map<string, string>,
+  at: number[],
+  name?: string,
+) {
   const { random } = Math;
   let draws = 0;
   Math.random = () => 1 / (2 + draws++);

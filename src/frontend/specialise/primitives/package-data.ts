@@ -57,7 +57,10 @@ export function readData(site: Site, value: object, name: string): Operand {
   const { heap } = linker.effects;
   // Two views of one buffer may reinterpret its bits, and would each get a copy or a twin.
   if (objects.get(value)!.some((it) => ArrayBuffer.isView(it) && heap.sharesBuffer(it)))
-    site.refuse(`\`${name}\` shares its buffer with another array of its package`, SUPPLY_DERIVATIVE);
+    site.refuse(
+      `\`${name}\` shares its buffer with another array of its package`,
+      SUPPLY_DERIVATIVE,
+    );
   const shape = shapeOf(site, value, path !== undefined);
   if (path)
     return builder.value(
@@ -199,4 +202,3 @@ function spellData(site: Site, value: unknown, open: Set<unknown>): string {
   ];
   return `{ ${entries.map(([key, part]) => `${key === "__proto__" ? `[${quote(key)}]` : propertyText(key)}: ${spell(part)}`).join(", ")} }`;
 }
-
