@@ -4,8 +4,8 @@ import path from "node:path";
 import type { Loader, Plugin } from "esbuild";
 import type { ts } from "ts-morph";
 import { foldersAbove, PACKAGE_ROOT, relativePath } from "../files/paths.js";
+import type { SourceProgram } from "../frontend/load/source.js";
 import { manifestOf, resolveScript } from "../frontend/packages/resolve.js";
-import type { Format } from "../frontend/packages/resolve.js";
 import type { OwnFiles } from "./own-files.js";
 import type { ExportRule } from "./rules.js";
 import { shippedRule } from "./shipped-rules.js";
@@ -40,22 +40,25 @@ export const labelIn = (source: string): string =>
 
 export class Modules {
   readonly byLabel = new Map<string, Module>();
+  private readonly packages: SourceProgram["packages"];
+  /** The labels of the user's files start from here. */
+  private readonly folder: string;
   private readonly ownByPath: Map<string, ts.SourceFile>;
   private readonly manifests = new Map<string, ReturnType<typeof manifestOf>>();
   private readonly ruled: Map<string | undefined, ExportRule[]> = new Map();
 
   constructor(
-    private readonly host: ts.ModuleResolutionHost,
-    private readonly formatOf: (file: string) => Format,
+    { packages, entry }: SourceProgram,
     private readonly files: OwnFiles,
     private readonly textOf: (file: ts.SourceFile) => string,
-    private readonly folder: string,
     rules: readonly ExportRule[],
   ) {
+    this.packages = packages;
+    this.folder = path.dirname(entry.fileName);
     this.ownByPath = new Map(files.all.map((file) => [file.fileName, file]));
     for (const rule of rules)
       for (const format of ["import", "require"] as const) {
-        const file = resolveScript(host, rule.specifier, rule.importer, format);
+        const file = resolveScript(this.packages.host, rule.specifier, rule.importer, format);
         this.ruled.set(file, [...new Set([...(this.ruled.get(file) ?? []), rule])]);
       }
   }
@@ -70,7 +73,8 @@ export class Modules {
 
   manifest(file: string): ReturnType<typeof manifestOf> {
     const folder = path.dirname(file);
-    if (!this.manifests.has(folder)) this.manifests.set(folder, manifestOf(this.host, file));
+    if (!this.manifests.has(folder))
+      this.manifests.set(folder, manifestOf(this.packages.host, file));
     return this.manifests.get(folder);
   }
 
@@ -113,7 +117,12 @@ export class Modules {
     // The user's imports give the same copy whichever format the project has.
     const file = isAdgens
       ? path.resolve(path.dirname(importer), specifier.replace(/\.js$/, ".ts"))
-      : resolveScript(this.host, specifier, importer, isRequire && !source ? "require" : "import");
+      : resolveScript(
+          this.packages.host,
+          specifier,
+          importer,
+          isRequire && !source ? "require" : "import",
+        );
     return file === undefined
       ? undefined
       : this.withRules(this.installed(file), importer, isRequire);
@@ -159,7 +168,9 @@ export class Modules {
     const pathOf = (module: Module): string => {
       this.byLabel.set(module.label, module);
       const isNodes =
-        module.file && this.ownByPath.has(module.file) && this.formatOf(module.file) === "import";
+        module.file &&
+        this.ownByPath.has(module.file) &&
+        this.packages.formatOf(module.file) === "import";
       return module.label + (isNodes ? AS_NODE : "");
     };
     const setup: Plugin["setup"] = (build) => {
@@ -176,7 +187,9 @@ export class Modules {
           : { external: true };
       });
       build.onLoad({ filter: /./ }, ({ path: label }) => {
-        const { file = "", text = this.host.readFile(file) } = this.byLabel.get(labelIn(label))!;
+        const { file = "", text = this.packages.host.readFile(file) } = this.byLabel.get(
+          labelIn(label),
+        )!;
         return { contents: text, loader: LOADERS[path.extname(file)] ?? "js" };
       });
     };

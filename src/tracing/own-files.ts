@@ -1,6 +1,7 @@
 // The user's own modules below an entry, and what the names in them refer to.
 import { ts } from "ts-morph";
 import { OUTPUT } from "../files/paths.js";
+import { EffectAnalysis } from "../frontend/effects/analysis.js";
 import type { Resolver } from "../frontend/resolve/resolver.js";
 import {
   declaredFunction,
@@ -33,6 +34,7 @@ export class OwnFiles {
   /** In the order in which they run. */
   readonly all: ts.SourceFile[] = [];
   readonly checker: ts.TypeChecker;
+  readonly effects: EffectAnalysis;
   private readonly imports = new Map<ts.SourceFile, Map<string, ts.SourceFile | undefined>>();
   private readonly uses = new Map<ts.Symbol, ts.Identifier[]>();
 
@@ -41,6 +43,7 @@ export class OwnFiles {
     roots: readonly ts.SourceFile[],
   ) {
     this.checker = resolver.source.checker;
+    this.effects = new EffectAnalysis(resolver);
     for (const root of roots) this.add(root);
   }
 

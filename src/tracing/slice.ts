@@ -9,17 +9,15 @@ import { spanOf } from "../frontend/syntax/spans.js";
 import {
   declaredFunction,
   forEachNode,
-  isAssignment,
   isConst,
   isReference,
-  isStep,
   resolveAlias,
   symbolOf,
 } from "../frontend/syntax/nodes.js";
 import { memberText } from "../ir/spelling.js";
 import { specifierOf, topStatement } from "./own-files.js";
 import type { OwnFiles } from "./own-files.js";
-import { firstOutsideWork, importActedOn, writersFrom, writes } from "./set-up.js";
+import { changeAt, firstOutsideWork, importActedOn, onlyDeclares } from "./set-up.js";
 
 /** Something that both the generated module and a file of the copy can name. */
 export interface Link {
@@ -35,12 +33,6 @@ export interface Link {
 
 export const packageNameOf = (specifier: string): string => /^(@[^/]+\/)?[^/]*/.exec(specifier)![0];
 
-const onlyDeclares = (statement: ts.Statement): boolean =>
-  ts.isDeclarationStatement(statement) ||
-  ts.isImportDeclaration(statement) ||
-  (ts.isVariableStatement(statement) &&
-    statement.declarationList.declarations.every(declaredFunction));
-
 export class Slice {
   readonly statements = new Set<ts.Statement>();
   /** The declarations that are used, among them the names in imports and exports. */
@@ -48,7 +40,8 @@ export class Slice {
   /** Exported variables whose value is taken from the real program, since it comes from outside. */
   readonly given = new Set<ts.VariableDeclaration>();
   readonly packages = new Set<string>();
-  private readonly symbols = new Set<ts.Symbol>();
+  /** What it declares or uses whole. */
+  readonly symbols = new Set<ts.Symbol>();
   private readonly linked = new Map<string, Link>();
   private readonly pending: ts.Node[] = [];
 
@@ -185,12 +178,22 @@ export class Slice {
     add(ts.isNamespaceImport(declaration) && member ? memberText(member.text) : "");
   }
 
+  /** An exported object is read at each call, so code that is merely handed it need not run again. */
+  private mayPrepare(symbol: ts.Symbol, use: ts.Identifier): boolean {
+    const change = changeAt(this.files, use);
+    const isForEffect = !ts.isVariableStatement(topStatement(use)!);
+    return (
+      change === "write" ||
+      (change === "escapes" && (isForEffect || !this.resolver.isImportable(symbol)))
+    );
+  }
+
   /** Takes in the statements that may write to what the slice has; returns whether there were any. */
   private addSetUp(): boolean {
     const { files, statements } = this;
     const writers = new Set<ts.Node>(
       [...this.symbols].flatMap((symbol) =>
-        files.usesOf(symbol).flatMap((use) => writersFrom(files, use)),
+        files.usesOf(symbol).filter((use) => this.mayPrepare(symbol, use)),
       ),
     );
     const count = statements.size;
@@ -210,32 +213,7 @@ export class Slice {
     }
     return statements.size > count;
   }
-
-  /** The copy cannot follow what other code does to a private variable. */
-  checkPrivateState(): void {
-    for (const symbol of this.symbols) {
-      if (this.resolver.isImportable(symbol)) continue;
-      const isOutside = (use: ts.Identifier): boolean => !this.statements.has(topStatement(use)!);
-      const writers = this.files.usesOf(symbol).filter((use) => writes(this.files, use));
-      const inCalls = writers.filter((use) => !onlyRunsOnce(use));
-      const isReset = (use: ts.Identifier): boolean => !updates(use);
-      const culprit = writers.find(isOutside) ?? (inCalls.some(isReset) ? undefined : inCalls[0]);
-      if (culprit)
-        refuse(
-          spanOf(culprit),
-          `\`${symbol.name}\` is private state that the differentiated function uses, and what this code does to it lasts from call to call`,
-          "Export it, or pass it as an argument.",
-        );
-    }
-  }
 }
-
-const onlyRunsOnce = (node: ts.Node): boolean => !onlyDeclares(topStatement(node)!);
-
-/** Whether `use` is the variable in `n++` or `n += 1`. */
-const updates = ({ parent }: ts.Identifier): boolean =>
-  isStep(parent) ||
-  (isAssignment(parent) && parent.operatorToken.kind !== ts.SyntaxKind.EqualsToken);
 
 /** Whether `declaration` names something in the scope of its file. */
 function isTopLevel(declaration: ts.Declaration, statement: ts.Statement): boolean {

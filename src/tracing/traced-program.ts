@@ -1,23 +1,26 @@
 // From the functions that are to be traced to the script that does it: slice, bundle, rewrite.
 import path from "node:path";
 import { ts } from "ts-morph";
+import { isStraightThrough } from "../analysis/remarks.js";
 import { refuse } from "../diagnostics.js";
 import type { Diagnostic } from "../diagnostics.js";
 import type { Resolver } from "../frontend/resolve/resolver.js";
-import type { Request } from "../frontend/tags/request.js";
 import { hasModifier } from "../frontend/syntax/nodes.js";
-import { relativePath } from "../files/paths.js";
+import type { Request } from "../frontend/tags/request.js";
 import { positionOf } from "../report/locate.js";
 import type { Subject } from "../runtime/trace/program.js";
 import { bundle } from "./bundle.js";
+import { addClasses } from "./classes.js";
 import { Modules } from "./modules.js";
 import type { Module } from "./modules.js";
 import { OwnFiles } from "./own-files.js";
-import { filesWithCodeIn } from "./parameters.js";
+import { checkPrivateState } from "./private-state.js";
+import { Rewriter } from "./rewrite/rewriter.js";
+import { roundingWarnings, straightThroughEdits } from "./rounding.js";
 import { Directives } from "./rules.js";
 import { scriptFor } from "./script.js";
 import { sliceText } from "./slice-text.js";
-import { packageNameOf, Slice } from "./slice.js";
+import { Slice } from "./slice.js";
 import type { Link } from "./slice.js";
 
 export interface TracedFunction extends Pick<Subject, "parameters" | "returnsNumbers"> {
@@ -40,55 +43,8 @@ function holderOf({ declaration }: Request): ts.NamedDeclaration {
   return (ts.findAncestor(declaration, isHolder) ?? declaration) as ts.NamedDeclaration;
 }
 
-/**
- * Arguments may bring along instances of any subclass. So the copy gets all the classes that the
- * user's files export, and the whole of each package whose classes the parameters mention.
- */
-function addClasses(
-  resolver: Resolver,
-  slice: Slice,
-  requests: readonly Request[],
-): { specifier: string; importer: string }[] {
-  const { files } = slice;
-  const { checker } = files;
-  const holders = requests.flatMap(({ declaration }) => [
-    ...declaration.parameters,
-    ...(ts.isMethodDeclaration(declaration) ? [declaration.parent] : []),
-  ]);
-  const declaring = holders.flatMap((it) => [
-    ...filesWithCodeIn(checker, checker.getTypeAtLocation(it)),
-  ]);
-  if (declaring.length === 0) return [];
-  for (const { name } of files.all.flatMap((file) =>
-    file.statements.filter(ts.isClassDeclaration),
-  )) {
-    const symbol = name && files.symbolAt(name);
-    if (symbol && resolver.isImportable(symbol)) slice.add(symbol);
-  }
-  const isDeclaring = (specifier: string): boolean => {
-    const name = packageNameOf(specifier);
-    const folders = [name, `@types/${name.replace(/^@(.*)\//, "$1__")}`];
-    return declaring.some(({ fileName }) =>
-      folders.some((it) => fileName.includes(`/node_modules/${it}/`)),
-    );
-  };
-  const found = files.all.flatMap((file) =>
-    files
-      .foreignImports(file)
-      .filter(isDeclaring)
-      .map((specifier) => ({ specifier, importer: file.fileName })),
-  );
-  return [...new Map(found.map((it) => [it.specifier, it])).values()];
-}
-
-/** `partials` is the text of a module that defines the derivatives of the operators. */
-export async function tracedProgram(
-  resolver: Resolver,
-  functions: readonly TracedFunction[],
-  partials: string,
-): Promise<TracedProgram> {
-  const { entry, ruleFiles, packages, program } = resolver.source;
-  const requests = functions.map(({ request }) => request);
+function sliceFor(resolver: Resolver, requests: readonly Request[]): Slice {
+  const { entry, ruleFiles } = resolver.source;
   const files = new OwnFiles(resolver, [...ruleFiles, entry]);
   const slice = new Slice(
     resolver,
@@ -105,63 +61,92 @@ export async function tracedProgram(
       );
     slice.add(symbol);
   }
-  const wholePackages = addClasses(resolver, slice, requests);
-  const { edits, exportRules, warnings } = new Directives(slice);
-  slice.checkPrivateState();
+  return slice;
+}
 
-  const folder = path.dirname(entry.fileName);
+/** It runs `modules`, and links the namespace of each of `whole` under the numbers from `firstLink`. */
+function entryModule(
+  modules: readonly Module[],
+  whole: readonly Module[],
+  firstLink: number,
+): Module {
+  const statements = [
+    ...modules.map((_, k) => `import "${k}";`),
+    ...whole.map(
+      (_, k) =>
+        `import * as whole${k} from "${modules.length + k}"; $$link(${firstLink + k}, () => whole${k});`,
+    ),
+  ];
+  const imports = Object.fromEntries([...modules, ...whole].entries());
+  return { label: "entry", text: statements.join("\n"), imports };
+}
+
+function subjectOf({ request, ...described }: TracedFunction, links: readonly Link[]): Subject {
+  const { name, declaration, at } = request;
+  const { file, line } = positionOf(at);
+  const holder = holderOf(request).name!.getText();
+  const isStatic = hasModifier(declaration, ts.ModifierFlags.Static);
+  return {
+    ...described,
+    name,
+    position: `${path.basename(file)}:${line}`,
+    link: links.findIndex((it) => it.own === holder && it.file === declaration.getSourceFile()),
+    method: ts.isMethodDeclaration(declaration)
+      ? { name: declaration.name.getText(), isStatic }
+      : undefined,
+    isStraightThrough: isStraightThrough([at]),
+  };
+}
+
+/** `partials` is the text of a module that defines the derivatives of the operators. */
+export async function tracedProgram(
+  resolver: Resolver,
+  functions: readonly TracedFunction[],
+  partials: string,
+): Promise<TracedProgram> {
+  const { source } = resolver;
+  const requests = functions.map(({ request }) => request);
+  const slice = sliceFor(resolver, requests);
+  const wholePackages = addClasses(resolver, slice, requests);
+  const directives = new Directives(slice);
+  checkPrivateState(resolver, slice);
+
+  const { files, links } = slice;
+  const edits = [...directives.edits, ...straightThroughEdits(slice)];
   const modules = new Modules(
-    packages["host"],
-    packages["formatOf"],
+    source,
     files,
     (file) => sliceText(slice, file, edits),
-    folder,
-    exportRules,
+    directives.exportRules,
   );
-  const { links } = slice;
-  const needed = files.all.filter((file) => file.statements.some((it) => slice.statements.has(it)));
-  const own = needed.map((file) => modules.own(file));
+  const own = files.all
+    .filter((file) => file.statements.some((it) => slice.statements.has(it)))
+    .map((file) => modules.own(file));
   const whole = wholePackages.flatMap(({ specifier, importer }) => {
     const module = modules.find(specifier, importer, false);
     return module ? [{ specifier, module }] : [];
   });
-  const imports: Module[] = [
-    { label: "partials", text: partials },
-    ...own.toReversed(),
-    ...whole.map((it) => it.module),
-  ];
-  const start = imports.length - whole.length;
-  const text = imports.map((_, k) =>
-    k < start
-      ? `import "${k}";`
-      : `import * as whole${k} from "${k}"; $$link(${links.length + k - start}, () => whole${k});`,
+  // The entry comes first of the user's files, so that they run in their real order.
+  const running = [{ label: "partials", text: partials }, ...own.toReversed()];
+  const entry = entryModule(
+    running,
+    whole.map((it) => it.module),
+    links.length,
   );
-  const root = {
-    label: "entry",
-    text: text.join("\n"),
-    imports: Object.fromEntries(imports.entries()),
-  };
-  const bundled = await bundle(modules, root, program.getCompilerOptions(), requests[0].at);
-  for (const { file } of bundled.modules)
-    if (file && !own.some((it) => it.file === file)) packages["credited"].add(file);
+  const bundled = await bundle(modules, entry, source.program.getCompilerOptions(), requests[0].at);
 
-  const subjects = functions.map(({ request, ...described }): Subject => {
-    const { name, declaration, at } = request;
-    const { file, line } = positionOf(at);
-    const method = ts.isMethodDeclaration(declaration)
-      ? {
-          name: declaration.name.getText(),
-          isStatic: hasModifier(declaration, ts.ModifierFlags.Static),
-        }
-      : undefined;
-    const link = links.findIndex(
-      (it) => it.own === holderOf(request).name!.getText() && it.file === entry,
-    );
-    return { name, position: `${relativePath(folder, file)}:${line}`, link, method, ...described };
+  const rewritten = new Rewriter(bundled.code);
+  const subjects = functions.map((it) => subjectOf(it, links));
+  const { text, borrowed } = await scriptFor(bundled, rewritten, own, {
+    subjects,
+    usedLinks: links.length,
   });
+  for (const file of [...bundled.modules.flatMap((it) => it.file ?? []), ...borrowed])
+    source.packages.credit(file);
+  const rounding = roundingWarnings(slice, rewritten.program, bundled, requests);
   return {
-    script: await scriptFor(bundled, own, subjects),
+    script: text,
     links: [...links.map(({ real }) => real), ...whole],
-    warnings,
+    warnings: [...directives.warnings, ...rounding],
   };
 }

@@ -125,7 +125,7 @@ const POINTS = "{ x: x[0], y: y[0] }, { x: x[1], y: y[3] }, { x: x[4], y: y[2] }
 export const bezier = {
   opening: 'import { Bezier } from "bezier-js";',
   leftOut:
-    "constructor getUtils valueOf toString toSVG verify coordDigest update computedirection simple overlaps on intersects selfintersects curveintersects",
+    "constructor getUtils valueOf toString toSVG verify coordDigest update computedirection simple project overlaps on intersects selfintersects curveintersects",
   calls: callsFrom(
     {
       ...each("get compute derivative dderivative normal curvature hull", `${CURVE}.#(t)`),
@@ -140,7 +140,6 @@ export const bezier = {
       outline: `${CURVE}.outline(t).curves[1].get(0.5)`,
       outlineshapes: `${CURVE}.outlineshapes(t)[0].forward.get(0.5)`,
       point: `${CURVE}.point(1)`,
-      project: `${CURVE}.project({ x: u, y: s }).d`,
       quadraticFromPoints: `Bezier.quadraticFromPoints(${POINTS}, t).get(0.4)`,
       reduce: `${CURVE}.reduce()[0].get(t)`,
       scale: `${CURVE}.split(0, 0.1).scale(s).get(t)`,

@@ -22,7 +22,8 @@ export function tidy(x) { return Math.round(x * 1e8) / 1e8 + +x.toFixed(10); }
 const noise = Math.random();
 export function noisy(x) { return noise * x; }
 export const square = new Function("v", "return v * v");
-export function cube(x) { return new Function("v", "return v * v * v")(x); }
+export function cube(x) { return new Function("v", "var w = v\\nw *= v\\nreturn-w*-v")(x); }
+export function evaluated(x) { return eval("x * x"); }
 export const options = { gain: 2 };
 export function amplify(x) { console.log("amplifying", x); return options.gain * x; }
 `;
@@ -47,6 +48,7 @@ ${functionsFor({
   random: "Math.random() * x",
   square: "library.square(x)",
   cube: "library.cube(x)",
+  evaluated: "library.evaluated(x)",
   option: "library.options.gain * library.amplify(x)",
 })}
 /** @differentiable grad */
@@ -114,13 +116,14 @@ test.for([
   ["date", /such as a Date/],
   ["parsed", /becomes text/],
   ["cents", /text that .* holds a rounded number/],
-  ["cube", /code made from text/],
+  ["evaluated", /`eval`/],
 ] as const)("%s is refused", ([name, message]) => {
   expect(() => it[`${name}Grad`](0.75, 0)).toThrow(message);
 });
 
-test("a function that is made from text while loading is followed", () => {
+test("a function that is made from text is followed, while loading or later", () => {
   expect(it.squareGrad(3, 0).grad.x).toBe(6);
+  expect(it.cubeGrad(3, 0).grad.x).toBe(27);
 });
 
 test("fine rounding in a package keeps the derivative", () => {
@@ -148,4 +151,13 @@ describe("a callback", () => {
       /`g`, which .* has no traced copy/,
     );
   });
+});
+
+test("work that goes on after the call happens once, and harms nothing", async () => {
+  const { fGrad, sent } = await loadTraced(`export const sent: number[] = [];
+    async function report(x: number) { await null; await new Promise((done) => setTimeout(done).ref()); sent.push(x * 2); }
+    async function note(x: number) { await null; return \`\${x * x}\`; }
+    ${functionsFor({ f: "(report(x), note(x), x * y)" })}`);
+  expect(fGrad(2, 3).grad).toEqual({ x: 3, y: 2 });
+  await vi.waitFor(() => expect(sent).toEqual([4]));
 });

@@ -117,3 +117,29 @@ test("arguments keep their classes and further fields, and results are real inst
   expect(value).toBeInstanceOf(Shape);
   expect(jacobian).toEqual([[24, 8]]);
 });
+
+test("an instance that holds closures is made again, with its own numbers", async () => {
+  const { Spring, fGrad } = await loadTraced(`
+    export class Spring {
+      force = (x: number) => this.k * x;
+      offset: () => number;
+      constructor(public k = 1, rest = 0) { this.offset = () => rest; }
+    }
+    /** @differentiable grad */
+    export const f = (s: Spring, x: number): number => s.force(x) + (x > 0 ? 0 : s.offset());`);
+  expect(fGrad(new Spring(3), 2).grad).toEqual({ s: { k: 2 }, x: 3 });
+  expect(() => fGrad(new Spring(3, 5), -2)).toThrow(/did not do as the function did/);
+});
+
+test("coarse rounding draws a warning, which its remedy answers", async () => {
+  const library = "export function cents(x) { return Math.round(x * 100) / 100; }";
+  const model = (remark: string) =>
+    `import { cents } from "library";\n${functionsFor({ f: "cents(x) + y" })} ${remark}`;
+  const { problems } = await compileTraced(model(""), library);
+  expect(problems).toMatchObject([
+    { category: "warning", line: 2, message: expect.stringContaining("index.js:1") },
+  ]);
+  const answered = model("// adgen-straight-through");
+  expect((await compileTraced(answered, library)).problems).toEqual([]);
+  expect((await loadTraced(answered, library)).fGrad(0.123, 1).grad.x).toBeCloseTo(1, 14);
+});

@@ -6,7 +6,7 @@ import { isInstalled } from "../../src/files/paths.js";
 import type { SourceProgram } from "../../src/frontend/load/source.js";
 import type { Request } from "../../src/frontend/tags/request.js";
 import { positionOf } from "../../src/report/locate.js";
-import { isError } from "../../src/report/problem.js";
+import { isError, messageOf } from "../../src/report/problem.js";
 import { isHopeless } from "../../src/tracing/hopeless.js";
 import { differentiate } from "../pipeline.js";
 import { tracedExports } from "./exports.js";
@@ -49,19 +49,35 @@ export async function trace(
   }
 }
 
+/** A package may hold anything, so a fault of the static route in reading one counts as a refusal. */
+function differentiateStatically(
+  source: SourceProgram,
+  requests: readonly Request[],
+  checked: boolean,
+): GeneratedModule {
+  try {
+    return differentiate(source, requests, checked);
+  } catch (error) {
+    if (error instanceof Refusal || source.packages.realm.modules.size === 0) throw error;
+    const message = `adgen failed to read a package that it uses (${messageOf(error).split("\n")[0]})`;
+    return { lines: [], diagnostics: [{ category: "unsupported", message }], notes: [] };
+  }
+}
+
 /** Like `differentiate`, but what that cannot take is traced if tracing can help. */
 export async function differentiateOrTrace(
   source: SourceProgram,
   requests: readonly Request[],
   checked = false,
 ): Promise<GeneratedModule> {
-  const whole = differentiate(source, requests, checked);
+  const whole = differentiateStatically(source, requests, checked);
   if (!whole.diagnostics.some(isError)) return whole;
   // Some refusals only arise as the module is put together, so each function is tried alone.
   const refusals = requests.map((request) =>
-    (requests.length > 1 ? differentiate(source, [request], checked) : whole).diagnostics.filter(
-      isError,
-    ),
+    (requests.length > 1
+      ? differentiateStatically(source, [request], checked)
+      : whole
+    ).diagnostics.filter(isError),
   );
   const isFinal = (refusal: Diagnostic, request: Request): boolean =>
     refusal.category !== "unsupported" ||

@@ -27,7 +27,7 @@ export class Active {
   [Symbol.toPrimitive](hint: string): string {
     return hint === "string"
       ? this.toString()
-      : refuse("a built-in that adgen has no model of, such as a Date, or code made from text");
+      : refuse("a built-in that adgen has no model of, such as a Date, or `eval`");
   }
 
   valueOf(): this {
@@ -77,18 +77,25 @@ function noteError(node: number, value: number, error: number): void {
   if (recording.purpose === "rounding") recording.errors.set(node, Math.abs(value) * error);
 }
 
+// Apart from its caller, which would otherwise allocate the closure's variables on every call.
+const tracedSlope = (
+  partial: Rule["partials"][number],
+  ...args: [Numeric, Numeric, Numeric]
+): Numeric => inRule(() => partial(...args));
+
 /** The box for `value`, which an operator has made from `a` and `b`. */
 export function applyRule(rule: Rule, value: number, a: Numeric, b: Numeric): Active {
   const { graph } = recording;
   const { partials } = rule;
-  const [left, right] = [nodeOf(a), nodeOf(b)];
+  const left = nodeOf(a);
+  const right = nodeOf(b);
   const node = graph.add(left, right);
   const result = new Active(value, node);
   const isTraced = tracesSlopes();
   for (let k = 0; k < 2; k++) {
     if ((k === 0 ? left : right) === CONSTANT) continue;
     const slope = isTraced
-      ? inRule(() => partials[k](a, b, result))
+      ? tracedSlope(partials[k], a, b, result)
       : partials[k](unbox(a), unbox(b), value);
     graph.setSlope(2 * node + k, unbox(slope), nodeOf(slope));
   }

@@ -97,7 +97,7 @@ export class Call {
     private readonly wanted: Wanted,
   ) {
     const { mirror } = host.instance;
-    this.links = host.realLinks();
+    this.links = host.realLinks().slice(0, host.program.usedLinks);
     this.snapshot = new Snapshot([...this.links, ...args], mirror.isFixed);
     this.independent = subject.parameters.flatMap((it, k) => (it.isIndependent ? [k] : []));
     this.isCallback = args.map(
@@ -203,6 +203,7 @@ export class Call {
       ) as unknown[];
     const before = layouts();
     repeatDraws(this.drawn);
+    recording.isStraightThrough = subject.isStraightThrough;
     const result = callSubject(subject, instance.links[subject.link].read(), args);
 
     const tolerance = variation.brokenTies ? WITHOUT_SHORTCUT : 0;

@@ -79,7 +79,8 @@ export class Copier {
     const present = Object.getOwnPropertyDescriptor(own, key);
     const value = this.start(property.value);
     // The program's own accessors stay, and so does whatever it has frozen.
-    if (present) return void (present.writable && Reflect.set(own, key, value));
+    if (present && (!present.writable || Object.is(present.value, value))) return;
+    if (present) return void Reflect.set(own, key, value);
     const unknown = unknownFunction(String(key));
     const kind = get || set ? { get: unknown, set: unknown } : { value, writable: true };
     Reflect.defineProperty(own, key, { ...kind, enumerable, configurable: true });

@@ -1,4 +1,4 @@
-// Rounding to decimals in packages. Where it is fine enough, it only tidies a result or makes a key,
+// Rounding to decimals. Where it is fine enough, it only tidies a result or makes a key,
 // and the steps that it leaves are no part of the function: then it has the slope 1.
 import { Active, unbox, withSlopeOf } from "./active.js";
 import type { Numeric } from "./active.js";

@@ -48,8 +48,12 @@ export const carriesDerivatives = (value: unknown): boolean =>
 const wrapped = (fn: Method, call: (self: unknown, args: unknown[]) => unknown): Method =>
   new Proxy(fn, { apply: (_, self, args) => call(self, args) });
 
+/** What it writes to its arguments is differentiated as usual, so only numbers alone lose their boxes. */
 export const passive = (fn: Method): Method =>
-  wrapped(fn, (self, args) => stopGradient(fn.apply(self, args)));
+  wrapped(fn, (self, args) => {
+    const mayWrite = [self, ...args].some((it) => it !== globalThis && isObject(it));
+    return stopGradient(fn.apply(self, mayWrite ? args : args.map(unbox)));
+  });
 
 /** Library functions are taken to be right to an ulp. */
 const RULED_ERROR = 2 ** -52;

@@ -6,7 +6,6 @@ import type { Failure } from "./call.js";
 import { Derivatives } from "./derivatives.js";
 import type { Tracer } from "./derivatives.js";
 import { Positions } from "./positions.js";
-import { Instance } from "./program.js";
 import type { Program, Subject } from "./program.js";
 
 const PRIVATE_STATE =
@@ -47,7 +46,3 @@ export function start(
     return new Derivatives(subject, args, tracer)[mode](shadows as never);
   };
 }
-
-/** For the compiler: the texts that the program turns into functions as it loads. */
-export const textsMadeIntoFunctions = (program: Program): string[][] =>
-  new Instance(program, []).unknownTexts;

@@ -49,8 +49,7 @@ export function activate(values: unknown[], index: number): void {
   mapNumbers(values[index], (number, container, key) => {
     if (number instanceof Active) return 0;
     if (isFloatArray(container)) storeFloat(container, key as number, input(number));
-    else if (container instanceof Map) container.set(key, input(number));
-    else Reflect.defineProperty(container, key as string, { value: input(number) });
+    else write(container, key, input(number));
     return 0;
   });
 }

@@ -54,7 +54,8 @@ export function operate(
   left: unknown,
   right: unknown,
 ): Numeric {
-  const [a, b] = [toNumeric(left), toNumeric(right)];
+  const a = toNumeric(left);
+  const b = toNumeric(right);
   const value = compute(unbox(a), unbox(b));
   const isActive = a instanceof Active || b instanceof Active || countsConstant(value);
   return isActive ? applyRule(rules[operator], value, a, b) : value;
@@ -69,7 +70,8 @@ const power = (x: number, y: number): number => x ** y;
 const opposite = (x: number): number => -x;
 
 function addOrJoin(left: unknown, right: unknown): unknown {
-  const [a, b] = [toPrimitive(left, "default"), toPrimitive(right, "default")];
+  const a = toPrimitive(left, "default");
+  const b = toPrimitive(right, "default");
   return typeof a === "string" || typeof b === "string" ? `${a}${b}` : operate("+", sum, a, b);
 }
 

@@ -16,6 +16,15 @@ const HARMLESS = new RegExp(
 const HARMLESS_MODULES = /^(node:)?(assert|buffer|events|path|string_decoder|url|util)(\/|$)/;
 const GLOBAL_OBJECTS = ["globalThis", "global", "self", "window"];
 
+/** What a muted function gives. It takes any use, is NaN as a number, and as a promise never settles. */
+const NOTHING: object = new Proxy(function () {}, {
+  get: (_, key) =>
+    key === Symbol.toPrimitive ? () => NaN : typeof key === "symbol" ? undefined : NOTHING,
+  set: () => true,
+  apply: () => NOTHING,
+  construct: () => NOTHING,
+});
+
 /** Reads as `real` does, but keeps what is written to it, and its functions do nothing. */
 function muted(
   real: unknown,
@@ -25,12 +34,13 @@ function muted(
   if (!isObject(real)) return real;
   if (Array.isArray(real)) return real.map((item) => muted(item, name));
   const kept = new Map<PropertyKey, unknown>();
-  const ignore = (): undefined => {
-    if (name.startsWith("console")) return;
-    suspect(
-      `\`${name}\` is called, which only the function itself may do`,
-      "Call it beforehand, and pass its result as an argument or in an exported variable.",
-    );
+  const ignore = (): object => {
+    if (!name.startsWith("console"))
+      suspect(
+        `\`${name}\` is called, which only the function itself may do`,
+        "Call it beforehand, and pass its result as an argument or in an exported variable.",
+      );
+    return NOTHING;
   };
   return new Proxy(typeof real === "function" ? function () {} : {}, {
     get(_, key) {
@@ -40,7 +50,7 @@ function muted(
     set: (_, key, value) => (kept.set(key, value), true),
     has: (_, key) => kept.has(key) || key in real,
     apply: ignore,
-    construct: () => ignore() ?? {},
+    construct: ignore,
   });
 }
 

@@ -28,15 +28,16 @@ export interface Subject {
   readonly link: number;
   readonly method?: { readonly name: string; readonly isStatic: boolean };
   readonly returnsNumbers: boolean;
+  readonly isStraightThrough: boolean;
 }
-
-type Rewritten = (helpers: object, globals: unknown) => unknown;
 
 export interface Program extends SourceLines {
   readonly subjects: readonly Subject[];
-  readonly load: Rewritten;
-  /** The functions that it makes from text as it loads, by `JSON.stringify` of the texts. */
-  readonly madeFromText: Readonly<Record<string, Rewritten>>;
+  readonly load: (helpers: object, globals: unknown) => void;
+  /** Present if it seems to make functions from text. */
+  readonly rewriteFunction?: (texts: readonly string[]) => string;
+  /** The links after these are whole packages, which only serve to find their classes. */
+  readonly usedLinks: number;
   readonly drawsRandomNumbers: boolean;
 }
 
@@ -49,8 +50,6 @@ interface Link {
 export class Instance {
   readonly links: Link[] = [];
   readonly mirror = new Mirror();
-  /** The arguments of each call of `Function` whose text the compiler has not rewritten. */
-  readonly unknownTexts: string[][] = [];
   /** What went wrong while it loaded, if anything did. */
   readonly failure?: { readonly error: unknown };
   readonly suspicion?: Obstacle;
@@ -71,13 +70,11 @@ export class Instance {
   }
 
   private load(program: Program, real: readonly unknown[]): void {
-    const { links, unknownTexts } = this;
+    const { links } = this;
     function OwnFunction(...args: unknown[]): unknown {
-      const texts = args.map(String);
-      const rewritten = program.madeFromText[JSON.stringify(texts)];
-      return rewritten
-        ? rewritten(helpers, globals)
-        : (unknownTexts.push(texts), Function(...texts));
+      const made = Function(...(args as string[]));
+      const body = program.rewriteFunction?.(args.map(String));
+      return body ? Function("$$helpers", "$$globals", body)(helpers, globals) : made;
     }
     OwnFunction.prototype = Function.prototype;
     const globals = globalScope({

@@ -1,5 +1,5 @@
 // What one run of the rewritten program gathers, and how it gives up.
-import { Graph } from "./graph.js";
+import { CONSTANT, Graph } from "./graph.js";
 import { Ties } from "./ties.js";
 
 /** Something that tracing cannot follow. The stack of `origin` says where. */
@@ -55,7 +55,10 @@ export class Recording {
   }
 }
 
-export let recording = new Recording();
+/** Between runs, a promise that a run has made may go on. Nothing depends on what it computes. */
+const IDLE = new Recording();
+
+export let recording = IDLE;
 
 export function whileRecording<T>(next: Recording, run: () => T): T {
   const outer = recording;
@@ -78,7 +81,8 @@ export function suspect(what: string, remedy = SUPPLY_RULE): void {
 }
 
 /** Ends a run that has met a number from an earlier one. */
-export function abandonLeftover(): never {
+export function abandonLeftover(): number {
+  if (recording === IDLE) return CONSTANT;
   recording.hasMetLeftover = true;
   throw here();
 }

@@ -34,12 +34,13 @@ function itemsOf(object: object): unknown[] {
   return ArrayBuffer.isView(object) ? [object.buffer] : [];
 }
 
-export const isBuffer = (value: unknown): value is ArrayBufferLike =>
-  /ArrayBuffer\]$/.test(Object.prototype.toString.call(value));
+/** It reads nothing from the object itself, which may be a proxy that takes no symbols. */
+export const isBuffer = (object: object): object is ArrayBufferLike =>
+  /ArrayBuffer$/.test(Object.getPrototypeOf(object)?.[Symbol.toStringTag]);
 
 /** The exports of a transpiled module are accessors, which stand for plain variables. */
 const isNamespace = (object: object): boolean =>
-  Object.hasOwn(object, "__esModule") || Reflect.get(object, Symbol.toStringTag) === "Module";
+  Object.hasOwn(object, "__esModule") || Object.hasOwn(object, Symbol.toStringTag);
 
 export function contentsOf(object: object): Contents {
   const properties = ownKeys(object).map((key) => {

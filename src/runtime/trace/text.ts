@@ -41,7 +41,8 @@ export function numberIn(text: string, ...forms: Form[]): Numeric | undefined {
   if (!text.includes(OPEN)) return undefined;
   const token = TOKEN.exec(text)?.[1];
   if (token === undefined) return forms.includes("exact") ? refuse(THROUGH_TEXT) : undefined;
-  const { box, form } = spokenIn.get(recording)?.boxes.get(token) ?? abandonLeftover();
+  const { box, form } = spokenIn.get(recording)?.boxes.get(token) ?? {};
+  if (!box || !form) return abandonLeftover();
   if (!forms.includes(form)) return forms.includes("exact") ? refuse(THROUGH_TEXT) : undefined;
   // Text drops the sign of a zero.
   return Object.is(Active.value(box), -0) ? withSlopeOf(0, box) : box;

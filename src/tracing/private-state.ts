@@ -1,0 +1,51 @@
+// The private variables of the user's files that a copy could get wrong. Comparing outputs would miss
+// that wherever such a number multiplies 0, so they are refused beforehand.
+import { ts } from "ts-morph";
+import { refuse } from "../diagnostics.js";
+import type { Resolver } from "../frontend/resolve/resolver.js";
+import { declaredFunction, isAssigned, isAssignment, isStep } from "../frontend/syntax/nodes.js";
+import { spanOf } from "../frontend/syntax/spans.js";
+import { topStatement } from "./own-files.js";
+import { changeAt, onlyDeclares } from "./set-up.js";
+import type { Slice } from "./slice.js";
+
+const runsInCalls = (node: ts.Node): boolean => onlyDeclares(topStatement(node)!);
+
+/** Whether `use` is the variable in `n++` or `n += 1`. */
+const updates = ({ parent }: ts.Identifier): boolean =>
+  isStep(parent) ||
+  (isAssignment(parent) && parent.operatorToken.kind !== ts.SyntaxKind.EqualsToken);
+
+function objectionTo(
+  symbol: ts.Symbol,
+  { files, statements }: Slice,
+): [ts.Node, string] | undefined {
+  const uses = files.usesOf(symbol);
+  const outsider = uses.find((use) => {
+    const change = !statements.has(topStatement(use)!) && changeAt(files, use);
+    return change === "escapes" ? runsInCalls(use) : change;
+  });
+  if (outsider) return [outsider, "this code may change it, or let others do so"];
+  const assignments = uses.filter((use) => isAssigned(use) && runsInCalls(use));
+  if (assignments.length > 0 && assignments.every(updates))
+    return [assignments[0], "it keeps what it holds from call to call"];
+  const declaration = symbol.valueDeclaration;
+  if (!declaration || !ts.isVariableDeclaration(declaration) || declaredFunction(declaration))
+    return undefined;
+  const { isObservable, isOpen } = files.effects.summaryOf(declaration);
+  return isObservable && !isOpen
+    ? [declaration.name, "its initialiser may give another value when it runs again"]
+    : undefined;
+}
+
+export function checkPrivateState(resolver: Resolver, slice: Slice): void {
+  for (const symbol of slice.symbols) {
+    const [node, reason] = (!resolver.isImportable(symbol) && objectionTo(symbol, slice)) || [];
+    if (node)
+      refuse(
+        spanOf(node),
+        `\`${symbol.name}\` is private state of the differentiated function, and ${reason}`,
+        "Export it, or pass it as an argument.",
+      );
+  }
+}
