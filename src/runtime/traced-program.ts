@@ -2,12 +2,19 @@
 
 type Traced = (subject: number, mode: string, args: unknown[], shadows?: unknown) => unknown;
 
-/** `script` is evaluated at the first call. `links` gives the real values that it is tied to. */
+/** `links` gives the real values that `script` is tied to. */
 export function tracedProgram(links: () => unknown[], script: string): Traced {
+  const evaluate = (): Traced => Function("$$links", script)(links) as Traced;
+  try {
+    // At once, so that it sees those values as they are after loading.
+    return evaluate();
+  } catch {
+    // A cycle of imports has left one undefined, or a policy forbids this: the first call will tell.
+  }
   let traced: Traced | undefined;
   return (...args) => {
     try {
-      traced ??= Function("$$links", script)(links) as Traced;
+      traced ??= evaluate();
     } catch (error) {
       if (error instanceof EvalError)
         error.message =

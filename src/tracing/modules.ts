@@ -2,7 +2,7 @@
 import { isBuiltin } from "node:module";
 import path from "node:path";
 import type { Loader, Plugin } from "esbuild";
-import type { ts } from "ts-morph";
+import { ts } from "ts-morph";
 import { foldersAbove, PACKAGE_ROOT, relativePath } from "../files/paths.js";
 import type { SourceProgram } from "../frontend/load/source.js";
 import { manifestOf, resolveScript } from "../frontend/packages/resolve.js";
@@ -35,6 +35,8 @@ const LOADERS: Record<string, Loader> = {
 /** A mark on a label by which the bundler imports CommonJS as Node does. */
 const AS_NODE = "#.mjs";
 
+const AS_IN_NODE = { moduleResolution: ts.ModuleResolutionKind.NodeNext };
+
 export const labelIn = (source: string): string =>
   source.replace(`${NAMESPACE}:`, "").replace(AS_NODE, "");
 
@@ -44,6 +46,7 @@ export class Modules {
   /** The labels of the user's files start from here. */
   private readonly folder: string;
   private readonly ownByPath: Map<string, ts.SourceFile>;
+  private readonly formats = ts.createModuleResolutionCache("/", (name) => name);
   private readonly manifests = new Map<string, ReturnType<typeof manifestOf>>();
   private readonly ruled: Map<string | undefined, ExportRule[]> = new Map();
 
@@ -164,14 +167,23 @@ export class Modules {
     };
   }
 
+  /** Node's ES modules take all that a CommonJS module exports for its default. Bundlers may not. */
+  private importsAsNode(file: string): boolean {
+    const { host, formatOf } = this.packages;
+    if (this.ownByPath.has(file)) return formatOf(file) === "import";
+    const format = ts.getImpliedNodeFormatForFile(
+      file,
+      this.formats.getPackageJsonInfoCache(),
+      host,
+      AS_IN_NODE,
+    );
+    return format === ts.ModuleKind.ESNext;
+  }
+
   plugin(entry: Module): Plugin {
     const pathOf = (module: Module): string => {
       this.byLabel.set(module.label, module);
-      const isNodes =
-        module.file &&
-        this.ownByPath.has(module.file) &&
-        this.packages.formatOf(module.file) === "import";
-      return module.label + (isNodes ? AS_NODE : "");
+      return module.label + (module.file && this.importsAsNode(module.file) ? AS_NODE : "");
     };
     const setup: Plugin["setup"] = (build) => {
       build.onResolve({ filter: /./ }, ({ path: specifier, importer, kind }) => {

@@ -143,3 +143,22 @@ test("coarse rounding draws a warning, which its remedy answers", async () => {
   expect((await compileTraced(answered, library)).problems).toEqual([]);
   expect((await loadTraced(answered, library)).fGrad(0.123, 1).grad.x).toBeCloseTo(1, 14);
 });
+
+test("functions that change places before the first call keep their own copies", async () => {
+  const { shapes, fGrad } =
+    await loadTraced(`export const shapes = [(x: number) => x, (x: number) => x * x];
+    ${functionsFor({ f: "shapes[0](x)" })}`);
+  shapes.reverse();
+  expect(fGrad(1, 0).grad.x).toBe(2);
+  shapes[0] = (x: number) => x ** 3;
+  expect(() => fGrad(1, 0)).toThrow(/has no traced copy/);
+});
+
+test("an ES module in a package imports CommonJS as Node does", async () => {
+  const files = {
+    "node_modules/library/old.cjs": "exports.__esModule = true; exports.twice = (x) => 2 * x;",
+  };
+  const library = 'import old from "./old.cjs"; export function twice(x) { return old.twice(x); }';
+  const model = `import { twice } from "library";\n${functionsFor({ f: "twice(x)" })}`;
+  expect((await loadTraced(model, library, files)).fGrad(1, 0).grad.x).toBe(2);
+});

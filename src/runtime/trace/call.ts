@@ -5,8 +5,7 @@ import { Callbacks } from "./callbacks.js";
 import { activate, firstDifference, layoutOf } from "./layout.js";
 import { Copier } from "./copier.js";
 import { notingDraws, repeatDraws } from "./outside.js";
-import { Instance } from "./program.js";
-import type { Program, Subject } from "./program.js";
+import type { Host, Instance, Subject } from "./program.js";
 import { Recording, whileRecording } from "./recording.js";
 import type { Obstacle, Purpose } from "./recording.js";
 import { Snapshot } from "./snapshot.js";
@@ -48,24 +47,6 @@ export interface Variation {
 
 /** A run that avoids a shortcut may round differently. */
 const WITHOUT_SHORTCUT = 1e-12;
-
-/** Keeps the loaded program from call to call. */
-export class Host {
-  private loaded?: Instance;
-
-  constructor(
-    readonly program: Program,
-    readonly realLinks: () => readonly unknown[],
-  ) {}
-
-  get instance(): Instance {
-    return (this.loaded ??= new Instance(this.program, this.realLinks()));
-  }
-
-  reload(): void {
-    this.loaded = undefined;
-  }
-}
 
 function callSubject(
   { method, parameters }: Subject,

@@ -1,11 +1,12 @@
 // The tracer. It is no part of `adgen/runtime`: the compiler bundles it with each rewritten program,
 // so the two always match.
 import { bestTrace } from "./best-trace.js";
-import { Call, Host } from "./call.js";
+import { Call } from "./call.js";
 import type { Failure } from "./call.js";
 import { Derivatives } from "./derivatives.js";
 import type { Tracer } from "./derivatives.js";
 import { Positions } from "./positions.js";
+import { Host } from "./program.js";
 import type { Program, Subject } from "./program.js";
 
 const PRIVATE_STATE =

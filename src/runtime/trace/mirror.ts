@@ -10,7 +10,7 @@ export const isPrototype = (object: object): boolean =>
   Object.getOwnPropertyDescriptor(object, "constructor")?.value?.prototype === object;
 
 /** The classes of the language, their prototypes, and the functions that have stand-ins. */
-function isBuiltIn(object: object): boolean {
+export function isBuiltIn(object: object): boolean {
   if (standIns.has(object) || object === globalThis) return true;
   const owner: unknown = isPrototype(object) ? object.constructor : object;
   if (typeof owner !== "function" || owner.name.startsWith("bound ")) return false;
@@ -43,8 +43,8 @@ export class Mirror {
     return this.taken.has(own) || this.outer?.isTaken(own) === true;
   }
 
-  /** Walks a real value and the program's own side by side. */
-  pair(realRoot: unknown, ownRoot: unknown): void {
+  /** Walks a real value, as `snapshot` has it, and the program's own side by side. */
+  pair(snapshot: Snapshot, realRoot: unknown, ownRoot: unknown): void {
     const pending: [unknown, unknown][] = [[realRoot, ownRoot]];
     for (const [real, own] of pending) {
       if (!isObject(real) || !isObject(own) || this.counterpartOf(real) || this.isTaken(own))
@@ -54,7 +54,7 @@ export class Mirror {
       // Buffers cannot take another size, so lists of bytes are copied afresh.
       if (ArrayBuffer.isView(real) && ArrayBuffer.isView(own) && !isLaidOutAlike(real, own))
         continue;
-      const [a, b] = [contentsOf(real), contentsOf(own)];
+      const [a, b] = [snapshot.of(real) ?? contentsOf(real), contentsOf(own)];
       if ((this.counterpartOf(a.prototype!) ?? b.prototype) !== b.prototype) continue;
       if (a.bytes?.length !== b.bytes?.length) continue;
       this.copies.set(real, own);
@@ -97,7 +97,8 @@ export class Mirror {
         const prototype = this.counterpartOf(snapshot.of(real)!.prototype!);
         if (!prototype || mirror.counterpartOf(real)) continue;
         const parts = isInPart ? partsBelow(real).flatMap(partsBelow) : partsBelow(real);
-        if (parts.some(lacksCopy)) mirror.pair(real, blankInstance(prototype.constructor as Class));
+        if (parts.some(lacksCopy))
+          mirror.pair(snapshot, real, blankInstance(prototype.constructor as Class));
       }
     return mirror;
   }

@@ -4,12 +4,13 @@ import { invoke, standIn } from "./built-ins.js";
 import { straightThrough } from "./decimals.js";
 import { cloneStructure, modelled, passive, ruled, stopGradient } from "./directives.js";
 import { get, has, place, set } from "./elements.js";
-import { Mirror } from "./mirror.js";
+import { isBuiltIn, Mirror } from "./mirror.js";
 import * as operators from "./operators.js";
 import { globalScope, repeatDraws, requireOutside } from "./outside.js";
 import type { SourceLines } from "./positions.js";
 import { Recording, whileRecording } from "./recording.js";
 import type { Obstacle } from "./recording.js";
+import { Snapshot } from "./snapshot.js";
 
 export interface Parameter {
   readonly name: string;
@@ -56,13 +57,13 @@ export class Instance {
   /** No function has run in it yet. */
   isFresh = true;
 
-  /** `real` has the real value of each link, classes and functions first. */
-  constructor(program: Program, real: readonly unknown[]) {
+  /** `real` has the real value of each link, classes and functions first, and `loaded` what they held. */
+  constructor(program: Program, real: readonly unknown[], loaded: Snapshot) {
     const loading = new Recording();
     repeatDraws([]);
     try {
       whileRecording(loading, () => this.load(program, real));
-      real.forEach((value, k) => this.mirror.pair(value, this.links[k]?.read()));
+      real.forEach((value, k) => this.mirror.pair(loaded, value, this.links[k]?.read()));
     } catch (error) {
       this.failure = { error };
     }
@@ -99,5 +100,29 @@ export class Instance {
     const access = { get, set, has, place, invoke, standIn };
     const helpers = { ...operators, ...directives, ...access, unbox, withSlopeOf };
     program.load(helpers, globals);
+  }
+}
+
+/** Keeps the loaded program from call to call. */
+export class Host {
+  private current?: Instance;
+  /** The real program as it was after loading, when a new instance is most like it. */
+  private readonly links: readonly unknown[];
+  private readonly loaded: Snapshot;
+
+  constructor(
+    readonly program: Program,
+    readonly realLinks: () => readonly unknown[],
+  ) {
+    this.links = realLinks();
+    this.loaded = new Snapshot(this.links.slice(0, program.usedLinks), isBuiltIn);
+  }
+
+  get instance(): Instance {
+    return (this.current ??= new Instance(this.program, this.links, this.loaded));
+  }
+
+  reload(): void {
+    this.current = undefined;
   }
 }
