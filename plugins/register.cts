@@ -5,15 +5,13 @@ import hookIntoBun = require("./hook/bun.cjs");
 import mainThread = require("./hook/main-thread.cjs");
 import type * as Precompile from "./hook/precompile.js" with { "resolution-mode": "import" };
 
-type Context = { parentURL?: string };
-type Resolve = (specifier: string, context: Context) => { url: string };
+type Step<Result> = (specifier: string, context: unknown) => Result;
+type Hook<Result> = (specifier: string, context: unknown, next: Step<Result>) => Result;
 
 /** What Node 20's types leave out. */
 interface Internals {
   prototype: { load: (this: unknown, file: string) => void };
-  registerHooks?(hooks: {
-    resolve(specifier: string, context: Context, next: Resolve): unknown;
-  }): void;
+  registerHooks?(hooks: { resolve?: Hook<{ url: string }>; load?: Hook<unknown> }): void;
 }
 
 /** On demand: on Node 20, a program of ES modules needs it only on the loaders' thread. */
@@ -40,8 +38,6 @@ if (internals.registerHooks) {
   internals.registerHooks({
     resolve(specifier, context, next) {
       if (mainThread.isShowing()) return next(specifier, context);
-      // Deno does not resolve its entry point.
-      precompileUrl(context.parentURL ?? "", mainThread.note);
       let resolved;
       try {
         resolved = next(specifier, context);
@@ -53,6 +49,14 @@ if (internals.registerHooks) {
       return resolved;
     },
   });
+  // Deno reads a whole program before it asks any hook to resolve, unless there is one that loads.
+  if (process.versions.deno)
+    internals.registerHooks({
+      load(url, context, next) {
+        precompileUrl(url, mainThread.note);
+        return next(url, context);
+      },
+    });
 }
 
 hookIntoBun((file) => hook().precompile(file, mainThread.note));

@@ -35,9 +35,10 @@ function importStyle(
 }
 
 function dependsOnTypeScript(output: string, host: ts.ModuleResolutionHost): boolean {
-  return foldersAbove(output).some((folder) =>
-    /"(?:typescript|ts-node)"\s*:/.test(host.readFile(path.join(folder, "package.json")) ?? ""),
-  );
+  const manifest = foldersAbove(output)
+    .map((folder) => host.readFile(path.join(folder, "package.json")))
+    .find((text) => text !== undefined);
+  return /"(?:typescript|ts-node)"\s*:/.test(manifest ?? "");
 }
 
 /** Node and Deno find a file by its real name only. Of the other tools, only `tsc` objects to that. */
