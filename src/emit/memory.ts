@@ -3,7 +3,7 @@
 import { typeAt } from "../ir/builder.js";
 import { isConstant, keyOf, numberOf, sameOperand } from "../ir/ir.js";
 import type { Instruction, InstructionOf, Operand } from "../ir/ir.js";
-import { isIdentifierName, memberText, propertyText } from "../ir/spelling.js";
+import { isIdentifierName, memberText, propertyText, quote } from "../ir/spelling.js";
 import {
   isList,
   isMixed,
@@ -90,9 +90,12 @@ function place(speller: Speller, object: Operand, key: Operand, writes: boolean)
     having.some(isBeyondTuple) ||
     (name === undefined && shapes.some((shape) => !hasPlace(shape) && shape.kind !== "opaque")) ||
     slots.some((slot) => slot.hidden || (writes && slot.readonly));
+  // `noPropertyAccessFromIndexSignature` allows a dot only before a field that the type lists.
+  const spellKey =
+    isLoose || (indexes && !isIndex) ? (text: string) => `[${quote(text)}]` : memberText;
   const selector =
     key.kind === "constant" && typeof key.value === "string"
-      ? memberText(key.value)
+      ? spellKey(key.value)
       : `[${keyText(speller, key)}]`;
   const isTwinsEntry = having.every((shape) => shape.twinOf && shape.slots.has(name!));
   if (!isLoose)

@@ -5,6 +5,7 @@ import path from "node:path";
 import { ts } from "ts-morph";
 import { PACKAGE_ROOT } from "../files/paths.js";
 import type { OutputLine } from "./source-map.js";
+import { fitForAnyHost, nodesIn } from "./strict-runtime.js";
 
 const RUNTIME_INDEX = path.join(PACKAGE_ROOT, "src/runtime/index.ts");
 
@@ -42,16 +43,6 @@ function statementsOf(symbol: ts.Symbol): ts.Node[] {
   return (symbol.declarations ?? [])
     .map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node))
     .filter((node) => node.parent !== undefined && ts.isSourceFile(node.parent));
-}
-
-function nodesIn<T extends ts.Node>(root: ts.Node, isWanted: (node: ts.Node) => node is T): T[] {
-  const found: T[] = [];
-  const visit = (node: ts.Node): void => {
-    if (isWanted(node)) found.push(node);
-    ts.forEachChild(node, visit);
-  };
-  visit(root);
-  return found;
 }
 
 /** The mentions of the runtime's top-level names in `statement`, in order. */
@@ -112,72 +103,6 @@ function declarationsFor(imported: readonly ts.ImportSpecifier[], taken: Set<str
   return statements.filter((node) => needed.has(node)).map((node) => copyOf(node, checker, names));
 }
 
-type Edit = readonly [start: number, end: number, replacement: string];
-
-function edited(text: string, edits: readonly Edit[]): string {
-  const sorted = edits.toSorted(([a], [b]) => a - b);
-  const parts = sorted.map(
-    ([start, , replacement], k) => text.slice(sorted[k - 1]?.[1] ?? 0, start) + replacement,
-  );
-  return parts.join("") + text.slice(sorted.at(-1)?.[1] ?? 0);
-}
-
-/** A setting of the runtime is a constant where the function that changes it is not copied. */
-function withConstants(declarations: readonly string[]): string[] {
-  return declarations.map((declaration) =>
-    declaration.replace(/^ ?let ([\w$]+)(?=.* = )/m, (whole, name: string) => {
-      const write = new RegExp(
-        `(?<![\\w.]|let )${name}(?: \\S{0,2}= |\\+\\+|--)|(?:\\+\\+|--|\\[)${name}\\b`,
-      );
-      return declarations.some((other) => write.test(other)) ? whole : `const ${name}`;
-    }),
-  );
-}
-
-/** `constructor(readonly a: A) {` is more than a type, so a runtime that only strips types refuses it. */
-function withPlainFields(declaration: string): string {
-  const file = ts.createSourceFile("runtime.ts", declaration, ts.ScriptTarget.ESNext, true);
-  const edits = nodesIn(file, ts.isConstructorDeclaration).flatMap((constructor): Edit[] => {
-    const fields = constructor.parameters.filter((it) => it.modifiers?.length);
-    const [first] = constructor.body!.statements;
-    const start = first?.getText().startsWith("super(")
-      ? first.end
-      : constructor.body!.statements.pos;
-    return fields.flatMap(({ modifiers, name, type, questionToken, initializer }): Edit[] => {
-      const [field, top] = [name.getText(), constructor.parent.members.pos];
-      const words = modifiers!.map((it) => it.getText()).join(" ");
-      const typed = type
-        ? `: ${questionToken ? `(${type.getText()}) | undefined` : type.getText()}`
-        : ` = ${initializer!.getText()}`;
-      return [
-        [top, top, `\n${words} ${field}${typed};`],
-        [modifiers![0].getStart(), name.getStart(), ""],
-        [start, start, `\nthis.${field} = ${field};`],
-      ];
-    });
-  });
-  return edited(declaration, edits);
-}
-
-function isAssigned(node: ts.Node): boolean {
-  const { parent } = node;
-  return (
-    ts.isBinaryExpression(parent) &&
-    parent.left === node &&
-    parent.operatorToken.kind === ts.SyntaxKind.EqualsToken
-  );
-}
-
-/** The runtime is written without `noUncheckedIndexedAccess`; `a[i]!` has the type it was checked with. */
-function assertElements(declaration: string): string {
-  const file = ts.createSourceFile("runtime.ts", declaration, ts.ScriptTarget.ESNext, true);
-  const reads = nodesIn(file, ts.isElementAccessExpression).filter((node) => !isAssigned(node));
-  return edited(
-    declaration,
-    reads.map(({ end }) => [end, end, "!"]),
-  );
-}
-
 function isRuntimeImport({ moduleSpecifier }: ts.ImportDeclaration): boolean {
   return ts.isStringLiteral(moduleSpecifier) && moduleSpecifier.text === "adgen/runtime";
 }
@@ -205,9 +130,9 @@ export function inlineRuntime(
     ...imports
       .filter((node) => !isRuntimeImport(node))
       .map((node) => ({ text: node.getText(file) })),
-    ...withConstants(declarationsFor(imported, taken).map(withPlainFields)).map((declaration) => ({
-      text: `\n${noUncheckedIndexedAccess ? assertElements(declaration) : declaration}`,
-    })),
+    ...fitForAnyHost(declarationsFor(imported, taken), noUncheckedIndexedAccess).map(
+      (declaration) => ({ text: `\n${declaration}` }),
+    ),
     { text: "" },
     ...body,
   ];

@@ -42,9 +42,9 @@ export function hvpOf<D, V, G>(
     if (typeof d[name] === "number") d[name] = read(v, name);
     else addWeights(roles.args[name], d[name], read(v, name), added);
   }
-  d.return = undefined;
+  d["return"] = undefined;
   const { value, grad } = tangent.run([d as D], new Runs([]));
-  return { value, grad, hvp: read(d.return, "grad") as G };
+  return { value, grad, hvp: read(d["return"], "grad") as G };
 }
 
 /** A gradient has an entry for a number that was left out, but a Hessian has no row for it. */

@@ -90,5 +90,6 @@ export function enlargeWorkspace(
 }
 
 export function releaseWorkspace(): void {
-  current = undefined;
+  // Not `=`: a standalone module may copy only this function, and `current` would count as unread.
+  current &&= undefined;
 }

@@ -120,5 +120,8 @@ console.log(slopes.join());`,
   });
   await user.output("npm", "install", "--no-audit", library.path("springs-1.0.0.tgz"));
   await user.output(tools.path("node_modules/.bin/tsc"), "--module", "nodenext", "main.ts");
-  expect([await user.output("node", "main.js"), user.has("node_modules/adgen")]).toEqual(["6,2", false]);
+  expect([await user.output("node", "main.js"), user.has("node_modules/adgen")]).toEqual([
+    "6,2",
+    false,
+  ]);
 });
