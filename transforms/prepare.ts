@@ -1,7 +1,7 @@
 // The passes before differentiation: from a request to a checked and tidy typed program.
 import { Activity } from "../src/analysis/activity.js";
 import { findObstacles } from "../src/analysis/obstacles.js";
-import { findWarnings } from "../src/analysis/warnings.js";
+import { findLateWarnings, findWarnings } from "../src/analysis/warnings.js";
 import type { Diagnostic } from "../src/diagnostics.js";
 import type { Mode } from "../src/files/job.js";
 import { signatureOf } from "../src/frontend/link/signature.js";
@@ -66,6 +66,7 @@ export function prepare(
   after("inline", root);
   cleanUp(root);
   after("simplify", root);
+  warnings.push(...findLateWarnings(root, () => new Activity(root, independent), request.at));
   const described = describeInterface(request.name, signature, independent, activity);
   const modes = chooseModes(request, described);
   diagnostics.push(...warnings);

@@ -10,7 +10,7 @@ import type { FlowNode } from "./flow.js";
 
 export interface Search {
   readonly kind: "bisection" | "adaptive";
-  /** The comparison that steers a bisection, or the loop of adaptive steps. */
+  /** The test that steers a bisection, or the loop of adaptive steps. */
   readonly it: Instruction;
   readonly fn: Fn;
 }
@@ -24,6 +24,7 @@ interface Cycle {
 }
 
 const ORDERINGS = ["<", "<=", ">", ">="];
+const LINEAR = ["+", "-", "*", "/", "negate"];
 const MAGNITUDES = ["Math.abs", "Math.sqrt", "Math.hypot"];
 
 function cyclesIn(fn: Fn): Cycle[] {
@@ -47,30 +48,35 @@ function cyclesIn(fn: Fn): Cycle[] {
   return cycles;
 }
 
-export function findSearches(activity: Activity): Search[] {
-  const { root, varied } = activity;
-  const made = new Map(functionsFrom(root).flatMap((fn) => [...definitions(fn.block)]));
-  const inputs = root.params
-    .flatMap((param): FlowNode[] => [param, ...numberPlaces(param.type)])
-    .filter((node) => varied.has(node));
-  return functionsFrom(root).flatMap((fn) =>
-    cyclesIn(fn).flatMap((cycle): Search[] => {
-      const rounds = new Rounds(activity, made, inputs, cycle);
+/** `analyse` is called only if some cycle has the build of a search. */
+export function findSearches(root: Fn, analyse: () => Activity): Search[] {
+  let activity: Activity | undefined;
+  return functionsFrom(root).flatMap((fn) => {
+    const made = definitions(fn.block);
+    return cyclesIn(fn).flatMap((cycle): Search[] => {
+      const rounds = new Rounds(() => (activity ??= analyse()), made, cycle);
       if (cycle.loop && rounds.adaptsStep()) return [{ kind: "adaptive", it: cycle.loop, fn }];
       const test = rounds.bisectingTest();
       return test ? [{ kind: "bisection", it: test, fn }] : [];
-    }),
-  );
+    });
+  });
 }
 
 /** How the numbers of a cycle go from one round to the next. */
 class Rounds {
+  private readonly variables: readonly Value[];
+
   constructor(
-    private readonly activity: Activity,
+    private readonly activity: () => Activity,
     private readonly made: ReadonlyMap<Operand, Instruction>,
-    private readonly inputs: readonly FlowNode[],
     private readonly cycle: Cycle,
-  ) {}
+  ) {
+    this.variables = [...cycle.carried.keys()];
+  }
+
+  private nextOf(variable: Value): readonly Operand[] {
+    return this.cycle.carried.get(variable)!;
+  }
 
   /** The operands of `value`, if one of these operators gave it. */
   private operandsOf(value: Operand, ...operators: string[]): Operand[] {
@@ -78,94 +84,101 @@ class Rounds {
     return it?.op === "compute" && isOneOf(it.operator, operators) ? it.args : [];
   }
 
-  /** What `values` are chosen from, through branches and these operators. */
-  private choicesOf(values: readonly Operand[], ...operators: string[]): Operand[] {
+  /** `values` and what they come from, through branches, `min`, `max` and these operators. */
+  private partsOf(values: readonly Operand[], ...operators: string[]): Operand[] {
     const reached = new Set(values);
-    const leaves: Operand[] = [];
     for (const value of reached) {
       const it = this.made.get(value);
-      const k = it?.results.findIndex((result) => result === value) ?? -1;
       const parts =
         it?.op === "if"
-          ? it.blocks.map((arm) => arm.yields[k])
+          ? it.blocks.map((arm) => arm.yields[it.results.indexOf(value as Value)])
           : this.operandsOf(value, "cast", "Math.min", "Math.max", ...operators);
-      if (parts.length === 0) leaves.push(value);
       for (const part of parts) reached.add(part);
     }
-    return leaves;
+    return [...reached];
   }
 
   /** All that flows into `values`, except by way of where the cycle starts. */
   private sourcesOf(values: readonly Operand[]): Set<FlowNode> {
+    const { backward } = this.activity().flow;
     const reached = new Set<FlowNode>(values);
     for (const node of reached)
-      for (const source of this.cycle.carried.get(node as Value) ??
-        this.activity.flow.backward.after(node))
+      for (const source of this.cycle.carried.get(node as Value) ?? backward.after(node))
         reached.add(source);
     return reached;
   }
 
   private seesInput(sources: ReadonlySet<FlowNode>): boolean {
-    return this.inputs.some((it) => sources.has(it) && !this.cycle.carried.has(it as Value));
+    const { root, varied } = this.activity();
+    return root.params
+      .filter((param) => !this.variables.includes(param))
+      .flatMap((param): FlowNode[] => [param, ...numberPlaces(param.type)])
+      .some((input) => varied.has(input) && sources.has(input));
   }
 
-  /** The comparisons in the cycle, with all that flows into each. */
-  private *tests(): Generator<[Instruction, Set<FlowNode>]> {
+  /** The instructions with these operators in the cycle, its test and what it calls. */
+  private computations(operators: readonly string[]): Instruction[] {
+    const { loop, body } = this.cycle;
     const found: Instruction[] = [];
-    walkDeeply(this.cycle.body.body, (it) => {
-      if (it.op === "compute" && isOneOf(it.operator, ORDERINGS)) found.push(it);
+    walkDeeply(loop ? [loop] : body.body, (it) => {
+      if (it.op === "compute" && isOneOf(it.operator, operators)) found.push(it);
     });
-    for (const it of found) yield [it, this.sourcesOf(it.args)];
+    return found;
   }
 
-  /** A test of an input that moves the end of a bracket, or a point by a shrinking step. */
-  bisectingTest(): Instruction | undefined {
-    const { carried } = this.cycle;
+  /** Whether `end` stays or moves towards another end, or moves either way by a step that shrinks. */
+  private narrows(end: Value): boolean {
+    const others = this.variables.filter((other) => other !== end);
+    const terms = this.partsOf(this.nextOf(end), ...LINEAR);
     const isHalved = (step: Value): boolean =>
-      carried.get(step)!.every((next) => {
+      this.nextOf(step).every((next) => {
         const [a, b] = this.operandsOf(next, "*", "/");
         return [a, b].includes(step) && (numberOf(a) ?? numberOf(b)) !== undefined;
       });
-    const steps = [...carried.keys()].filter(isHalved);
-    for (const [end, nexts] of carried) {
-      const mayStay = this.choicesOf(nexts).includes(end);
-      if (!this.activity.useful.has(end) || !(mayStay || steps.length > 0)) continue;
-      const sources = this.sourcesOf(nexts);
-      const isOtherEnd = (other: Value): boolean =>
-        other !== end && sources.has(other) && this.sourcesOf(carried.get(other)!).has(end);
-      const narrows =
-        steps.some((step) => step !== end && sources.has(step)) ||
-        (mayStay && [...carried.keys()].some(isOtherEnd));
-      if (!narrows || this.seesInput(sources)) continue;
-      for (const [test, tested] of this.tests())
-        if (tested.has(end) && this.seesInput(tested)) return test;
+    const isChosen = terms.some((it) => this.made.get(it)?.op === "if");
+    if (isChosen && others.some((step) => terms.includes(step) && isHalved(step))) return true;
+    const isOtherEnd = (other: Value): boolean =>
+      terms.includes(other) && this.partsOf(this.nextOf(other), ...LINEAR).includes(end);
+    return this.partsOf(this.nextOf(end)).includes(end) && others.some(isOtherEnd);
+  }
+
+  /** A test of an input that steers a variable into which no input flows. */
+  bisectingTest(): Instruction | undefined {
+    for (const end of this.variables.filter((variable) => this.narrows(variable))) {
+      if (!this.activity().useful.has(end) || this.seesInput(this.sourcesOf([end]))) continue;
+      const test = this.computations([...ORDERINGS, "Math.sign"]).find(({ args }) => {
+        const tested = this.sourcesOf(args);
+        return tested.has(end) && this.seesInput(tested);
+      });
+      if (test) return test;
     }
     return undefined;
   }
 
-  /** Whether some step is added to a clock, and scaled by the size of something that it was used for. */
+  /** Whether a step is added to a clock that is watched, and is scaled by the size of what it led to. */
   adaptsStep(): boolean {
-    const { carried } = this.cycle;
-    const { useful, varied } = this.activity;
-    const isClockOf = (step: Value, clock: Value): boolean =>
-      this.choicesOf(carried.get(clock)!).some((next) => {
-        const terms = this.choicesOf(this.operandsOf(next, "+", "-"));
-        return terms.includes(clock) && terms.includes(step);
-      });
     const isScaled = (step: Value): boolean =>
-      this.choicesOf(carried.get(step)!).some(
-        (next) => next !== step && this.choicesOf([next], "*", "/").includes(step),
+      this.partsOf(this.nextOf(step)).some((next) =>
+        this.partsOf(this.operandsOf(next, "*", "/"), "*", "/").includes(step),
       );
-    const isEstimate = (node: FlowNode, step: Value): boolean =>
-      varied.has(node) &&
-      this.operandsOf(node as Value, ...MAGNITUDES).length > 0 &&
-      this.sourcesOf([node as Value]).has(step);
-    return [...carried.keys()].some(
+    const isClockOf = (step: Value, clock: Value): boolean =>
+      clock !== step &&
+      this.partsOf(this.nextOf(clock)).some((next) => {
+        const terms = this.partsOf(this.operandsOf(next, "+", "-"));
+        return terms.includes(clock) && terms.includes(step);
+      }) &&
+      this.computations(ORDERINGS).some(({ args }) => this.partsOf(args, "+", "-").includes(clock));
+    const hasEstimate = (step: Value): boolean =>
+      this.computations(MAGNITUDES).some(
+        ({ results }) =>
+          this.activity().varied.has(results[0]) && this.sourcesOf(results).has(step),
+      );
+    return this.variables.some(
       (step) =>
-        useful.has(step) &&
         isScaled(step) &&
-        [...carried.keys()].some((clock) => clock !== step && isClockOf(step, clock)) &&
-        [...this.tests()].some(([, tested]) => [...tested].some((it) => isEstimate(it, step))),
+        this.variables.some((clock) => isClockOf(step, clock)) &&
+        this.activity().useful.has(step) &&
+        hasEstimate(step),
     );
   }
 }

@@ -10,7 +10,10 @@ import { numberPlaces, WRITES } from "./flow.js";
 import { isSilenced, placesAbove } from "./remarks.js";
 import type { WarningKind } from "./remarks.js";
 import { findRoundings } from "./roundings.js";
+import type { Rounding } from "./roundings.js";
 import { findSearches } from "./searches.js";
+
+const WHERE = "on or above this line, a call that leads here, or the function";
 
 export const WARNINGS: Record<
   Exclude<WarningKind, "constant">,
@@ -33,41 +36,49 @@ export const WARNINGS: Record<
   },
   rounding: {
     message: "rounding to decimals has the derivative 0, so none passes through here",
-    hint: "For the derivative of the unrounded number, write `// adgen-straight-through` on or above this line, a call that leads here, or the function.",
+    hint: `For the derivative of the unrounded number, write \`// adgen-straight-through\` ${WHERE}.`,
   },
 };
+
+interface Suspect {
+  readonly kind: keyof typeof WARNINGS;
+  readonly it: Instruction;
+  readonly fn: Fn;
+}
+
+function warningsOf(suspects: readonly Suspect[], entry: Span): Diagnostic[] {
+  return suspects.flatMap(({ kind, it: { op, at }, fn }): Diagnostic[] => {
+    if (!at || isSilenced(kind, [at, ...placesAbove(fn, entry)])) return [];
+    const { message, hint } = WARNINGS[kind];
+    const where = kind === "rounding" ? "there" : WHERE;
+    return [
+      {
+        category: "warning",
+        message,
+        hint: `${hint} If this is meant, write \`// adgen-ignore ${kind}\` ${where}.`,
+        at: op === "loop" ? { ...at, end: at.start + 1 } : at,
+        calls: fn.calls,
+      },
+    ];
+  });
+}
+
+/** For tidied code, which shows the searches that keep their state in records or step in helpers. */
+export const findLateWarnings = (root: Fn, analyse: () => Activity, at: Span): Diagnostic[] =>
+  warningsOf(findSearches(root, analyse), at);
 
 /** `at` is the name of the differentiated function. */
 export function findWarnings(activity: Activity, name: string, at: Span): Diagnostic[] {
   const { root, varied, useful } = activity;
-  const suspects = functionsFrom(root).flatMap((fn) => [
-    ...shortcutsIn(fn, activity).map((it) => ({ kind: "equality", it, fn }) as const),
+  const losesDerivative = ({ it, operand, isToDecimals }: Rounding): boolean =>
+    isToDecimals && varied.has(operand) && useful.has(it.results[0]);
+  const suspects = functionsFrom(root).flatMap((fn): Suspect[] => [
+    ...shortcutsIn(fn, activity).map((it): Suspect => ({ kind: "equality", it, fn })),
     ...findRoundings(fn)
-      .filter(
-        ({ it, operand, isToDecimals }) =>
-          isToDecimals && varied.has(operand) && useful.has(it.results[0]),
-      )
-      .map(({ it }) => ({ kind: "rounding", it, fn }) as const),
+      .filter(losesDerivative)
+      .map(({ it }): Suspect => ({ kind: "rounding", it, fn })),
   ]);
-  const found = [...suspects, ...findSearches(activity)].flatMap(
-    ({ kind, it, fn }): Diagnostic[] => {
-      if (!it.at || isSilenced(kind, [it.at, ...placesAbove(fn, at)])) return [];
-      const { message, hint } = WARNINGS[kind];
-      const where =
-        kind === "rounding"
-          ? "there"
-          : "on or above this line, a call that leads here, or the function";
-      return [
-        {
-          category: "warning",
-          message,
-          hint: `${hint} If this is meant, write \`// adgen-ignore ${kind}\` ${where}.`,
-          at: it.op === "loop" ? { ...it.at, end: it.at.start + 1 } : it.at,
-          calls: fn.calls,
-        },
-      ];
-    },
-  );
+  const found = warningsOf([...suspects, ...findSearches(root, () => activity)], at);
   if (!isConstantFunction(activity) || isSilenced("constant", [at])) return found;
   const message = `the result of \`${name}\` does not depend on any independent parameter, so its derivatives are all zero`;
   const hint =

@@ -41,7 +41,8 @@ class Course {
     const { numbers, changes, smallestChanges, sizes, idle } = this;
     let isSettled = true;
     for (let k = 0; k < numbers.length; k++) {
-      const [change, earlier] = [Math.abs(now[k] - numbers[k]), changes[k]];
+      const change = Math.abs(now[k] - numbers[k]);
+      const earlier = changes[k];
       if (!(change < Infinity)) this.hasBroken ||= Number.isFinite(numbers[k]);
       numbers[k] = now[k];
       changes[k] = change;
