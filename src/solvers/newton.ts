@@ -6,14 +6,15 @@ import { SparseSystem } from "../runtime/lu/sparse-system.js";
 import type { SparseMatrix } from "../runtime/pattern.js";
 import { checkFinite, checkIsArray, checkOptions, tolerance } from "./common/checks.js";
 import { checkEntries, toSparse } from "./common/matrices.js";
-import { SparseModel } from "./common/sparse-model.js";
 import type { NewtonOptions, NewtonResult, NewtonStatus, Vector } from "./common/types.js";
 import { addMultiple, norm, scaledNorm } from "./common/vectors.js";
+import { lmder } from "./minpack/lmder.js";
 
 /** Below this share of both the Newton step and `x`, its direction is given up for that of least squares. */
-const LEAST_DAMPING = 1e-6;
-/** A step of least squares must take this share off the residuals' norm. */
-const LEAST_GAIN = 1e-6;
+const LEAST_DAMPING = 1e-3;
+/** Least squares hands back when it has left this share of the residuals, or gives up after so many steps. */
+const RECOVERED = 0.01;
+const RECOVERY_STEPS = 30;
 
 interface Point {
   readonly x: Float64Array;
@@ -23,6 +24,8 @@ interface Point {
 
 class Iteration<V extends Vector> {
   point: Point;
+  /** The point with the least residuals, which the iterate need not be. */
+  private best: Point;
   iterations = 0;
   residualEvaluations = 0;
   jacobianEvaluations = 0;
@@ -31,7 +34,6 @@ class Iteration<V extends Vector> {
   private readonly scale: Float64Array;
   /** What counts as zero, since no relative test can be met at a root that is zero. */
   private readonly negligible: number;
-  private lastTrialWasFinite = true;
   private isStopped = false;
 
   constructor(private readonly options: NewtonOptions<V>) {
@@ -41,7 +43,7 @@ class Iteration<V extends Vector> {
     const x = new Float64Array(options.x0);
     this.scale = options.scale ? new Float64Array(options.scale) : x.map(() => 1);
     this.negligible = Number.EPSILON * Math.min(1, largestOf(x));
-    this.point = this.evaluate(x, "residual(x0)");
+    this.point = this.best = this.evaluate(x, "residual(x0)");
     checkFinite("newton", "residual(x0)", this.point.f);
     this.report();
   }
@@ -54,7 +56,9 @@ class Iteration<V extends Vector> {
   run(): NewtonStatus {
     for (;;) {
       const status = this.reasonToEnd() ?? this.advance();
-      if (status) return status;
+      if (!status) continue;
+      if (!status.startsWith("converged") && status !== "stopped") this.point = this.best;
+      return status;
     }
   }
 
@@ -66,15 +70,23 @@ class Iteration<V extends Vector> {
   }
 
   private get isOutOfEvaluations(): boolean {
-    return this.residualEvaluations >= (this.options.maxEvaluations ?? 1000);
+    return this.evaluationsLeft <= 0;
   }
 
-  private advance(): NewtonStatus | undefined {
-    const { x } = this.point;
+  private get evaluationsLeft(): number {
+    return (this.options.maxEvaluations ?? 1000) - this.residualEvaluations;
+  }
+
+  private jacobianAt(x: Float64Array): SparseMatrix {
     const given = this.options.jacobian(this.forUser(x));
     this.jacobianEvaluations++;
     const jacobian = toSparse("newton", "jacobian(x)", given, x.length, x.length);
     checkEntries("newton", "jacobian(x)", jacobian);
+    return jacobian;
+  }
+
+  private advance(): NewtonStatus | undefined {
+    const jacobian = this.jacobianAt(this.point.x);
     try {
       return this.stepByNewton(jacobian);
     } catch (cause) {
@@ -82,7 +94,7 @@ class Iteration<V extends Vector> {
         throw new RangeError(`newton: jacobian(x) ${cause.message}`, { cause });
       if (!(cause instanceof Unsolvable)) throw cause;
       if (this.meetsEquations(jacobian, this.point, Number.EPSILON)) return "converged-xtol";
-      return this.stepByLeastSquares(jacobian, "singular-jacobian");
+      return this.recover("singular-jacobian");
     }
   }
 
@@ -95,7 +107,7 @@ class Iteration<V extends Vector> {
     for (let damping = 1; damping > least;) {
       if (this.isOutOfEvaluations) return "too-many-evaluations";
       const trial = this.moved(-damping, step);
-      const next = this.lastTrialWasFinite ? system.solve(trial.f) : undefined;
+      const next = trial.norm < Infinity ? system.solve(trial.f) : undefined;
       if (next && scaledNorm(this.scale, next) <= (1 - damping / 4) * length) {
         this.accept(trial);
         const isSolved = damping === 1 && this.isSolved(jacobian, trial, next, this.xtol);
@@ -108,22 +120,27 @@ class Iteration<V extends Vector> {
       const reach = next ? (0.5 * damping * length) / scaledNorm(this.scale, next) : 0.5;
       damping *= Math.min(Math.max(reach, 0.1), 0.5);
     }
-    return this.stepByLeastSquares(jacobian, "no-progress");
+    return this.recover("no-progress");
   }
 
   /** Levenberg–Marquardt steps lead away from where the Jacobian is singular. */
-  private stepByLeastSquares(
-    jacobian: SparseMatrix,
-    failure: NewtonStatus,
-  ): NewtonStatus | undefined {
-    const model = new SparseModel(jacobian, this.point.f);
-    const scale = model.columnNorms.map((length) => length || 1);
-    for (let damping = 1e-6; damping <= 1 / LEAST_GAIN; damping *= 10) {
-      if (this.isOutOfEvaluations) return "too-many-evaluations";
-      const trial = this.moved(1, model.damped(scale, damping).step);
-      if (trial.norm < (1 - LEAST_GAIN) * this.point.norm) return void this.accept(trial);
-    }
-    return this.lastTrialWasFinite ? failure : "non-finite-residual";
+  private recover(failure: NewtonStatus): NewtonStatus | undefined {
+    if (this.isOutOfEvaluations) return "too-many-evaluations";
+    const target = Math.max(RECOVERED * this.best.norm, this.ftol);
+    let latest = this.best;
+    const { status } = lmder({
+      residual: (x) => Array.from((latest = this.evaluate(new Float64Array(x), "residual(x)")).f),
+      jacobian: (x) => this.jacobianAt(new Float64Array(x)),
+      x0: Array.from(this.best.x),
+      ftol: 1e-4,
+      maxEvaluations: this.evaluationsLeft,
+      shouldStop: ({ iteration }) => {
+        if (iteration > 0) this.accept(latest);
+        return this.isStopped || latest.norm <= target || iteration >= RECOVERY_STEPS;
+      },
+    });
+    if (this.isStopped || this.best.norm <= target) return undefined;
+    return status === "too-many-evaluations" || status === "non-finite-residual" ? status : failure;
   }
 
   /** Whether `step` is short beside `x`, and each residual small beside its terms. */
@@ -173,13 +190,12 @@ class Iteration<V extends Vector> {
         `newton: ${name} has ${residuals.length} entries for ${x.length} unknowns`,
       );
     const f = new Float64Array(residuals);
-    const length = norm(f);
-    this.lastTrialWasFinite = length < Infinity;
-    return { x, f, norm: length };
+    return { x, f, norm: norm(f) };
   }
 
   private accept(trial: Point): void {
     this.point = trial;
+    if (trial.norm < this.best.norm) this.best = trial;
     this.iterations++;
     this.report();
   }

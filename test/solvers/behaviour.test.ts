@@ -1,5 +1,6 @@
 import { hybrj, lmder } from "adgen/solvers";
 import { describe, expect, test } from "vitest";
+import { bundle } from "./bundle.js";
 
 const ROSENBROCK = {
   residual: ([a, b]) => [10 * (b - a * a), 1 - a],
@@ -134,6 +135,54 @@ describe.each([
     expect([x[0], converged]).toEqual([expect.closeTo(1, 10), true]);
   });
 
+  test.for([
+    ["an overshoot", scalar((x) => Math.exp(x) - 2, Math.exp, -3), Math.LN2],
+    ["a flat start", scalar((x) => Math.exp(x) - 2, Math.exp, -30), Math.LN2],
+    [
+      "a small start",
+      scalar(
+        (x) => x - 1,
+        () => 1,
+        1e-12,
+      ),
+      1,
+    ],
+    [
+      "a tiny start",
+      scalar(
+        (x) => x - 1,
+        () => 1,
+        1e-200,
+      ),
+      1,
+    ],
+  ])("goes on where the trust region has collapsed after $0", ([, problem, root]) => {
+    expect(solve(problem)).toMatchObject({ x: [expect.closeTo(root, 9)], converged: true });
+  });
+
+  test("recognises a root that one long step has reached", () => {
+    const { converged, residualNorm } = solve({
+      residual: ([a, b]) => [a - 1 - 0.01 * b, b - 0.3 + 0.01 * a],
+      jacobian: () => [
+        [1, -0.01],
+        [0.01, 1],
+      ],
+      x0: [1, 0.3],
+    });
+    expect([converged, residualNorm < 1e-15]).toEqual([true, true]);
+  });
+
+  test("does not claim a solution when the Jacobian is wrong", () => {
+    const { converged, residualNorm } = solve(
+      scalar(
+        (x) => x * x - 4,
+        (x) => -2 * x,
+        3,
+      ),
+    );
+    expect(converged).toBe(residualNorm < 1e-7);
+  });
+
   test("does not call the edge of the domain a solution", () => {
     expect(
       solve(
@@ -215,6 +264,11 @@ describe("lmder's own tolerances", () => {
   test("says so when ftol is beyond double precision", () => {
     expect(lmder({ ...inconsistent, ftol: 0, xtol: 0 }).status).toBe("ftol-too-small");
   });
+});
+
+test("lmder adjusts a bundle, which is free to move and turn, from a sparse Jacobian", () => {
+  const { converged, residualNorm, jacobianEvaluations } = lmder(bundle(8, 500));
+  expect([converged, residualNorm < 1e-9, jacobianEvaluations < 15]).toEqual([true, true, true]);
 });
 
 test("each solver refuses the shapes that it cannot solve", () => {

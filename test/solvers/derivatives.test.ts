@@ -66,3 +66,16 @@ test("a least-squares fit, with respect to its data", () => {
   ];
   expect(jacobianOf("line", [1, 3, 2, 5])).toEqual(closeTo(exact, 13));
 });
+
+describe.each([0, 1e-15, 1e-9, 1e-6])("from %d off the solution", (offset) => {
+  test("a root has its first and second derivative", () => {
+    const { value, grad, hessian } = derived.warmRootHessian([4], 2 + offset);
+    expect(value).toBe(original.warmRoot([4], 2 + offset));
+    expect([grad.p, ...hessian]).toEqual(closeTo([[1 / 4], [-1 / 32]], 8));
+  });
+
+  test("a fit with large residuals has its derivative", () => {
+    // At x = 1 the residuals are −1 and ½, and the curvature is 1 + 4 + 2 · ½.
+    expect(jacobianOf("warmFit", [2, 0.5], 1 + offset)).toEqual(closeTo([[1 / 6, 2 / 6]], 7));
+  });
+});

@@ -3,6 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import * as solvers from "adgen/solvers";
 import { describe, expect, test } from "vitest";
+import { compress } from "../../src/runtime/pattern.js";
 import { Batch } from "../support/fixtures.js";
 import { CASES } from "./mgh/cases.js";
 import * as functions from "./mgh/functions.js";
@@ -37,10 +38,28 @@ const { results } = JSON.parse(
   fs.readFileSync(path.join(import.meta.dirname, "mgh/minpack.json"), "utf8"),
 );
 
-const runs = CASES.map(({ id, solver, name, x0, minimum }) => {
+const all = CASES.map(({ id, solver, name, x0, minimum }) => {
   const jacobian = (x) => derived[`${name}Jacobian`](x).jacobian;
   const ours = solvers[solver]({ residual: functions[name], jacobian, x0 });
-  return { id, solver, minimum, ours, theirs: results[id] };
+  const sparsely = () =>
+    solvers.lmder({
+      residual: functions[name],
+      jacobian: (x) => compress(jacobian(x), x.length),
+      x0,
+    });
+  return { id, solver, minimum, ours, sparsely, theirs: results[id] };
+});
+
+// Where MINPACK's `hybrj` gives up although it is at a root or could go on, ours does better.
+const isBettered = ({ solver, ours, theirs }) =>
+  solver === "hybrj" &&
+  theirs.info > 1 &&
+  (ours.converged || ours.residualNorm < 0.99 * theirs.norm);
+const runs = all.filter((run) => !isBettered(run));
+
+test("hybrj finds or recognises roots that MINPACK does not", () => {
+  const found = all.filter((run) => isBettered(run) && run.ours.converged);
+  expect(found.map(({ ours }) => ours.residualNorm < 1e-20)).toEqual([true, true, true, true]);
 });
 
 // `noisy` holds what MINPACK itself gives when the last bit of each value is disturbed.
@@ -64,8 +83,8 @@ test("where rounding decides MINPACK's count, ours is typically the same", () =>
     .filter(dependsOnRounding)
     .map(({ ours, theirs }) => ours.residualEvaluations / theirs.nfev)
     .sort((a, b) => a - b);
-  expect(ratios).toHaveLength(20);
-  expect(ratios[ratios.length / 2]).toBeCloseTo(1, 1);
+  expect(ratios).toHaveLength(17);
+  expect(ratios[ratios.length >> 1]).toBeCloseTo(1, 1);
 });
 
 describe("lmder reaches the published minimum", () => {
@@ -75,3 +94,10 @@ describe("lmder reaches the published minimum", () => {
     else expect(ours.residualNorm).toBeLessThan(1e-12);
   });
 });
+
+test.for(runs.filter(({ minimum }) => minimum > 0))(
+  "and so it does with a sparse Jacobian: $id",
+  (run) => {
+    expect(Math.abs(run.sparsely().residualNorm ** 2 / run.minimum - 1)).toBeLessThan(1e-5);
+  },
+);

@@ -54,3 +54,22 @@ export function line(p: number[]): number[] {
     x0: [0, 0],
   }).x;
 }
+
+/** The root of x² = p₀, from a start that may be that root.
+ *  @differentiable hessian
+ *  @wrt p */
+export function warmRoot(p: number[], start: number): number {
+  return hybrj({ residual: ([x]) => [x * x - p[0]], jacobian: ([x]) => [[2 * x]], x0: [start] })
+    .x[0];
+}
+
+/** The x that fits x = p₀ and x² = p₁ best.
+ *  @differentiable tangent adjoint
+ *  @wrt p */
+export function warmFit(p: number[], start: number): number[] {
+  return lmder({
+    residual: ([x]) => [x - p[0], x * x - p[1]],
+    jacobian: ([x]) => [[1], [2 * x]],
+    x0: [start],
+  }).x;
+}

@@ -1,6 +1,6 @@
 // Each check takes the solver's name, to open its message with.
 
-const DEFAULT_TOLERANCE = 2 ** -26;
+export const DEFAULT_TOLERANCE = 2 ** -26;
 
 export function tolerance(solver: string, name: string, value: number = DEFAULT_TOLERANCE): number {
   if (!(Number.isFinite(value) && value >= 0)) {

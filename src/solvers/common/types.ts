@@ -11,10 +11,10 @@ export interface Progress {
   readonly residualNorm: number;
 }
 
-export interface Options {
+export interface Options<Jacobian = number[][]> {
   residual: (x: number[]) => number[];
   /** A row for each residual, a column for each unknown. */
-  jacobian: (x: number[]) => number[][];
+  jacobian: (x: number[]) => Jacobian;
   x0: readonly number[];
   /** Stop when the trust region is this small, relative to `x`. Default: 2⁻²⁶, about 1.5e-8. */
   xtol?: number;
@@ -59,7 +59,7 @@ export type LmderStatus =
 export type HybrjStatus =
   SharedStatus | "converged-exactly" | "no-progress-in-5-jacobians" | "no-progress-in-10-steps";
 
-export interface LmderOptions extends Options {
+export interface LmderOptions<Jacobian extends Matrix = number[][]> extends Options<Jacobian> {
   /** Stop when the sum of squares falls by at most this fraction. Default: as for `xtol`. */
   ftol?: number;
   /** Stop when the residual's cosine with each Jacobian column is at most this. Default: 0. */

@@ -1,12 +1,21 @@
 // M. J. D. Powell, A hybrid method for nonlinear equations (1970), with the scaling, constants and
 // stopping tests of MINPACK's HYBRJ.
+import { checkJacobian } from "../common/checks.js";
+import { isSparse } from "../common/matrices.js";
 import { doglegStep } from "./dogleg.js";
 import { addRankOne, type Model } from "./givens.js";
 import { factor, orthogonalFactor, project } from "./householder.js";
-import { ACCEPTABLE_GAIN, Search } from "./search.js";
+import { ACCEPTABLE_GAIN, columnsOf, Search } from "./search.js";
 import { multiply } from "./triangular.js";
 import type { HybrjOptions, HybrjResult, HybrjStatus } from "../common/types.js";
 import { addMultiple, dot, norm, scaledNorm } from "../common/vectors.js";
+import { isRoot, isStationary } from "./verdict.js";
+import { settled } from "./warm-start.js";
+
+/** Over a step of this share of x, the fall of the residuals shows their true slope. */
+const SHORT_STEP = 1e-3;
+/** A search that makes no progress is at a local minimum, if the residuals make this cosine with J. */
+const NEARLY_STATIONARY = 0.1;
 
 /** How many of each have come in a row. */
 interface Streaks {
@@ -17,6 +26,8 @@ interface Streaks {
   /** Jacobians since a step last took 10% off it. */
   slowJacobians: number;
 }
+
+const noStreaks = (): Streaks => ({ goodSteps: 0, poorSteps: 0, slowSteps: 0, slowJacobians: 0 });
 
 /** The relative fall in the sum of squares, between two residual norms. */
 function reduction(before: number, after: number): number {
@@ -41,24 +52,56 @@ function reasonToEnd(search: Search, length: number, streaks: Streaks): HybrjSta
   return undefined;
 }
 
-/** Finds a root of n equations in n unknowns, by Powell's dogleg with Broyden's updates. */
-export function hybrj(options: HybrjOptions): HybrjResult {
-  const search = new Search("hybrj", options);
-  const m = search.point.f.length;
-  const n = search.point.x.length;
-  if (m !== n) {
-    throw new RangeError(
-      `hybrj: there are ${m} residuals for ${n} unknowns, but it needs as many of each`,
-    );
-  }
-  search.report();
-  if (search.isStopped) return search.result("stopped");
-  if (search.isOutOfEvaluations()) return search.result("too-many-evaluations");
+function linearise(search: Search): Float64Array[] {
+  const { x, f } = search.point;
+  const rows = search.evaluateJacobian(x);
+  if (isSparse(rows)) throw new TypeError("hybrj: jacobian(x) is sparse, which needs newton");
+  checkJacobian("hybrj", rows, f.length, x.length);
+  const columns = columnsOf(rows);
+  search.adapt(
+    rows,
+    Float64Array.from(columns, (column) => norm(column)),
+  );
+  return columns;
+}
+
+function isLocalMinimum(search: Search): boolean {
+  const evidence = search.evidence();
+  return (
+    isStationary(evidence, 0, NEARLY_STATIONARY, evidence.columnNorms) &&
+    !isRoot(evidence, search.leniency)
+  );
+}
+
+/** What is true of the point where MINPACK ends for `reason`; nothing, if the search should go on. */
+function verdict(search: Search, reason: HybrjStatus, seemsNear: boolean): HybrjStatus | undefined {
+  if (reason === "converged-exactly" || reason === "stopped") return reason;
+  const claimsRoot = reason === "converged-xtol";
+  const xtol = claimsRoot ? search.leniency : search.xtol;
+  if (seemsNear && isRoot(search.evidence(), xtol)) return "converged-xtol";
+  if (reason === "too-many-evaluations" || (!claimsRoot && isLocalMinimum(search))) return reason;
+  // The last Jacobian may be from far away.
+  linearise(search);
+  if (isRoot(search.evidence(), xtol)) return "converged-xtol";
+  const isFinal =
+    search.hasRestarted ||
+    search.isStopped ||
+    search.isOutOfEvaluations() ||
+    isLocalMinimum(search);
+  if (!isFinal) return undefined;
+  return claimsRoot ? "xtol-too-small" : reason;
+}
+
+function iterate(search: Search): HybrjStatus {
+  if (search.isStopped) return "stopped";
+  if (search.isOutOfEvaluations()) return "too-many-evaluations";
 
   const { scale } = search;
-  const streaks: Streaks = { goodSteps: 0, poorSteps: 0, slowSteps: 0, slowJacobians: 0 };
+  let streaks = noStreaks();
+  // Whether the last accepted step was short, and its fall shows that the root is within reach.
+  let seemsNear = false;
   for (;;) {
-    const factors = factor(search.linearise().columns);
+    const factors = factor(linearise(search));
     const q = orthogonalFactor(factors);
     const model: Model = { r: factors.r, qtf: project(factors, search.point.f) };
     streaks.slowJacobians++;
@@ -75,14 +118,30 @@ export function hybrj(options: HybrjOptions): HybrjResult {
 
       streaks.goodSteps = gain >= 0.1 ? streaks.goodSteps + 1 : 0;
       streaks.poorSteps = gain >= 0.1 ? 0 : streaks.poorSteps + 1;
-      streaks.slowSteps = actual >= 0.001 ? 0 : streaks.slowSteps + 1;
-      if (actual >= 0.1) streaks.slowJacobians = 0;
+      // After a restart, the radius may have far to go before it suits the problem.
+      const isAdapting = search.hasRestarted && (gain < ACCEPTABLE_GAIN || gain >= 0.5);
+      if (!isAdapting) streaks.slowSteps = actual >= 0.001 ? 0 : streaks.slowSteps + 1;
+      if (actual >= 0.1 || isAdapting) streaks.slowJacobians = 0;
       search.radius = nextRadius(search.radius, length, gain, streaks);
 
       const isAccepted = gain >= ACCEPTABLE_GAIN;
-      if (isAccepted) search.accept(trial);
-      const status = reasonToEnd(search, length, streaks);
-      if (status !== undefined) return search.result(status);
+      if (isAccepted) {
+        const remaining = length * (trial.norm / (search.point.norm - trial.norm));
+        const size = search.size();
+        seemsNear = length <= SHORT_STEP * size && remaining <= search.leniency * size;
+        search.accept(trial);
+      }
+      const reason = reasonToEnd(search, length, streaks);
+      if (reason !== undefined) {
+        const status = verdict(search, reason, seemsNear);
+        if (status !== undefined) return status;
+        search.restart();
+        streaks = noStreaks();
+        break;
+      }
+      // Updates have misled the search once, so from then on each point gets its own Jacobian.
+      if (search.hasRestarted && isAccepted) break;
+      if (search.hasRestarted) continue;
       // Only the second poor step asks for a Jacobian: after that, the radius is to blame.
       if (streaks.poorSteps === 2) break;
       if (!(trial.norm < Infinity && length > 0)) continue;
@@ -95,4 +154,18 @@ export function hybrj(options: HybrjOptions): HybrjResult {
       addRankOne(q, model, surprise, direction);
     }
   }
+}
+
+/** Finds a root of n equations in n unknowns, by Powell's dogleg with Broyden's updates. */
+export function hybrj(options: HybrjOptions): HybrjResult {
+  const search = new Search("hybrj", options);
+  const m = search.point.f.length;
+  const n = search.point.x.length;
+  if (m !== n) {
+    throw new RangeError(
+      `hybrj: there are ${m} residuals for ${n} unknowns, but it needs as many of each`,
+    );
+  }
+  search.report();
+  return search.result(iterate(search), settled);
 }

@@ -1,13 +1,15 @@
 // J. J. Moré, The Levenberg–Marquardt algorithm: implementation and theory (1978), with the
 // constants and stopping tests of MINPACK's LMDER.
-import { tolerance } from "../common/checks.js";
+import { checkJacobian, DEFAULT_TOLERANCE, tolerance } from "../common/checks.js";
+import { checkEntries, isSparse, toSparse } from "../common/matrices.js";
+import type { LmderOptions, LmderResult, LmderStatus, Matrix } from "../common/types.js";
 import { type DampedStep, dampedStep } from "./damped-step.js";
-import type { Model } from "./givens.js";
-import { factorWithPivoting, project } from "./householder.js";
+import { denseModel } from "./dense-model.js";
+import type { LinearModel } from "./linear-model.js";
 import { ACCEPTABLE_GAIN, Search } from "./search.js";
-import { multiply, multiplyTransposed } from "./triangular.js";
-import type { LmderOptions, LmderResult, LmderStatus } from "../common/types.js";
-import { norm } from "../common/vectors.js";
+import { sparseModel } from "./sparse-model.js";
+import { isStationary } from "./verdict.js";
+import { settled } from "./warm-start.js";
 
 /** How a step changed the sum of squares, relative to its value before. */
 interface Reduction {
@@ -19,8 +21,13 @@ interface Reduction {
   shrinkage: number;
 }
 
-function reductionBy(taken: DampedStep, model: Model, before: number, after: number): Reduction {
-  const linearPart = (norm(multiply(model.r, taken.step)) / before) ** 2;
+function reductionBy(
+  taken: DampedStep,
+  model: LinearModel,
+  before: number,
+  after: number,
+): Reduction {
+  const linearPart = (model.change(taken.step) / before) ** 2;
   const dampedPart = taken.damping * (taken.length / before) ** 2;
   const predicted = linearPart + 2 * dampedPart;
   if (0.1 * after >= before) {
@@ -34,10 +41,10 @@ function reductionBy(taken: DampedStep, model: Model, before: number, after: num
 }
 
 /** The largest cosine between the residual and a column of the Jacobian. */
-function largestCosine(model: Model, residualNorm: number, columnNorms: Float64Array): number {
+function largestCosine(model: LinearModel, residualNorm: number): number {
   if (!(residualNorm > 0)) return 0;
-  const direction = model.qtf.map((entry) => entry / residualNorm);
-  const gradient = multiplyTransposed(model.r, direction);
+  const gradient = model.gradient(residualNorm);
+  const columnNorms = permute(model.columnNorms, model.order);
   let largest = 0;
   for (let j = 0; j < gradient.length; j++) {
     if (columnNorms[j] > 0) largest = Math.max(largest, Math.abs(gradient[j]) / columnNorms[j]);
@@ -54,16 +61,44 @@ function reasonToEnd(
   reduction: Reduction,
   ftol: number,
   cosine: number,
-): LmderStatus | undefined {
+): LmderStatus | "restart" | undefined {
   const size = search.size();
   const meetsXtol = search.radius <= search.xtol * size;
-  if (isWithin(reduction, ftol)) return meetsXtol ? "converged-ftol-and-xtol" : "converged-ftol";
-  if (meetsXtol) return "converged-xtol";
+  const meetsFtol = isWithin(reduction, ftol);
+  const isSolution = (): boolean =>
+    isStationary(
+      search.evidence(),
+      search.leniency,
+      10 * Math.sqrt(Math.max(ftol, DEFAULT_TOLERANCE)),
+      search.columnScale,
+    );
+  if ((meetsFtol || meetsXtol) && isSolution()) {
+    if (!meetsFtol) return "converged-xtol";
+    return meetsXtol ? "converged-ftol-and-xtol" : "converged-ftol";
+  }
   if (cosine <= Number.EPSILON) return "gtol-too-small";
-  if (search.radius <= Number.EPSILON * size) return "xtol-too-small";
-  if (isWithin(reduction, Number.EPSILON)) return "ftol-too-small";
+  const isXtolTooSmall = search.radius <= Number.EPSILON * size;
+  const isStuck = isXtolTooSmall || isWithin(reduction, Number.EPSILON);
+  if (isStuck && (search.hasRestarted || isSolution()))
+    return isXtolTooSmall ? "xtol-too-small" : "ftol-too-small";
   if (search.isOutOfEvaluations()) return "too-many-evaluations";
-  return undefined;
+  return (isStuck || meetsFtol || meetsXtol) && !search.hasRestarted ? "restart" : undefined;
+}
+
+function linearise(search: Search): LinearModel {
+  const { x, f } = search.point;
+  const given = search.evaluateJacobian(x);
+  let model: LinearModel;
+  if (isSparse(given)) {
+    const jacobian = toSparse("lmder", "jacobian(x)", given, f.length, x.length);
+    checkEntries("lmder", "jacobian(x)", jacobian);
+    model = sparseModel(jacobian, f);
+  } else {
+    checkJacobian("lmder", given, f.length, x.length);
+    model = denseModel(given, f);
+  }
+  search.adapt(given, model.columnNorms);
+  return model;
 }
 
 function permute(v: Float64Array, order: Int32Array): Float64Array {
@@ -76,28 +111,15 @@ function unpermute(v: Float64Array, order: Int32Array): Float64Array {
   return original;
 }
 
-/** Minimises the sum of squares of m residuals in n ≤ m unknowns, by Levenberg–Marquardt. */
-export function lmder(options: LmderOptions): LmderResult {
-  const ftol = tolerance("lmder", "ftol", options.ftol);
-  const gtol = tolerance("lmder", "gtol", options.gtol ?? 0);
-  const search = new Search("lmder", options);
-  const m = search.point.f.length;
-  const n = search.point.x.length;
-  if (m < n) {
-    throw new RangeError(`lmder: ${m} residuals are too few to determine ${n} unknowns`);
-  }
-  search.report();
-
+function descend(search: Search, ftol: number, gtol: number): LmderStatus {
   let damping = 0;
   while (!search.isStopped) {
-    if (search.isOutOfEvaluations()) return search.result("too-many-evaluations");
-    const { columns, columnNorms } = search.linearise();
-    const { factors, order } = factorWithPivoting(columns, columnNorms);
-    // The model, and with it each step, has the unknowns in the order of the pivots.
-    const model = { r: factors.r, qtf: project(factors, search.point.f) };
+    if (search.isOutOfEvaluations()) return "too-many-evaluations";
+    const model = linearise(search);
+    const { order } = model;
     const scale = permute(search.scale, order);
-    const cosine = largestCosine(model, search.point.norm, permute(columnNorms, order));
-    if (cosine <= gtol) return search.result("converged-gtol");
+    const cosine = largestCosine(model, search.point.norm);
+    if (cosine <= gtol) return "converged-gtol";
 
     let isAccepted = false;
     while (!isAccepted) {
@@ -117,8 +139,26 @@ export function lmder(options: LmderOptions): LmderResult {
       isAccepted = reduction.gain >= ACCEPTABLE_GAIN;
       if (isAccepted) search.accept(trial);
       const status = reasonToEnd(search, reduction, ftol, cosine);
-      if (status !== undefined) return search.result(status);
+      if (status === "restart") {
+        search.restart();
+        break;
+      }
+      if (status !== undefined) return status;
     }
   }
-  return search.result("stopped");
+  return "stopped";
+}
+
+/** Minimises the sum of squares of m residuals in n ≤ m unknowns, by Levenberg–Marquardt. */
+export function lmder(options: LmderOptions<Matrix>): LmderResult {
+  const ftol = tolerance("lmder", "ftol", options.ftol);
+  const gtol = tolerance("lmder", "gtol", options.gtol ?? 0);
+  const search = new Search("lmder", options);
+  const m = search.point.f.length;
+  const n = search.point.x.length;
+  if (m < n) {
+    throw new RangeError(`lmder: ${m} residuals are too few to determine ${n} unknowns`);
+  }
+  search.report();
+  return search.result(descend(search, ftol, gtol), settled);
 }
