@@ -68,10 +68,13 @@ export function transpose({ rows, columns, rowStart, columnIndex }: Pattern): Pa
 
 /** The indices of `keys` in rows, one for each key below `count`. A negative key is in none. */
 export function groupBy(keys: Int32Array, count: number): Pattern {
-  const rowStart = new Int32Array(keys.length + 1);
-  keys.forEach((key, k) => (rowStart[k + 1] = rowStart[k] + Number(key >= 0)));
-  const columnIndex = keys.filter((key) => key >= 0);
-  return transpose({ rows: keys.length, columns: count, rowStart, columnIndex });
+  const rowStart = new Int32Array(count + 1);
+  for (let k = 0; k < keys.length; k++) if (keys[k] >= 0) rowStart[keys[k] + 1]++;
+  for (let key = 0; key < count; key++) rowStart[key + 1] += rowStart[key];
+  const next = rowStart.slice();
+  const columnIndex = new Int32Array(rowStart[count]);
+  for (let k = 0; k < keys.length; k++) if (keys[k] >= 0) columnIndex[next[keys[k]]++] = k;
+  return { rows: count, columns: keys.length, rowStart, columnIndex };
 }
 
 export const rowLength = ({ rowStart }: Pattern, row: number): number =>

@@ -1,6 +1,6 @@
 // What a factorisation can plan from the pattern alone: a tree of dense fronts, each of which
 // eliminates some variables. A variable is a column, together with the row that is paired with it.
-import { buildPattern, forEachInRow, groupBy, transpose } from "../pattern.js";
+import { groupBy, transpose } from "../pattern.js";
 import type { Pattern } from "../pattern.js";
 import { eliminateByDegree } from "./minimum-degree.js";
 import type { Elimination } from "./minimum-degree.js";
@@ -23,34 +23,49 @@ export interface Analysis {
 /** Above this share of mirrored entries, pairing by the matching would spoil more than it gains. */
 const NEARLY_SYMMETRIC = 0.75;
 /** A front joins its parent if that stores few zeros, or a small share of them. */
-const FEW_ZEROS = 16;
+const FEW_ZEROS = 32;
 const ZERO_SHARE = 0.06;
 const KNOWN_PATTERNS = 4;
 
 const factorSizeOf = (pivots: number, border: number): number => pivots * (pivots + 2 * border);
 
-function isNearlySymmetric(pattern: Pattern): boolean {
+/** Which variables meet, in either's row. The rows are not sorted. */
+function graphOf(pattern: Pattern, rowOf: Int32Array, variableOf: Int32Array): Pattern {
+  const { rows, rowStart, columnIndex } = pattern;
   const mirrored = transpose(pattern);
-  const lastRow = new Int32Array(pattern.rows).fill(-1);
-  let [entries, pairs] = [0, 0];
-  for (let i = 0; i < pattern.rows; i++) {
-    forEachInRow(mirrored, i, (j) => (lastRow[j] = i));
-    forEachInRow(pattern, i, (j) => {
-      if (j === i) return;
-      entries++;
-      if (lastRow[j] === i) pairs++;
-    });
+  const starts = new Int32Array(rows + 1);
+  const neighbours = new Int32Array(2 * columnIndex.length);
+  const lastMet = new Int32Array(rows).fill(-1);
+  let count = 0;
+  const meet = (variable: number, other: number): void => {
+    if (lastMet[other] !== variable && other !== variable) neighbours[count++] = other;
+    lastMet[other] = variable;
+  };
+  for (let variable = 0; variable < rows; variable++) {
+    for (let k = rowStart[rowOf[variable]]; k < rowStart[rowOf[variable] + 1]; k++)
+      meet(variable, columnIndex[k]);
+    for (let k = mirrored.rowStart[variable]; k < mirrored.rowStart[variable + 1]; k++)
+      meet(variable, variableOf[mirrored.columnIndex[k]]);
+    starts[variable + 1] = count;
   }
-  return pairs >= NEARLY_SYMMETRIC * entries;
+  return { rows, columns: rows, rowStart: starts, columnIndex: neighbours.subarray(0, count) };
 }
 
-/** Which variables meet, in either's row. */
-function graphOf(pattern: Pattern, rowOf: Int32Array, variableOf: Int32Array): Pattern {
+function isNearlySymmetric(pattern: Pattern): boolean {
+  const { rows, rowStart, columnIndex } = pattern;
   const mirrored = transpose(pattern);
-  return buildPattern(pattern.rows, pattern.rows, (variable, add) => {
-    forEachInRow(pattern, rowOf[variable], (other) => other !== variable && add(other));
-    forEachInRow(mirrored, variable, (i) => variableOf[i] !== variable && add(variableOf[i]));
-  });
+  const lastRow = new Int32Array(rows).fill(-1);
+  let [entries, pairs] = [0, 0];
+  for (let i = 0; i < rows; i++) {
+    for (let k = mirrored.rowStart[i]; k < mirrored.rowStart[i + 1]; k++)
+      lastRow[mirrored.columnIndex[k]] = i;
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
+      if (columnIndex[k] === i) continue;
+      entries++;
+      if (lastRow[columnIndex[k]] === i) pairs++;
+    }
+  }
+  return pairs >= NEARLY_SYMMETRIC * entries;
 }
 
 /** Larger fronts run faster. Returns the elements that are left. */
@@ -120,8 +135,12 @@ function plan(pattern: Pattern, rowOf: Int32Array): Analysis {
     operations += (2 / 3) * ((pivots + border) ** 3 - border ** 3);
   }
   const entryVariable = new Int32Array(rowStart[rows]);
-  for (let i = 0; i < rows; i++) entryVariable.fill(variableOf[i], rowStart[i], rowStart[i + 1]);
-  const entryFront = entryVariable.map((it, k) => Math.min(frontOf[it], frontOf[columnIndex[k]]));
+  const entryFront = new Int32Array(rowStart[rows]);
+  for (let i = 0; i < rows; i++)
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
+      entryVariable[k] = variableOf[i];
+      entryFront[k] = Math.min(frontOf[variableOf[i]], frontOf[columnIndex[k]]);
+    }
   const [children, variables, entries] = [parentFront, frontOf, entryFront].map((fronts) =>
     groupBy(fronts, elements.length),
   );
@@ -137,7 +156,7 @@ interface KnownPattern {
 /** The latest first. What is found here is what would be computed, so no result depends on history. */
 let knownPatterns: KnownPattern[] = [];
 
-function areEqual(a: Int32Array, b: Int32Array): boolean {
+export function areEqual(a: Int32Array | Float64Array, b: typeof a): boolean {
   if (a.length !== b.length) return false;
   for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
   return true;

@@ -19,8 +19,12 @@ export interface Matching extends Scaling {
 /** Along a recurrence such as x₊ = 2x − x₋ the duals grow by a bit for each row, and mean nothing. */
 const LARGEST_DRIFT = 200;
 
-const powersOfTwo = (exponents: Float64Array): Float64Array =>
-  exponents.map((exponent) => 2 ** Math.min(Math.max(Math.round(exponent), -1000), 1000));
+function powersOfTwo(exponents: Float64Array): Float64Array {
+  const powers = new Float64Array(exponents.length);
+  for (let k = 0; k < powers.length; k++)
+    powers[k] = 2 ** Math.min(Math.max(Math.round(exponents[k]), -1000), 1000);
+  return powers;
+}
 
 /** The assignment problem with the costs −log₂|a|. No cost is below its row's and column's duals together. */
 class Assignment {

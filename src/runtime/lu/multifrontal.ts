@@ -3,6 +3,7 @@
 // A pivot that is too small there is delayed to the parent, which copes with zeros on the diagonal.
 import { rowLength } from "../pattern.js";
 import type { SparseMatrix } from "../pattern.js";
+import { areEqual } from "./analysis.js";
 import type { Analysis } from "./analysis.js";
 import { FACTOR_LIMIT, OversizedFactors } from "./failures.js";
 import { Front } from "./front.js";
@@ -178,6 +179,19 @@ class Factorisation {
   }
 }
 
+/**
+ * The derivative of a linear solve needs the factors that the solve has just had. So the latest
+ * are kept, until the program next waits.
+ */
+let latest:
+  { analysis: Analysis; values: Float64Array; threshold: number; blocks: Block[] } | undefined;
+let isReleasePending = false;
+
+function release(): void {
+  latest = undefined;
+  isReleasePending = false;
+}
+
 /** The factors of the scaled matrix. A pivot must be `threshold` times the largest entry of its column. */
 export function factoriseFronts(
   matrix: SparseMatrix,
@@ -186,7 +200,18 @@ export function factoriseFronts(
   threshold: number,
 ): Block[] {
   if (analysis.factorSize > FACTOR_LIMIT) throw new OversizedFactors(analysis.factorSize);
+  const { values } = matrix;
+  if (
+    latest?.analysis === analysis &&
+    latest.threshold === threshold &&
+    areEqual(latest.values, values)
+  )
+    return latest.blocks;
+  latest = undefined;
   const factorisation = new Factorisation(matrix, scaling, analysis, threshold);
   for (let id = 0; id < analysis.children.rows; id++) factorisation.process(id);
+  latest = { analysis, values, threshold, blocks: factorisation.blocks };
+  if (!isReleasePending) void Promise.resolve().then(release);
+  isReleasePending = true;
   return factorisation.blocks;
 }

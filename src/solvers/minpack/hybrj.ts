@@ -1,7 +1,6 @@
 // M. J. D. Powell, A hybrid method for nonlinear equations (1970), with the scaling, constants and
 // stopping tests of MINPACK's HYBRJ.
 import { checkJacobian } from "../common/checks.js";
-import { isSparse } from "../common/matrices.js";
 import { doglegStep } from "./dogleg.js";
 import { addRankOne, type Model } from "./givens.js";
 import { factor, orthogonalFactor, project } from "./householder.js";
@@ -55,7 +54,8 @@ function reasonToEnd(search: Search, length: number, streaks: Streaks): HybrjSta
 function linearise(search: Search): Float64Array[] {
   const { x, f } = search.point;
   const rows = search.evaluateJacobian(x);
-  if (isSparse(rows)) throw new TypeError("hybrj: jacobian(x) is sparse, which needs newton");
+  if (!Array.isArray(rows))
+    throw new TypeError("hybrj: jacobian(x) must be an array of rows; newton takes a sparse one");
   checkJacobian("hybrj", rows, f.length, x.length);
   const columns = columnsOf(rows);
   search.adapt(
@@ -65,31 +65,26 @@ function linearise(search: Search): Float64Array[] {
   return columns;
 }
 
-function isLocalMinimum(search: Search): boolean {
+/** What the latest Jacobian says of the point at which MINPACK ends for `reason`. */
+function diagnose(search: Search, reason: HybrjStatus): "root" | "local minimum" | "neither" {
   const evidence = search.evidence();
-  return (
-    isStationary(evidence, 0, NEARLY_STATIONARY, evidence.columnNorms) &&
-    !isRoot(evidence, search.leniency)
-  );
+  if (isRoot(evidence, reason === "converged-xtol" ? search.leniency : search.xtol)) return "root";
+  return isStationary(evidence, 0, NEARLY_STATIONARY, evidence.columnNorms)
+    ? "local minimum"
+    : "neither";
 }
 
-/** What is true of the point where MINPACK ends for `reason`; nothing, if the search should go on. */
-function verdict(search: Search, reason: HybrjStatus, seemsNear: boolean): HybrjStatus | undefined {
+/** The status, if it is clear without a new Jacobian. The last one may be from far away. */
+function plainVerdict(
+  search: Search,
+  reason: HybrjStatus,
+  seemsNear: boolean,
+): HybrjStatus | undefined {
   if (reason === "converged-exactly" || reason === "stopped") return reason;
-  const claimsRoot = reason === "converged-xtol";
-  const xtol = claimsRoot ? search.leniency : search.xtol;
-  if (seemsNear && isRoot(search.evidence(), xtol)) return "converged-xtol";
-  if (reason === "too-many-evaluations" || (!claimsRoot && isLocalMinimum(search))) return reason;
-  // The last Jacobian may be from far away.
-  linearise(search);
-  if (isRoot(search.evidence(), xtol)) return "converged-xtol";
-  const isFinal =
-    search.hasRestarted ||
-    search.isStopped ||
-    search.isOutOfEvaluations() ||
-    isLocalMinimum(search);
-  if (!isFinal) return undefined;
-  return claimsRoot ? "xtol-too-small" : reason;
+  const found = diagnose(search, reason);
+  if (found === "root" && seemsNear) return "converged-xtol";
+  const isConfirmed = found === "local minimum" && reason !== "converged-xtol";
+  return isConfirmed || reason === "too-many-evaluations" ? reason : undefined;
 }
 
 function iterate(search: Search): HybrjStatus {
@@ -100,8 +95,19 @@ function iterate(search: Search): HybrjStatus {
   let streaks = noStreaks();
   // Whether the last accepted step was short, and its fall shows that the root is within reach.
   let seemsNear = false;
+  // Why MINPACK would have ended, while a new Jacobian has yet to tell whether that is right.
+  let reason: HybrjStatus | undefined;
   for (;;) {
+    const mayGoOn = !search.hasRestarted && !search.isStopped && !search.isOutOfEvaluations();
+    if (reason !== undefined) search.restart();
     const factors = factor(linearise(search));
+    if (reason !== undefined) {
+      const found = diagnose(search, reason);
+      if (found === "root") return "converged-xtol";
+      if (found === "local minimum" || !mayGoOn)
+        return reason === "converged-xtol" ? "xtol-too-small" : reason;
+      streaks = noStreaks();
+    }
     const q = orthogonalFactor(factors);
     const model: Model = { r: factors.r, qtf: project(factors, search.point.f) };
     streaks.slowJacobians++;
@@ -131,12 +137,10 @@ function iterate(search: Search): HybrjStatus {
         seemsNear = length <= SHORT_STEP * size && remaining <= search.leniency * size;
         search.accept(trial);
       }
-      const reason = reasonToEnd(search, length, streaks);
+      reason = reasonToEnd(search, length, streaks);
       if (reason !== undefined) {
-        const status = verdict(search, reason, seemsNear);
+        const status = plainVerdict(search, reason, seemsNear);
         if (status !== undefined) return status;
-        search.restart();
-        streaks = noStreaks();
         break;
       }
       // Updates have misled the search once, so from then on each point gets its own Jacobian.

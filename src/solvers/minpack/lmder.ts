@@ -1,7 +1,7 @@
 // J. J. Moré, The Levenberg–Marquardt algorithm: implementation and theory (1978), with the
 // constants and stopping tests of MINPACK's LMDER.
 import { checkJacobian, DEFAULT_TOLERANCE, tolerance } from "../common/checks.js";
-import { checkEntries, isSparse, toSparse } from "../common/matrices.js";
+import { checkEntries, toSparse } from "../common/matrices.js";
 import type { LmderOptions, LmderResult, LmderStatus, Matrix } from "../common/types.js";
 import { type DampedStep, dampedStep } from "./damped-step.js";
 import { denseModel } from "./dense-model.js";
@@ -65,31 +65,27 @@ function reasonToEnd(
   const size = search.size();
   const meetsXtol = search.radius <= search.xtol * size;
   const meetsFtol = isWithin(reduction, ftol);
-  const isSolution = (): boolean =>
-    isStationary(
-      search.evidence(),
-      search.leniency,
-      10 * Math.sqrt(Math.max(ftol, DEFAULT_TOLERANCE)),
-      search.columnScale,
-    );
-  if ((meetsFtol || meetsXtol) && isSolution()) {
-    if (!meetsFtol) return "converged-xtol";
-    return meetsXtol ? "converged-ftol-and-xtol" : "converged-ftol";
-  }
-  if (cosine <= Number.EPSILON) return "gtol-too-small";
   const isXtolTooSmall = search.radius <= Number.EPSILON * size;
   const isStuck = isXtolTooSmall || isWithin(reduction, Number.EPSILON);
-  if (isStuck && (search.hasRestarted || isSolution()))
+  const wouldEnd = meetsFtol || meetsXtol || isStuck;
+  // A relative fall of ftol goes with a cosine of its root.
+  const allowed = 10 * Math.sqrt(Math.max(ftol, DEFAULT_TOLERANCE));
+  const isSolution =
+    wouldEnd && isStationary(search.evidence(), search.leniency, allowed, search.columnScale);
+  if (isSolution && meetsFtol) return meetsXtol ? "converged-ftol-and-xtol" : "converged-ftol";
+  if (isSolution && meetsXtol) return "converged-xtol";
+  if (cosine <= Number.EPSILON) return "gtol-too-small";
+  if (isStuck && (isSolution || search.hasRestarted))
     return isXtolTooSmall ? "xtol-too-small" : "ftol-too-small";
   if (search.isOutOfEvaluations()) return "too-many-evaluations";
-  return (isStuck || meetsFtol || meetsXtol) && !search.hasRestarted ? "restart" : undefined;
+  return wouldEnd && !search.hasRestarted ? "restart" : undefined;
 }
 
 function linearise(search: Search): LinearModel {
   const { x, f } = search.point;
   const given = search.evaluateJacobian(x);
   let model: LinearModel;
-  if (isSparse(given)) {
+  if (!Array.isArray(given)) {
     const jacobian = toSparse("lmder", "jacobian(x)", given, f.length, x.length);
     checkEntries("lmder", "jacobian(x)", jacobian);
     model = sparseModel(jacobian, f);

@@ -1,5 +1,4 @@
 // Whether a point is a solution. MINPACK's tests only show that its trust region has stopped it.
-import { isSparse } from "../common/matrices.js";
 import type { Matrix } from "../common/types.js";
 import { norm, scaledNorm } from "../common/vectors.js";
 
@@ -14,7 +13,7 @@ export interface Evidence {
 }
 
 function forEachEntry(matrix: Matrix, visit: (i: number, j: number, value: number) => void): void {
-  if (isSparse(matrix)) {
+  if (!Array.isArray(matrix)) {
     for (let i = 0; i < matrix.rows; i++)
       for (let k = matrix.rowStart[i]; k < matrix.rowStart[i + 1]; k++)
         visit(i, matrix.columnIndex[k], matrix.values[k]);

@@ -1,6 +1,5 @@
 // A search that starts at its solution takes no step, so its derivative would be that of x0.
 // Gauss–Newton steps give it the solution's, and move x by no more than the tolerance.
-import { isSparse } from "../common/matrices.js";
 import { difference, scaledNorm } from "../common/vectors.js";
 import { factor, project } from "./householder.js";
 import { columnsOf } from "./search.js";
@@ -20,28 +19,29 @@ export function settled(search: Search): Point {
   const { point: solution, columnScale: scale } = search;
   const evidence = search.evidence();
   const way = scaledNorm(scale, difference(Float64Array.from(solution.x), search.x0));
-  if (isSparse(evidence.jacobian) || way > WARM * scaledNorm(scale, solution.x)) return solution;
+  if (!Array.isArray(evidence.jacobian) || way > WARM * scaledNorm(scale, solution.x))
+    return solution;
   const isAtRoot = isRoot(evidence, search.leniency);
-  if ((isAtRoot && search.iterations >= MIN_STEPS) || search.isOutOfEvaluations()) return solution;
+  if (isAtRoot && search.iterations >= MIN_STEPS) return solution;
 
   // Where residuals remain, the derivative converges only linearly, as the steps do. So they start
   // a little way off, and it takes as many to return as the derivative needs.
   const size = scaledNorm(scale, solution.x) + solution.norm;
-  let point = isAtRoot
-    ? solution
-    : search.evaluate(solution.x.map((entry, j) => entry + (WARM * size * Math.cos(j)) / scale[j]));
+  const offset = isAtRoot ? 0 : WARM * size;
+  let step: Float64Array = scale.map((weight, j) => (offset * Math.cos(j)) / weight);
+  let point = solution;
   let length = Infinity;
-  for (let steps = 1; steps <= MAX_STEPS && point.norm < Infinity; steps++) {
-    if (search.isOutOfEvaluations()) break;
-    const rows = search.evaluateJacobian(point.x);
-    if (isSparse(rows)) break;
-    const factors = factor(columnsOf(rows));
-    const step = solveNegated(factors.r, project(factors, point.f));
-    const next = scaledNorm(scale, step);
-    if (!(next < (steps > MIN_STEPS ? length : size) || next === 0)) break;
-    length = next;
-    point = search.evaluate(point.x.map((entry, j) => entry + step[j]));
+  for (let steps = 0; steps <= MAX_STEPS && !search.isOutOfEvaluations(); steps++) {
+    if (steps > 0 || !isAtRoot) point = search.evaluate(point.x.map((entry, j) => entry + step[j]));
+    if (!(point.norm < Infinity)) return solution;
     if (steps >= MIN_STEPS && length <= SETTLED * size) break;
+    const rows = search.evaluateJacobian(point.x);
+    if (!Array.isArray(rows)) break;
+    const factors = factor(columnsOf(rows));
+    step = solveNegated(factors.r, project(factors, point.f));
+    const next = scaledNorm(scale, step);
+    if (!(next <= (steps < MIN_STEPS ? size : length))) break;
+    length = next;
   }
-  return point.norm < Infinity && length <= search.leniency * size ? point : solution;
+  return length <= search.leniency * size ? point : solution;
 }
