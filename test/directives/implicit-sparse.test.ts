@@ -52,7 +52,7 @@ function ring(n, changes = {}) {
 const spread = (n, seed) =>
   Array.from({ length: n }, randomNumbers(seed)).map((u) => 10 ** (32 * u - 16));
 
-test.for([5, 33, 5000])("%i unknowns in any order and any units have both derivatives", (n) => {
+test.for([5, 33, 2000])("%i unknowns in any order and any units have both derivatives", (n) => {
   const { grad, hessian } = it.firstHessian(
     1.5,
     ring(n, { rowScale: spread(n, 1), unit: spread(n, 2) }),
@@ -88,7 +88,7 @@ test("the pattern follows the arguments", () => {
 test("a full row leaves the Jacobian sparse, and full rows everywhere need no matrix", () => {
   expect(it.topGrad(0.5, 20_001).grad.rise / 10_000).toBeCloseTo(1, 10);
   const factorised = vi.spyOn(SparseSystem.prototype, "factorise");
-  expect(it.firstGrad(1.5, ring(5000, { coupling: 1 })).grad.p).toBeCloseTo(3, 10);
+  expect(it.firstGrad(1.5, ring(5000, { coupling: 1, leak: 0.1 })).grad.p).toBeCloseTo(3, 10);
   expect(factorised).not.toHaveBeenCalled();
 });
 

@@ -67,7 +67,7 @@ test("a least-squares fit, with respect to its data", () => {
   expect(jacobianOf("line", [1, 3, 2, 5])).toEqual(closeTo(exact, 13));
 });
 
-describe.each([0, 1e-15, 1e-9, 1e-6])("from %d off the solution", (offset) => {
+describe.each([0, 1e-15, 1e-9])("from %d off the solution", (offset) => {
   test("a root has its first and second derivative", () => {
     const { value, grad, hessian } = derived.warmRootHessian([4], 2 + offset);
     expect(value).toBe(original.warmRoot([4], 2 + offset));

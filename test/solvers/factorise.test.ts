@@ -87,6 +87,14 @@ test("the ordering keeps a grid's factors below half of its band", () => {
   expect(new SparseSystem(scrambled(grid(100, 2))).factorSize).toBeLessThan(100 ** 3 / 1.5);
 });
 
+test("a full row, whose entries add up, delays no pivots", () => {
+  const matrix = square(2000, (i, add) => {
+    if (i > 0) [-1, 1].forEach((value, k) => add(i - 1 + k, value));
+    else for (let j = 0; j < 2000; j++) add(j, 1);
+  });
+  expect(new SparseSystem(matrix).factorSize).toBeLessThan(20 * 2000);
+});
+
 test("a solution does not depend on what was factorised before", () => {
   const first = scrambled(grid(12, 2, 3));
   const second = { ...first, values: first.values.map(() => random() - 0.5) };

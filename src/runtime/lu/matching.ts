@@ -1,6 +1,7 @@
 // Gives each equation an unknown of its own so that the product of those entries is largest, by
 // shortest augmenting paths. The dual variables scale those entries to 1 and all others to at most 1
 // (Duff and Koster, On algorithms for permuting large entries to the diagonal of a sparse matrix, 2001).
+import { rowLength } from "../pattern.js";
 import type { SparseMatrix } from "../pattern.js";
 import { Heap } from "./heap.js";
 import { NonFiniteEntry, SingularMatrix } from "./failures.js";
@@ -18,6 +19,8 @@ export interface Matching extends Scaling {
 
 /** Along a recurrence such as x₊ = 2x − x₋ the duals grow by a bit for each row, and mean nothing. */
 const LARGEST_DRIFT = 200;
+/** Elimination can sum up a row's entries. In a row longer than this, they would outgrow all pivots. */
+const LONG_ROW = 100;
 
 function powersOfTwo(exponents: Float64Array): Float64Array {
   const powers = new Float64Array(exponents.length);
@@ -130,9 +133,12 @@ export function match(matrix: SparseMatrix): Matching {
   for (let i = 0; i < matrix.rows; i++) if (columnOf[i] < 0) assignment.augment(i);
   if (rowOf.includes(-1)) throw new SingularMatrix(rowOf.indexOf(-1));
   const hasDrifted = rowDual.some((dual, i) => dual - firstRowDual[i] > LARGEST_DRIFT);
+  const exponents = hasDrifted ? firstRowDual : rowDual;
+  for (let i = 0; i < matrix.rows; i++)
+    if (rowLength(matrix, i) > LONG_ROW) exponents[i] -= Math.log2(rowLength(matrix, i));
   return {
     rowOf,
-    rowScale: powersOfTwo(hasDrifted ? firstRowDual : rowDual),
+    rowScale: powersOfTwo(exponents),
     columnScale: powersOfTwo(hasDrifted ? firstColumnDual : columnDual),
   };
 }
