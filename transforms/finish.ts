@@ -9,7 +9,13 @@ import type { Type } from "../src/ir/types.js";
 import { verifyProgram } from "../src/ir/verify.js";
 import { functionsFrom, walk } from "../src/ir/walk.js";
 import { reserveTape } from "./adjoint/reserve-tape.js";
-import { expandDerivatives, flatDerivative, flatTracers, repeatable } from "./directives/flat.js";
+import {
+  expandDerivatives,
+  flatDerivative,
+  flatTracers,
+  linearSolver,
+  repeatable,
+} from "./directives/flat.js";
 import { removeDirectives, removeRules } from "./directives/plain.js";
 import { cleanUp } from "./optimise/clean-up.js";
 import { inlineCalls } from "./optimise/inline.js";
@@ -96,7 +102,7 @@ function callLinearise(it: InstructionOf<"linearise">, add: (fn: Fn) => string):
       `tangent: ${add(flatDerivative(residual, "tangent", at))}`,
       `adjoint: ${add(flatDerivative(residual, "adjoint", at))}`,
       ...Object.entries(
-        solver ? { solver: repeatable(solver, at, 1) } : flatTracers(residual, at),
+        solver ? { solver: linearSolver(solver, at) } : flatTracers(residual, at),
       ).map(([field, fn]) => `${field}: ${add(fn)}`),
       ...(tolerance ? [`tolerance: ${tolerance}`] : []),
     ];

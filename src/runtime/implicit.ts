@@ -94,8 +94,10 @@ function prepare<Args extends [number[], ...unknown[]]>(
   });
   // Without a matrix the arguments are needed again in the reverse sweep, and may have changed by then.
   if (solver) {
-    const args = stopGradient(given);
-    return checked(name, productsAt(args), (rhs, flag) => solver([...rhs], flag, ...args));
+    // The solver may write to its copy, which the check of its answers must not see.
+    const own = stopGradient(given);
+    const products = productsAt(stopGradient(given));
+    return checked(name, products, (rhs, flag) => solver([...rhs], flag, ...own));
   }
   const products = productsAt(given);
   if (size <= SMALL_SIZE) return new SmallSystem(denseJacobian(products));

@@ -28,14 +28,17 @@ import { tapeToLists } from "./tape-to-lists.js";
 
 const newList = (): Type => typeOfShape(newShape({ kind: "array", rest: { type: NUMBER } }));
 
-/** A copy of `fn` that can be called any number of times; it may write to its `own` first parameters. */
-export function repeatable(fn: Fn, at: Span | undefined, own = 0): Fn {
+function expanded(fn: Fn): Fn {
   const root = cloneProgram(fn);
   expandDerivatives(root);
-  dropEffects(root, "it is evaluated again for its derivatives", false);
+  return root;
+}
+
+/** Refuses a function that writes to module-level objects, or to what `shared` leads to. */
+function checkKeepsToItself(root: Fn, shared: readonly Value[], at: Span | undefined): void {
   const outside = reachableShapes({
     primitives: 0,
-    shapes: root.params.slice(own).flatMap((param) => param.type.shapes),
+    shapes: shared.flatMap((param) => param.type.shapes),
   });
   if ([...findFlow(root).written].some((shape) => shape.origin === "global" || outside.has(shape)))
     refuse(
@@ -43,6 +46,20 @@ export function repeatable(fn: Fn, at: Span | undefined, own = 0): Fn {
       "this function writes to memory outside itself, and is evaluated again for its derivatives",
       "Let it allocate what it writes, and return its result.",
     );
+}
+
+/** A copy of `fn` that can be called any number of times. */
+export function repeatable(fn: Fn, at: Span | undefined): Fn {
+  const root = expanded(fn);
+  dropEffects(root, "it is evaluated again for its derivatives", false);
+  checkKeepsToItself(root, root.params, at);
+  return root;
+}
+
+/** It runs on copies and its answers are checked, so it may call code that cannot be read. */
+export function linearSolver(fn: Fn, at: Span | undefined): Fn {
+  const root = expanded(fn);
+  checkKeepsToItself(root, [], at);
   return root;
 }
 
