@@ -32,8 +32,10 @@ function objectionTo(
   const declaration = symbol.valueDeclaration;
   if (!declaration || !ts.isVariableDeclaration(declaration) || declaredFunction(declaration))
     return undefined;
-  const { isObservable, isOpen } = files.effects.summaryOf(declaration);
-  return isObservable && !isOpen
+  const { isObservable, isOpen, reached } = files.effects.summaryOf(declaration);
+  // A package may mention a clock on a path that it never takes.
+  const isOwn = !isOpen && [...reached].every((it) => files.has(it.getSourceFile()));
+  return isObservable && isOwn
     ? [declaration.name, "its initialiser may give another value when it runs again"]
     : undefined;
 }

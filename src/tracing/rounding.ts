@@ -8,7 +8,8 @@ import { spanOf } from "../frontend/syntax/spans.js";
 import type { Request } from "../frontend/tags/request.js";
 import { FINE_DECIMALS } from "../runtime/trace/text.js";
 import type { Bundle } from "./bundle.js";
-import { childrenOf, unwrap } from "./rewrite/roles.js";
+import { reachableNodes } from "./reachable.js";
+import { unwrap } from "./rewrite/roles.js";
 import type { Edit } from "./slice-text.js";
 import type { Slice } from "./slice.js";
 
@@ -50,7 +51,7 @@ function roundsCoarsely(node: AnyNode): boolean {
   return isRound && !(scale.type === "Literal" && Number(scale.value) >= 10 ** FINE_DECIMALS);
 }
 
-/** One warning, for the first such rounding in the `program`. */
+/** One warning, for such rounding in what the `program` may run. */
 export function roundingWarnings(
   slice: Slice,
   program: AnyNode,
@@ -59,8 +60,7 @@ export function roundingWarnings(
 ): Diagnostic[] {
   const places = [...requests.map(({ at }) => at), ...callsIn(slice).map(spanOf)];
   if (isSilenced("rounding", places) || isStraightThrough(places)) return [];
-  const pending = [program];
-  for (let node = pending.pop(); node; node = pending.pop()) {
+  for (const node of reachableNodes(program)) {
     const origin = roundsCoarsely(node) && bundle.originOf(node.start);
     if (origin) {
       const message = `the traced code may round to decimals (at ${origin.module.label}:${origin.line}); with fewer than ${FINE_DECIMALS}, the derivative through that is 0`;
@@ -68,7 +68,6 @@ export function roundingWarnings(
         "Write `// adgen-straight-through` above the function to give all its rounding the slope 1, or `// adgen-ignore rounding` if it does not matter.";
       return [{ category: "warning", message, hint, at: requests[0].at }];
     }
-    for (const { child } of childrenOf(node, "operand").reverse()) pending.push(child);
   }
   return [];
 }

@@ -40,6 +40,7 @@ test("exported variables are read at each call, also those from outside the prog
 
 test.for([
   ["let k = 1;\nexport const set = (to: number) => { k = to; };", /^2: `k` is private state/],
+  ["\nconst k = Date.now();", /^2: `k` .* its initialiser may give another value/],
   ["let k = 1;\nconst next = () => k++;", /^2: `k` is private state/, "next()"],
   [
     'import os from "node:os";\nconst k = os.uptime();',
@@ -139,6 +140,10 @@ test("coarse rounding draws a warning, which its remedy answers", async () => {
   expect(problems).toMatchObject([
     { category: "warning", line: 2, message: expect.stringContaining("index.js:1") },
   ]);
+  const unused =
+    "export const tools = { cents: (x) => Math.round(x * 100) / 100, twice: (x) => 2 * x };";
+  const other = `import { tools } from "library";\n${functionsFor({ f: "tools.twice(x)" })}`;
+  expect((await compileTraced(other, unused)).problems).toEqual([]);
   const answered = model("// adgen-straight-through");
   expect((await compileTraced(answered, library)).problems).toEqual([]);
   expect((await loadTraced(answered, library)).fGrad(0.123, 1).grad.x).toBeCloseTo(1, 14);
