@@ -1,28 +1,44 @@
-// `npm run example -- flow-topology`: Yonekura's diffuser.
+// `npm run example -- flow-topology`: Yonekura's lattice-Boltzmann diffuser, shaped by one-step gradients.
 // See docs/examples/design-examples.md.
 import { peakTapeSize } from "adgen/runtime";
-import { type Field, savePlot, type Series } from "../plot.js";
-import { startTable } from "../table.js";
-import { cpuSeconds } from "../timing.js";
-import { makeLattice } from "./lattice.js";
+import { type Field, savePlot, type Series } from "../../plot.js";
+import { startTable } from "../../table.js";
+import { cpuSeconds, median } from "../../timing.js";
+import { type Lattice, makeLattice } from "./lattice.js";
 import { settleGrad, stepGrad } from "./model.ad.js";
-import { flowOf } from "./model.js";
-import { type Method, optimise } from "./optimise.js";
+import { flowOf, settle } from "./model.js";
+import { type Method, optimise, type Topology } from "./optimise.js";
 
 const METHODS: Method[] = ["gradient", "Newton"];
 const SETTLING_STEPS = 2000;
 
 const lattice = makeLattice(52, 61);
 
-const printRow = startTable("method   ", "converged", "steps", "dissipation", "seconds");
-const runs = METHODS.map((method) => {
-  const start = cpuSeconds();
-  const run = optimise(lattice, method);
-  const { objective } = run.history[run.history.length - 1];
-  const seconds = (cpuSeconds() - start).toFixed(1);
-  printRow(method, `${run.converged}`, run.history.length, objective.toExponential(4), seconds);
-  return run;
-});
+const printRow = startTable("nodes", "method   ", "converged", "steps", "dissipation", "seconds");
+const compareOn = (on: Lattice): Topology[] =>
+  METHODS.map((method) => {
+    const start = cpuSeconds();
+    const run = optimise(on, method);
+    const { objective } = run.history[run.history.length - 1];
+    const figures = [
+      run.history.length,
+      objective.toExponential(4),
+      (cpuSeconds() - start).toFixed(1),
+    ];
+    printRow(on.positions.length, method, `${run.converged}`, ...figures);
+    return run;
+  });
+const coarse = makeLattice(20, 25);
+const [small] = compareOn(coarse);
+const runs = compareOn(lattice);
+
+const cut = median([...small.design]);
+const [asFound, sharpened] = [small.design, small.design.map((it) => Number(it > cut))].map((it) =>
+  settle(small.state, it, coarse, SETTLING_STEPS),
+);
+console.log(
+  `\nMade black and white, the coarse design dissipates ${(sharpened / asFound).toFixed(1)} times as much.`,
+);
 
 const { state, design } = runs[0];
 const grey = (values: Float64Array): number[] => [

@@ -1,8 +1,8 @@
-// `npm run example -- primal-dual`: Jensen and Valkonen's first experiment.
+// `npm run example -- primal-dual`: Jensen and Valkonen's recovery of a coefficient, one solver sweep a step.
 // See docs/examples/design-examples.md.
-import { type Panel, savePlot } from "../plot.js";
-import { startTable } from "../table.js";
-import { cpuSeconds } from "../timing.js";
+import { type Panel, savePlot } from "../../plot.js";
+import { startTable } from "../../table.js";
+import { cpuSeconds } from "../../timing.js";
 import { measure, TRUE_C } from "./data.js";
 import { recover } from "./recover.js";
 import { SPLITTINGS } from "./splittings.js";

@@ -1,8 +1,8 @@
-// `npm run example -- poisson-control`: Albring's comparison of adjoints.
+// `npm run example -- poisson-control`: Albring's four adjoints of Newton's method.
 // See docs/examples/design-examples.md.
-import { type Field, savePlot } from "../plot.js";
-import { startTable } from "../table.js";
-import { cpuSeconds } from "../timing.js";
+import { type Field, savePlot } from "../../plot.js";
+import { startTable } from "../../table.js";
+import { cpuSeconds } from "../../timing.js";
 import { makeMesh } from "./mesh.js";
 import { solve, target } from "./model.js";
 import { initialDesign, optimise, STRATEGIES } from "./strategies.js";

@@ -1,6 +1,6 @@
 // Ways to improve a solution of the model's equations with the right-hand side `source`, in place.
 import { factorise } from "adgen/solvers";
-import { matrixOf } from "../sparse.js";
+import { matrixOf } from "../../sparse.js";
 import { diagonalOf, neighbourSum, residual } from "./model.js";
 
 export type Improve = (u: number[], source: number[]) => void;

@@ -1,6 +1,6 @@
 // −Δy + y + eʸ = v in the unit square and ∂ₙy + y⁴ = u⁴ on its edge, solved by Newton's method. The
 // state is y, and the design (v, u) should bring it near a bump in one corner.
-import { type Row, solveLinear } from "../sparse.js";
+import { type Row, solveLinear } from "../../sparse.js";
 import type { Cell } from "./mesh.js";
 import { balanceGrad } from "./model.ad.js";
 

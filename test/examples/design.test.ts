@@ -1,36 +1,13 @@
 // A small version of each example of docs/examples/design-examples.md.
-import path from "node:path";
-import { globSync } from "tinyglobby";
 import { describe, expect, test } from "vitest";
-import { Batch, outputOf, STRICT } from "../support/fixtures.js";
-import { Modules, ROOT } from "../support/load.js";
-import { typeProblems } from "../support/types.js";
-
-const NAMES = ["poisson-control", "bratu-one-shot", "primal-dual", "flow-topology", "shadowing"];
-const fileOf = (name: string) => path.join(ROOT, "examples", `${name}.ts`);
-
-const sources = [...NAMES.map((name) => `${name}/model`), "shadowing/shadow"].map(fileOf);
-const batch = new Batch(sources);
-const texts = new Map<string, string>();
-for (const source of sources) texts.set(outputOf(source), await batch.code(source));
-const modules = new Modules(texts);
-const load = (example: string, ...files: string[]) =>
-  Object.assign({}, ...files.map((file) => modules.load(fileOf(`${example}/${file}`))));
-const { piggyback } = modules.load(path.join(ROOT, "src/solvers/index.ts"));
+import { piggyback } from "../../src/solvers/index.js";
+import { expectGradient, loadExample } from "./support.js";
 
 const distance = (a, b) => Math.hypot(...a.map((it, k) => it - b[k]));
 
-/** Compares with a central difference, in a direction that favours no entry. */
-function expectGradient(gradient, f, at, step = 1e-5) {
-  const direction = at.map((_, k) => 1 + Math.sin(k * k) / 2);
-  const valueAt = (t) => f(at.map((it, k) => it + t * direction[k]));
-  const slope = gradient.reduce((sum, it, k) => sum + it * direction[k], 0);
-  expect(slope / ((valueAt(step) - valueAt(-step)) / (2 * step))).toBeCloseTo(1, 6);
-}
-
-describe("poisson-control", () => {
-  const { makeMesh, unrolled, STRATEGIES, initialDesign, optimise } = load(
-    "poisson-control",
+describe("poisson-control", async () => {
+  const { makeMesh, unrolled, STRATEGIES, initialDesign, optimise } = await loadExample(
+    "control/poisson-control",
     "mesh",
     "model",
     "strategies",
@@ -60,10 +37,11 @@ describe("poisson-control", () => {
   });
 });
 
-describe("bratu-one-shot", () => {
-  const { step, start, simulate, optimise, optimiseNested } = load(
-    "bratu-one-shot",
+describe("bratu-one-shot", async () => {
+  const { step, stepAdjoint, start, simulate, optimise, optimiseNested } = await loadExample(
+    "control/bratu-one-shot",
     "model",
+    "model.ad",
     "experiment",
   );
   const n = 8;
@@ -74,7 +52,6 @@ describe("bratu-one-shot", () => {
       for (let k = 0; k < 3000; k++) step(state, design);
       return step(state, design);
     };
-    const { stepAdjoint } = load("bratu-one-shot", "model.ad");
     const { gradient, design } = piggyback({ stepAdjoint, ...start(n) });
     expectGradient(gradient, converged, design);
   });
@@ -91,9 +68,9 @@ describe("bratu-one-shot", () => {
   );
 });
 
-describe("primal-dual", () => {
-  const { measure, misfit, direct, SPLITTINGS, startFields, recover } = load(
-    "primal-dual",
+describe("primal-dual", async () => {
+  const { measure, misfit, direct, SPLITTINGS, startFields, recover } = await loadExample(
+    "control/primal-dual",
     "data",
     "model",
     "splittings",
@@ -126,9 +103,9 @@ describe("primal-dual", () => {
   });
 });
 
-describe("flow-topology", () => {
-  const { makeLattice, step, settle, stepGrad, stepHvp, settleGrad, optimise } = load(
-    "flow-topology",
+describe("flow-topology", async () => {
+  const { makeLattice, step, settle, stepGrad, stepHvp, settleGrad, optimise } = await loadExample(
+    "flow/flow-topology",
     "lattice",
     "model",
     "model.ad",
@@ -136,7 +113,7 @@ describe("flow-topology", () => {
   );
   const [columns, rows] = [20, 25];
   const lattice = makeLattice(columns, rows);
-  const { state, design, converged } = optimise(lattice, "gradient");
+  const { state, design, converged, history } = optimise(lattice, "gradient");
   const grey = design.map((porosity) => 0.1 + 0.8 * porosity);
   const oneStep = (at) => stepGrad(state.slice(), at, lattice).grad.design;
 
@@ -165,17 +142,17 @@ describe("flow-topology", () => {
     expect(at(8, 11) - at(8, 0)).toBeGreaterThan(0.7);
   });
 
-  test("Newton steps lead to the same design", () => {
+  test("Newton steps lead to the same design, in under half as many", () => {
     const newton = optimise(lattice, "Newton");
     expect(newton.converged).toBe(true);
     expect(distance(newton.design, design) / Math.hypot(...design)).toBeLessThan(0.01);
-    expect(newton.design).not.toEqual(design);
+    expect(newton.history.length).toBeLessThan(history.length / 2);
   });
 });
 
-describe("shadowing", () => {
-  const { CASES, setUp, simulate, optimise, meanSize, stepAdjoint } = load(
-    "shadowing",
+describe("shadowing", async () => {
+  const { CASES, setUp, simulate, optimise, meanSize, stepAdjoint } = await loadExample(
+    "control/shadowing",
     "experiment",
     "model",
     "shadow.ad",
@@ -209,14 +186,4 @@ describe("shadowing", () => {
       expect(longer.simulation.iterations).toBeLessThan(1.25 * simulation.iterations);
     });
   });
-});
-
-test("the examples and their generated code type-check", () => {
-  const patterns = ["*.ts", ...NAMES.map((name) => `${name}/*.ts`)];
-  const files = globSync(patterns, {
-    cwd: path.join(ROOT, "examples"),
-    absolute: true,
-    ignore: "**/*.ad.ts",
-  });
-  expect(typeProblems(STRICT, [...files, ...texts.keys()], texts)).toEqual([]);
 });

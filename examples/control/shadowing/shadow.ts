@@ -1,7 +1,7 @@
 // Least squares shadowing: of all trajectories that satisfy the time steps, with any start and any
 // step sizes, the one nearest to a reference. Unlike a run from a fixed start, it depends smoothly on
 // the parameter even under chaos.
-import { type Row, solveLinear } from "../sparse.js";
+import { type Row, solveLinear } from "../../sparse.js";
 import { defectGrad } from "./model.ad.js";
 import { meanSize, type Oscillator, STRIDE, TIME_STEP, VARIABLES } from "./model.js";
 

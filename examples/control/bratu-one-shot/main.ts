@@ -1,7 +1,7 @@
-// `npm run example -- bratu-one-shot`: Hamdi and Griewank's test problem.
+// `npm run example -- bratu-one-shot`: Hamdi and Griewank's one-shot method against nested optimisation.
 // See docs/examples/design-examples.md.
-import { savePlot, type Series } from "../plot.js";
-import { startTable } from "../table.js";
+import { savePlot, type Series } from "../../plot.js";
+import { startTable } from "../../table.js";
 import { optimise, optimiseNested, simulate } from "./experiment.js";
 
 const MESHES = [8, 12, 18];

@@ -1,7 +1,7 @@
-// `npm run example -- shadowing`: one-shot optimisation under chaos, after Günther, Gauger and Wang.
+// `npm run example -- shadowing`: One-shot optimisation under chaos, after Günther, Gauger and Wang.
 // See docs/examples/design-examples.md.
-import { type Panel, savePlot, type Series } from "../plot.js";
-import { startTable } from "../table.js";
+import { type Panel, savePlot, type Series } from "../../plot.js";
+import { startTable } from "../../table.js";
 import { CASES, optimise, setUp } from "./experiment.js";
 import { STRIDE, TIME_STEP } from "./model.js";
 
