@@ -18,7 +18,7 @@ const TSC = path.join(CHECKOUT, "node_modules/typescript/bin/tsc");
 const MODELS = {
   Rosenbrock: { file: "bench/kernels/rosenbrock.ts", number: /100/ },
   LSTM: { file: "bench/gradbench/functions/lstm.ts", number: /(?<=partition = )2/ },
-  "α-pinene": { file: "examples/pinene/model.ts", number: /(?<=STEPS_PER_INTERVAL = )\d+/ },
+  "α-pinene": { file: "examples/fitting/pinene/model.ts", number: /(?<=STEPS_PER_INTERVAL = )\d+/ },
 };
 
 const projectWith = (model: string): Files => ({ ...ESM_PROJECT, "model.ts": model });

@@ -13,7 +13,7 @@ export interface Example {
 }
 
 export function findExamples(): Example[] {
-  const files = globSync(["*/main.ts", "*/*/main.ts"], { cwd: import.meta.dirname });
+  const files = globSync("*/*/main.ts", { cwd: import.meta.dirname });
   return files.sort().map((file) => {
     const main = path.join(import.meta.dirname, file);
     const [heading] = fs.readFileSync(main, "utf8").split("\n");

@@ -6,7 +6,9 @@ import { Batch, outputOf, STRICT } from "./support/fixtures.js";
 import { Modules, ROOT } from "./support/load.js";
 import { typeProblems } from "./support/types.js";
 
-const [model, main] = ["model.ts", "main.ts"].map((it) => path.join(ROOT, "examples/pinene", it));
+const [model, main] = ["model.ts", "main.ts"].map((it) =>
+  path.join(ROOT, "examples/fitting/pinene", it),
+);
 const batch = new Batch([model]);
 const texts = new Map([[outputOf(model), await batch.code(model)]]);
 

@@ -25,7 +25,7 @@ beforeAll(async () => {
     ...ESM_PROJECT,
     "tsconfig.json": {
       compilerOptions: { ...compilerOptions, skipLibCheck: true },
-      include: ["examples/*.ts", "examples/thesis"],
+      include: ["examples/*.ts", "examples/fitting/thesis"],
     },
   });
   folder.link();

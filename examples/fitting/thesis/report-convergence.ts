@@ -1,5 +1,5 @@
-import { type Panel, savePlot, type Series } from "../plot.js";
-import { startTable } from "../table.js";
+import { type Panel, savePlot, type Series } from "../../plot.js";
+import { startTable } from "../../table.js";
 import { type Convergence, measureConvergence } from "./convergence.js";
 import type { Problem } from "./problems.js";
 import type { Solver } from "./solve.js";

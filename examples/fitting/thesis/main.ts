@@ -1,4 +1,5 @@
-// `npm run example -- thesis [MODEL …]`: the experiment that docs/examples/thesis.md describes.
+// `npm run example -- thesis [MODEL …]`: Rosemblun's experiment of differentiating the solvers.
+// See docs/examples/thesis.md.
 import { DATA_SETS } from "./data.js";
 import { PROBLEMS } from "./problems.js";
 import { reportConvergence } from "./report-convergence.js";

@@ -1,4 +1,4 @@
-import { bestSeconds } from "../timing.js";
+import { bestSeconds } from "../../timing.js";
 import type { Problem } from "./problems.js";
 import { misfitJacobian, type Variant } from "./variants.js";
 

@@ -1,3 +1,4 @@
+// `npm run example -- pinene`: Five rate constants of α-pinene, fitted to measurements.
 // Fits the rate constants of model.ts by Levenberg–Marquardt, with the Jacobian that adgen wrote.
 // The data and the starting point are those of M. Rosemblun, "Automatic Differentiation: Overview and
 // Application to Systems of Parameterized Nonlinear Equations" (Rice University, CRPC-TR92267,

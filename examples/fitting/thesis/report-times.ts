@@ -1,5 +1,5 @@
-import { startTable } from "../table.js";
-import { geometricMean } from "../timing.js";
+import { startTable } from "../../table.js";
+import { geometricMean } from "../../timing.js";
 import type { Problem } from "./problems.js";
 import { timeJacobians } from "./timing.js";
 import { VARIANTS } from "./variants.js";

@@ -1,5 +1,5 @@
-import { type Panel, savePlot, type Series } from "../plot.js";
-import { startTable } from "../table.js";
+import { type Panel, savePlot, type Series } from "../../plot.js";
+import { startTable } from "../../table.js";
 import { sample } from "./collocation.js";
 import { CAVEAT } from "./data.js";
 import { deviation, type Fit, identify } from "./identification.js";

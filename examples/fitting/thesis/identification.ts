@@ -1,6 +1,6 @@
 // Minimises ½‖R(p)‖², with `lmder` as the outer optimiser.
 import { lmder, type LmderResult } from "adgen/solvers";
-import { cpuSeconds } from "../timing.js";
+import { cpuSeconds } from "../../timing.js";
 import type { DataSet } from "./data.js";
 import type { Problem } from "./problems.js";
 import { misfit } from "./solve.js";
