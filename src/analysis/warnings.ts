@@ -1,5 +1,6 @@
 // Derivatives that are right by the rules and still unlikely to be what the user wants.
 import type { Diagnostic, Span } from "../diagnostics.js";
+import { isInstalled } from "../files/paths.js";
 import { numberOf } from "../ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
 import { EQUALITIES, isOneOf } from "../ir/operators.js";
@@ -7,6 +8,7 @@ import { isOnly, Primitive } from "../ir/types.js";
 import { contains, functionsFrom } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
 import { numberPlaces, WRITES } from "./flow.js";
+import { atOwnLines, guardsLength } from "./package-warnings.js";
 import { isSilenced, placesAbove } from "./remarks.js";
 import type { WarningKind } from "./remarks.js";
 import { findRoundings } from "./roundings.js";
@@ -40,6 +42,12 @@ export const WARNINGS: Record<
   },
 };
 
+/** The ways out where the usual one is to edit the code. */
+const IN_PACKAGE: Partial<Record<WarningKind, string>> = {
+  equality: "Keep the arguments off that value, or give the function a rule with `@partialsOf`.",
+  bisection: "Call it from a function of your own with `@implicit residual`.",
+};
+
 interface Suspect {
   readonly kind: keyof typeof WARNINGS;
   readonly it: Instruction;
@@ -47,9 +55,10 @@ interface Suspect {
 }
 
 function warningsOf(suspects: readonly Suspect[], entry: Span): Diagnostic[] {
-  return suspects.flatMap(({ kind, it: { op, at }, fn }): Diagnostic[] => {
+  const found = suspects.flatMap(({ kind, it: { op, at }, fn }): Diagnostic[] => {
     if (!at || isSilenced(kind, [at, ...placesAbove(fn, entry)])) return [];
-    const { message, hint } = WARNINGS[kind];
+    const { message, hint: usual } = WARNINGS[kind];
+    const hint = (isInstalled(at.file.path) && IN_PACKAGE[kind]) || usual;
     const where = kind === "rounding" ? "there" : WHERE;
     return [
       {
@@ -61,6 +70,7 @@ function warningsOf(suspects: readonly Suspect[], entry: Span): Diagnostic[] {
       },
     ];
   });
+  return atOwnLines(found, entry);
 }
 
 /** For tidied code, which shows the searches that keep their state in records or step in helpers. */
@@ -106,6 +116,7 @@ function shortcutsIn(fn: Fn, activity: Activity): Instruction[] {
     it.args.some((arg, k) => activity.isActive(arg) && Number.isFinite(numberOf(it.args[1 - k]))) &&
     // What a built-in's model compares is attributed to the user's call.
     it.at !== undefined &&
+    !(isInstalled(it.at.file.path) && guardsLength(it, fn)) &&
     /^case\b|^[^(]*(\([^]*\)[^(]*)?[!=]=/.test(it.at.file.text.slice(it.at.start, it.at.end));
   const throws = (arm: Block): boolean =>
     arm.body.some((it) => it.op === "throw" || (it.op === "if" && it.blocks.every(throws)));

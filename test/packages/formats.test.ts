@@ -135,3 +135,21 @@ test("a user's scratch vector from gl-matrix is copied", async () => {
     (await new Batch([folder.path("model.ts")]).check(folder.path("model.ts"))).compared,
   ).toBeGreaterThan(0);
 });
+
+test("a package's shortcuts draw one warning at the user's line, and its guards of lengths none", async () => {
+  const text = `exports.unit = (x) => { const n = x * x + x * x; return n === 0 ? 0 : x / Math.sqrt(n); };
+    exports.grow = (x) => (x === 0 ? 1 : x === 1 ? 2 : Math.expm1(x) / x);`;
+  const { source, batch } = install(
+    { "index.js": text },
+    {},
+    calling("library.unit(x) + library.grow(x)"),
+  );
+  expect((await batch.compile(source)).problems).toMatchObject([
+    {
+      category: "warning",
+      file: source,
+      line: 3,
+      message: expect.stringMatching(/^In library.index.js:2, this test/),
+    },
+  ]);
+});
