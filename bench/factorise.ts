@@ -2,8 +2,8 @@
 // Run `npx tsx bench/factorise.ts [file.mtx …]`; without files it takes matrices of its own.
 import { execFileSync } from "node:child_process";
 import path from "node:path";
-import { SparseSystem } from "../src/runtime/lu/sparse-system.js";
-import type { SparseMatrix } from "../src/runtime/pattern.js";
+import { SparseSystem } from "../src/runtime/linear/sparse-system.js";
+import type { SparseMatrix } from "../src/runtime/linear/pattern.js";
 import { grid, scrambled, stokes } from "../test/solvers/matrices.js";
 import { readMatrixMarket } from "./linear/matrix-market.js";
 import { duration, figure, printTable } from "./markdown.js";

@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import { buildMatrix } from "../../src/runtime/pattern.js";
-import type { SparseMatrix } from "../../src/runtime/pattern.js";
+import { buildMatrix } from "../../src/runtime/linear/pattern.js";
+import type { SparseMatrix } from "../../src/runtime/linear/pattern.js";
 
 /** Reads a real matrix in coordinate format, general or symmetric. */
 export function readMatrixMarket(file: string): SparseMatrix {

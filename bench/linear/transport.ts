@@ -10,7 +10,7 @@ export interface Mesh {
   wind: number;
 }
 
-/** @differentiable sparseJacobian
+/** @differentiable sparse-jacobian
  *  @wrt u */
 export function defect(
   u: Float64Array,

@@ -5,7 +5,7 @@ import type { Mode } from "../../src/frontend/tags/modes.js";
 import { fileProblem, messageOf } from "../../src/report/problem.js";
 import { printProblems, shownPath } from "../../src/report/render.js";
 import { compressJacobian } from "../../src/runtime/compression.js";
-import type { SparseMatrix } from "../../src/runtime/pattern.js";
+import type { SparseMatrix } from "../../src/runtime/linear/pattern.js";
 import { shadowsOf } from "../../src/runtime/shadow.js";
 import { verifyDerivatives } from "../../src/runtime/verify.js";
 import { graphOf } from "../../transforms/explain/graph.js";

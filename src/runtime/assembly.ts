@@ -1,8 +1,8 @@
 // Reads a sparse matrix out of its products.
 import type { Compression } from "./compression.js";
 import type { Numbers } from "./numbers.js";
-import { groupBy } from "./pattern.js";
-import type { Pattern, SparseMatrix } from "./pattern.js";
+import { groupBy } from "./linear/pattern.js";
+import type { Pattern, SparseMatrix } from "./linear/pattern.js";
 
 /** This many products are gathered from at once, which fills the matrix in order with bounded memory. */
 const BATCH = 16;

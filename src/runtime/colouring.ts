@@ -1,7 +1,7 @@
 // Columns of one colour can share a direction. Each colouring takes time in proportion to the number
 // of entries times the number of colours, as does evaluating the matrix once.
-import { longestFirst, rowLength, transpose } from "./pattern.js";
-import type { Pattern } from "./pattern.js";
+import { longestFirst, rowLength, transpose } from "./linear/pattern.js";
+import type { Pattern } from "./linear/pattern.js";
 
 export interface Colouring {
   /** For each column; −1 where it has no entries. */

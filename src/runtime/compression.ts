@@ -8,8 +8,8 @@ import {
   longestFirst,
   rowLength,
   transpose,
-} from "./pattern.js";
-import type { Pattern } from "./pattern.js";
+} from "./linear/pattern.js";
+import type { Pattern } from "./linear/pattern.js";
 
 /** The products are numbered: first the tangents, then the reverse sweeps. */
 export interface Compression {

@@ -1,7 +1,7 @@
 // Which inputs each output depends on. Two variants of the tangent find that out: in one a number
 // carries a node of a graph, and in the other a fingerprint of that graph.
-import { buildPattern, forEachInRow, groupBy, Integers } from "./pattern.js";
-import type { Pattern } from "./pattern.js";
+import { buildPattern, forEachInRow, groupBy, Integers } from "./linear/pattern.js";
+import type { Pattern } from "./linear/pattern.js";
 
 /**
  * A fingerprint is Σ (paths from input j) × (a pseudo-random mark of j), modulo the prime 2⁴⁹ − 81.

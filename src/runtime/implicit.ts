@@ -1,13 +1,13 @@
 // Solves with the Jacobian of the residual of an `@implicit` function, in the way that suits its size.
 import { stopGradient } from "./detach.js";
-import { UnmetEquation, Unsolvable } from "./lu/failures.js";
-import { byGmres } from "./lu/gmres.js";
-import { largestOf, noise, scaled } from "./lu/products.js";
-import { refine } from "./lu/refinement.js";
-import type { Equations, LinearMap } from "./lu/refinement.js";
-import { SmallSystem } from "./lu/small-system.js";
-import { SparseSystem } from "./lu/sparse-system.js";
-import type { SparseMatrix } from "./pattern.js";
+import { UnmetEquation, Unsolvable } from "./linear/failures.js";
+import { byGmres } from "./linear/gmres.js";
+import { largestOf, noise, scaled } from "./linear/products.js";
+import { refine } from "./linear/refinement.js";
+import type { Equations, LinearMap } from "./linear/refinement.js";
+import { SmallSystem } from "./linear/small-system.js";
+import { SparseSystem } from "./linear/sparse-system.js";
+import type { SparseMatrix } from "./linear/pattern.js";
 import {
   denseJacobian,
   jacobianByColours,

@@ -2,7 +2,7 @@
 export { stopGradient } from "./detach.js";
 export { takeDerivativeEvents, throwOnDerivativeEvents } from "./events.js";
 export type { DerivativeEvent } from "./events.js";
-export type { SparseMatrix } from "./pattern.js";
+export type { SparseMatrix } from "./linear/pattern.js";
 export { zerosLike } from "./shadow.js";
 export type { Shadow } from "./shadow.js";
 export { peakTapeSize, releaseTape, setTapeLimit } from "./tape.js";

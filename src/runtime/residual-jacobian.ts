@@ -3,8 +3,8 @@ import { Assembly } from "./assembly.js";
 import { compressJacobian } from "./compression.js";
 import { detectPattern, markOf } from "./dependencies.js";
 import { Numbers } from "./numbers.js";
-import { buildMatrix, forEachInRow } from "./pattern.js";
-import type { SparseMatrix } from "./pattern.js";
+import { buildMatrix, forEachInRow } from "./linear/pattern.js";
+import type { SparseMatrix } from "./linear/pattern.js";
 
 export type Product = (seed: number[]) => number[];
 

@@ -11,8 +11,8 @@ import type { Sweeps } from "./jacobian.js";
 import { Numbers } from "./numbers.js";
 import { Runs, zeroShadows } from "./passes.js";
 import type { Pass, Roles, Shadows } from "./passes.js";
-import { compress, forEachInRow } from "./pattern.js";
-import type { Pattern, SparseMatrix } from "./pattern.js";
+import { compress, forEachInRow } from "./linear/pattern.js";
+import type { Pattern, SparseMatrix } from "./linear/pattern.js";
 
 interface SparseDerivatives<D, R> extends Roles {
   /** From wide to narrow. */

@@ -1,4 +1,4 @@
-import { SparseSystem } from "../runtime/lu/sparse-system.js";
+import { SparseSystem } from "../runtime/linear/sparse-system.js";
 import { checkFinite, checkIsArray } from "./common/checks.js";
 import { checkEntries, explained, toSparse } from "./common/matrices.js";
 import type { Matrix, Vector } from "./common/types.js";

@@ -1,9 +1,9 @@
 // Newton's method, damped so that the next step is shorter than this one. That test does not depend
 // on how the equations are scaled (Deuflhard, Newton Methods for Nonlinear Problems, section 3.3).
-import { OversizedFactors, Unsolvable } from "../runtime/lu/failures.js";
-import { largestOf, magnitudes, multiply } from "../runtime/lu/products.js";
-import { SparseSystem } from "../runtime/lu/sparse-system.js";
-import type { SparseMatrix } from "../runtime/pattern.js";
+import { OversizedFactors, Unsolvable } from "../runtime/linear/failures.js";
+import { largestOf, magnitudes, multiply } from "../runtime/linear/products.js";
+import { SparseSystem } from "../runtime/linear/sparse-system.js";
+import type { SparseMatrix } from "../runtime/linear/pattern.js";
 import { checkFinite, checkIsArray, checkOptions, tolerance } from "./common/checks.js";
 import { checkEntries, toSparse } from "./common/matrices.js";
 import type { NewtonOptions, NewtonResult, NewtonStatus, Vector } from "./common/types.js";

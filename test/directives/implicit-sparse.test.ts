@@ -1,7 +1,7 @@
 // `@implicit` with many unknowns.
 import { afterEach, expect, test, vi } from "vitest";
-import { Front } from "../../src/runtime/lu/front.js";
-import { SparseSystem } from "../../src/runtime/lu/sparse-system.js";
+import { Front } from "../../src/runtime/linear/front.js";
+import { SparseSystem } from "../../src/runtime/linear/sparse-system.js";
 import { randomNumbers, shuffled } from "../solvers/matrices.js";
 import { load } from "./support.js";
 

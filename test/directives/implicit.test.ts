@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { SmallSystem } from "../../src/runtime/lu/small-system.js";
+import { SmallSystem } from "../../src/runtime/linear/small-system.js";
 import { load } from "./support.js";
 
 const it = await load({

@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { compressHessian, compressJacobian } from "../../src/runtime/compression.js";
 import type { Compression } from "../../src/runtime/compression.js";
 import { detectPattern, joinNodes } from "../../src/runtime/dependencies.js";
-import { buildPattern } from "../../src/runtime/pattern.js";
-import type { Pattern } from "../../src/runtime/pattern.js";
+import { buildPattern } from "../../src/runtime/linear/pattern.js";
+import type { Pattern } from "../../src/runtime/linear/pattern.js";
 
 const range = (n: number) => Array.from({ length: n }, (_, k) => k);
 const patternOf = (rows: number[][], columns: number) =>

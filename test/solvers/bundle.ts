@@ -1,5 +1,5 @@
 // Bundle adjustment in the plane: cameras (x, y, angle) measure the bearings of points (x, y).
-import { buildMatrix } from "../../src/runtime/pattern.js";
+import { buildMatrix } from "../../src/runtime/linear/pattern.js";
 import { randomNumbers } from "./matrices.js";
 
 const SIGHTINGS = 4;

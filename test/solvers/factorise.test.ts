@@ -1,8 +1,8 @@
 import { factorise } from "adgen/solvers";
 import { describe, expect, test } from "vitest";
-import { magnitudes, multiply } from "../../src/runtime/lu/products.js";
-import { SparseSystem } from "../../src/runtime/lu/sparse-system.js";
-import { buildMatrix, compress, forEachEntry } from "../../src/runtime/pattern.js";
+import { magnitudes, multiply } from "../../src/runtime/linear/products.js";
+import { SparseSystem } from "../../src/runtime/linear/sparse-system.js";
+import { buildMatrix, compress, forEachEntry } from "../../src/runtime/linear/pattern.js";
 import { grid, randomNumbers, scrambled, shuffled, stokes } from "./matrices.js";
 
 const random = randomNumbers(7);

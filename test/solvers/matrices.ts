@@ -1,6 +1,6 @@
 // Sparse matrices of the kinds that simulations make.
-import { buildMatrix, forEachEntry } from "../../src/runtime/pattern.js";
-import type { SparseMatrix } from "../../src/runtime/pattern.js";
+import { buildMatrix, forEachEntry } from "../../src/runtime/linear/pattern.js";
+import type { SparseMatrix } from "../../src/runtime/linear/pattern.js";
 
 /** Numbers in [0, 1), the same on each run. */
 export function randomNumbers(seed: number): () => number {

@@ -3,7 +3,7 @@ import fs from "node:fs";
 import path from "node:path";
 import * as solvers from "adgen/solvers";
 import { describe, expect, test } from "vitest";
-import { compress } from "../../src/runtime/pattern.js";
+import { compress } from "../../src/runtime/linear/pattern.js";
 import { Batch } from "../support/fixtures.js";
 import { CASES } from "./mgh/cases.js";
 import * as functions from "./mgh/functions.js";

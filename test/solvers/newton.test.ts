@@ -1,6 +1,6 @@
 import { newton } from "adgen/solvers";
 import { expect, test } from "vitest";
-import { multiply } from "../../src/runtime/lu/products.js";
+import { multiply } from "../../src/runtime/linear/products.js";
 import { grid } from "./matrices.js";
 
 /** One equation in one unknown. */

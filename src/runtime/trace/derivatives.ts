@@ -2,7 +2,7 @@
 import { checkShadow, findMisfit } from "../checks.js";
 import { isNumberList, write } from "../containers.js";
 import { Numbers } from "../numbers.js";
-import { compress } from "../pattern.js";
+import { compress } from "../linear/pattern.js";
 import { copyShadow } from "../transfer.js";
 import type { Trace, Wanted } from "./call.js";
 import type { Graph } from "./graph.js";

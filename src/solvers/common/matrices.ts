@@ -1,7 +1,7 @@
 // Matrices as users give them, checked and brought into compressed rows.
-import { Unsolvable } from "../../runtime/lu/failures.js";
-import { buildMatrix, compress, forEachEntry, transpose } from "../../runtime/pattern.js";
-import type { SparseMatrix } from "../../runtime/pattern.js";
+import { Unsolvable } from "../../runtime/linear/failures.js";
+import { buildMatrix, compress, forEachEntry, transpose } from "../../runtime/linear/pattern.js";
+import type { SparseMatrix } from "../../runtime/linear/pattern.js";
 import { checkIsArray } from "./checks.js";
 import type { Matrix } from "./types.js";
 

@@ -1,4 +1,4 @@
-import type { SparseMatrix } from "../../runtime/pattern.js";
+import type { SparseMatrix } from "../../runtime/linear/pattern.js";
 
 export type Matrix = SparseMatrix | number[][];
 export type Vector = number[] | Float64Array;

@@ -1,6 +1,6 @@
 // The augmented Lagrangian of Hestenes, Powell and Rockafellar: f + Σ λc + ½ρc², where an inequality's
 // term is constant once λ + ρc < 0. Without constraints it is f.
-import { magnitudes, multiply } from "../../runtime/lu/products.js";
+import { magnitudes, multiply } from "../../runtime/linear/products.js";
 import { norm } from "../common/vectors.js";
 import type { Point } from "./problem.js";
 

@@ -1,5 +1,5 @@
 // A point along a step, bent along the bounds, that meets Wolfe's conditions.
-import { largestOf } from "../../runtime/lu/products.js";
+import { largestOf } from "../../runtime/linear/products.js";
 import { difference, dot } from "../common/vectors.js";
 import type { Lagrangian } from "./lagrangian.js";
 import { lagrangianGradient, project } from "./problem.js";

@@ -1,7 +1,7 @@
 // The inner product that turns a gradient into a direction.
-import { SparseSystem } from "../../runtime/lu/sparse-system.js";
-import type { LinearMap } from "../../runtime/lu/refinement.js";
-import { buildMatrix, forEachEntry } from "../../runtime/pattern.js";
+import { SparseSystem } from "../../runtime/linear/sparse-system.js";
+import type { LinearMap } from "../../runtime/linear/refinement.js";
+import { buildMatrix, forEachEntry } from "../../runtime/linear/pattern.js";
 import { checkFinite, checkIsArray, checkIsFunction, checkPositive } from "../common/checks.js";
 import { checkEntries, explained, isSparse, toSparse } from "../common/matrices.js";
 import type { Matrix } from "../common/types.js";

@@ -1,5 +1,5 @@
 // Limited-memory BFGS within bounds, on an augmented Lagrangian whose multipliers follow as it goes.
-import { largestOf } from "../../runtime/lu/products.js";
+import { largestOf } from "../../runtime/linear/products.js";
 import { Bfgs } from "../common/bfgs.js";
 import { tolerance } from "../common/checks.js";
 import { difference } from "../common/vectors.js";

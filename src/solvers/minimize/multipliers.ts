@@ -1,9 +1,9 @@
 // Solves (J H Jᵀ + diag(give)) μ = rhs for the multipliers of a step, by conjugate gradients.
-import { multiply } from "../../runtime/lu/products.js";
-import type { LinearMap } from "../../runtime/lu/refinement.js";
-import { SparseSystem } from "../../runtime/lu/sparse-system.js";
-import { compress } from "../../runtime/pattern.js";
-import type { SparseMatrix } from "../../runtime/pattern.js";
+import { multiply } from "../../runtime/linear/products.js";
+import type { LinearMap } from "../../runtime/linear/refinement.js";
+import { SparseSystem } from "../../runtime/linear/sparse-system.js";
+import { compress } from "../../runtime/linear/pattern.js";
+import type { SparseMatrix } from "../../runtime/linear/pattern.js";
 import { augmented, transposed } from "../common/matrices.js";
 import { addMultiple, dot } from "../common/vectors.js";
 

@@ -1,8 +1,8 @@
 // The user's functions and bounds, on flat lists.
-import { multiply } from "../../runtime/lu/products.js";
+import { multiply } from "../../runtime/linear/products.js";
 import { Numbers } from "../../runtime/numbers.js";
-import { buildMatrix, forEachEntry } from "../../runtime/pattern.js";
-import type { SparseMatrix } from "../../runtime/pattern.js";
+import { buildMatrix, forEachEntry } from "../../runtime/linear/pattern.js";
+import type { SparseMatrix } from "../../runtime/linear/pattern.js";
 import { checkFinite, checkIsFunction, checkLimit } from "../common/checks.js";
 import { checkEntries, toSparse } from "../common/matrices.js";
 import { addMultiple } from "../common/vectors.js";

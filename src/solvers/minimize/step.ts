@@ -1,7 +1,7 @@
 // The step that minimises a model of the augmented Lagrangian within the bounds. BFGS stands for the
 // curvature of f + λ·c alone. That of the penalties is known from the Jacobian, so stiff ones do no harm.
-import { largestOf, multiply } from "../../runtime/lu/products.js";
-import { buildMatrix, forEachEntry } from "../../runtime/pattern.js";
+import { largestOf, multiply } from "../../runtime/linear/products.js";
+import { buildMatrix, forEachEntry } from "../../runtime/linear/pattern.js";
 import type { Bfgs } from "../common/bfgs.js";
 import { addMultiple, difference, dot, norm } from "../common/vectors.js";
 import type { Lagrangian } from "./lagrangian.js";

@@ -1,9 +1,9 @@
 // Damped least squares with a sparse Jacobian. It is solved as an augmented system, which keeps
 // the condition of J where JᵀJ would square it, and stays sparse where J has a full row.
-import { Unsolvable } from "../../runtime/lu/failures.js";
-import { multiply } from "../../runtime/lu/products.js";
-import { SparseSystem } from "../../runtime/lu/sparse-system.js";
-import type { SparseMatrix } from "../../runtime/pattern.js";
+import { Unsolvable } from "../../runtime/linear/failures.js";
+import { multiply } from "../../runtime/linear/products.js";
+import { SparseSystem } from "../../runtime/linear/sparse-system.js";
+import type { SparseMatrix } from "../../runtime/linear/pattern.js";
 import { augmented, explained, transposed } from "../common/matrices.js";
 import { dot, norm } from "../common/vectors.js";
 import type { LinearModel, Minimum } from "./linear-model.js";

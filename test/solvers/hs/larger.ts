@@ -1,6 +1,6 @@
 // Problems of the kinds and sizes that design work has, with gradients written out.
-import { multiply } from "../../../src/runtime/lu/products.js";
-import { buildMatrix } from "../../../src/runtime/pattern.js";
+import { multiply } from "../../../src/runtime/linear/products.js";
+import { buildMatrix } from "../../../src/runtime/linear/pattern.js";
 import { grid, randomNumbers } from "../matrices.js";
 
 const list = (n: number, entry: (k: number) => number) =>

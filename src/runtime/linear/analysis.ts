@@ -1,7 +1,7 @@
 // What a factorisation can plan from the pattern alone: a tree of dense fronts, each of which
 // eliminates some variables. A variable is a column, together with the row that is paired with it.
-import { groupBy, transpose } from "../pattern.js";
-import type { Pattern } from "../pattern.js";
+import { groupBy, transpose } from "./pattern.js";
+import type { Pattern } from "./pattern.js";
 import { eliminateByDegree } from "./minimum-degree.js";
 import type { Elimination } from "./minimum-degree.js";
 

@@ -1,5 +1,5 @@
 // Few unknowns, where planning a sparse factorisation would cost more than a dense one.
-import { compress } from "../pattern.js";
+import { compress } from "./pattern.js";
 import { largestOf } from "./products.js";
 import { SparseSystem } from "./sparse-system.js";
 

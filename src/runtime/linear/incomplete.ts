@@ -1,6 +1,6 @@
 // LU factors that keep only the matrix's own pattern, ILU(0), as a preconditioner.
-import { buildPattern, forEachInRow } from "../pattern.js";
-import type { SparseMatrix } from "../pattern.js";
+import { buildPattern, forEachInRow } from "./pattern.js";
+import type { SparseMatrix } from "./pattern.js";
 import type { Matching } from "./matching.js";
 
 /** A pivot of the scaled matrix that has fallen below this is replaced by it. */

@@ -1,8 +1,8 @@
 // An order of elimination that makes little fill (Amestoy, Davis and Duff, An approximate minimum
 // degree ordering algorithm, 1996). An eliminated node becomes an element, which stands for the
 // clique of its neighbours. Nodes with the same neighbours merge, and are eliminated together.
-import { Integers, rowLength } from "../pattern.js";
-import type { Pattern } from "../pattern.js";
+import { Integers, rowLength } from "./pattern.js";
+import type { Pattern } from "./pattern.js";
 
 /** The elements are named by their nodes, and form a tree. */
 export interface Elimination {

@@ -1,8 +1,8 @@
 // Gives each equation an unknown of its own so that the product of those entries is largest, by
 // shortest augmenting paths. The dual variables scale those entries to 1 and all others to at most 1
 // (Duff and Koster, On algorithms for permuting large entries to the diagonal of a sparse matrix, 2001).
-import { rowLength } from "../pattern.js";
-import type { SparseMatrix } from "../pattern.js";
+import { rowLength } from "./pattern.js";
+import type { SparseMatrix } from "./pattern.js";
 import { Heap } from "./heap.js";
 import { NonFiniteEntry, SingularMatrix } from "./failures.js";
 

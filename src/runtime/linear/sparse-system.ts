@@ -1,5 +1,5 @@
 // A square sparse matrix, ready for solving with it and with its transpose.
-import type { SparseMatrix } from "../pattern.js";
+import type { SparseMatrix } from "./pattern.js";
 import { analyse } from "./analysis.js";
 import type { Analysis } from "./analysis.js";
 import { FACTOR_LIMIT, SingularMatrix, UnmetEquation } from "./failures.js";

@@ -1,4 +1,4 @@
-import type { SparseMatrix } from "../pattern.js";
+import type { SparseMatrix } from "./pattern.js";
 
 /** Ax, or Aᵀx. */
 export function multiply(

@@ -1,8 +1,8 @@
 // LU factorisation front by front (Duff and Reid, The multifrontal solution of unsymmetric sets of
 // linear equations, 1984). A front sums its entries of the matrix and what its children left over.
 // A pivot that is too small there is delayed to the parent, which copes with zeros on the diagonal.
-import { rowLength } from "../pattern.js";
-import type { SparseMatrix } from "../pattern.js";
+import { rowLength } from "./pattern.js";
+import type { SparseMatrix } from "./pattern.js";
 import { areEqual } from "./analysis.js";
 import type { Analysis } from "./analysis.js";
 import { FACTOR_LIMIT, OversizedFactors } from "./failures.js";
