@@ -17,6 +17,7 @@ interface Statement {
 
 const STORE = /^(?:let |const )?([\w$]+)(?:!?: [^=]*)? = (.*);$/s;
 const LITERAL = /^(?:-?[\d.]+|true|false)$/;
+const MAY_HOLD_FUNCTION = /=>|\bclass\b|\)\s*(?::[^{};]*)?\{./s;
 
 const mentionsIn = (text: string): string[] => wordsIn(text.replace(/(?<!\.)\.[\w$]+/g, ""));
 const isRemark = (text: string): boolean => text === "" || text.startsWith("//");
@@ -135,7 +136,7 @@ export function withoutDeadStores(body: readonly Line[], tapeLocals: readonly st
   const all = everyStatement(block);
   // A function in the user's own text may read a variable at any later time.
   const captured = new Set(
-    all.flatMap((it) => (/=>|\)[^(]*\{./s.test(it.line.text) ? it.reads : [])),
+    all.flatMap((it) => (MAY_HOLD_FUNCTION.test(it.line.text) ? it.reads : [])),
   );
   const spare = all.filter(({ line, store }) => {
     if (!store || captured.has(store.name) || line.text.startsWith("const ")) return false;

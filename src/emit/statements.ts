@@ -313,6 +313,7 @@ export class StatementWriter {
     }
     this.holding = new Map();
     const { origin } = this;
+    const opened = this.lines.length;
     const { positions, stop } = plan.endOf(it);
     const carry = (): void =>
       this.move(positions.map((k) => ({ target: it.params[k], source: body.yields[k] })));
@@ -328,6 +329,7 @@ export class StatementWriter {
     this.origin = origin;
     if (!exit) this.finishPass(it, stop, carry);
     this.holding = new Map();
+    if (this.lines.length === opened) this.write("// The header does all the work.");
     this.write("}");
   }
 

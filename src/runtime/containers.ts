@@ -12,6 +12,13 @@ export const isContainer = (value: unknown): value is Container =>
   value !== null &&
   (!ArrayBuffer.isView(value) || isFloatArray(value));
 
+/** By the tag, since `instanceof` misses one from another realm, as `structuredClone` gives under Jest. */
+export const isMap = (value: unknown): value is Map<unknown, unknown> =>
+  (value as Map<unknown, unknown> | undefined)?.[Symbol.toStringTag] === "Map";
+
+export const isSet = (value: unknown): value is Set<unknown> =>
+  (value as Set<unknown> | undefined)?.[Symbol.toStringTag] === "Set";
+
 export const isList = (value: unknown): value is ArrayLike<unknown> =>
   Array.isArray(value) || ArrayBuffer.isView(value);
 
@@ -37,7 +44,7 @@ const isNumber = (value: unknown): boolean => typeof value === "number";
 
 export function keysOf(container: Container): unknown[] {
   if (isList(container)) return Array.from({ length: container.length }, (_, k) => k);
-  return container instanceof Map ? [...container.keys()] : Object.keys(container);
+  return isMap(container) ? [...container.keys()] : Object.keys(container);
 }
 
 /** Whether a record has just these keys, in this order. */
@@ -48,13 +55,13 @@ export function hasKeys(record: object, keys: readonly string[]): boolean {
 }
 
 export function read(container: unknown, key: unknown): unknown {
-  return container instanceof Map
+  return isMap(container)
     ? container.get(key)
     : (container as Record<string, unknown> | undefined)?.[key as string];
 }
 
 export function write(container: Container, key: unknown, value: unknown): void {
-  if (container instanceof Map) container.set(key, value);
+  if (isMap(container)) container.set(key, value);
   else (container as Record<string, unknown>)[key as string] = value;
 }
 
@@ -107,7 +114,7 @@ export function objectsIn(
     if (ArrayBuffer.isView(next) || isNumberList(next)) continue;
     const parts = Array.isArray(next)
       ? next
-      : next instanceof Map || next instanceof Set
+      : isMap(next) || isSet(next)
         ? [...next.values(), ...next.keys()]
         : Object.values(next);
     for (const part of parts) if (typeof part === "object") pending.push(part);

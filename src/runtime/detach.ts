@@ -1,4 +1,4 @@
-import { isNumberList, keysOf, read, write } from "./containers.js";
+import { isMap, isNumberList, keysOf, read, write } from "./containers.js";
 
 /** `value`, counted as a constant when differentiating. Arrays, maps and records are copied, deeply. */
 export function stopGradient<T>(value: T): T {
@@ -16,7 +16,7 @@ function duplicate(root: unknown): unknown {
     const copy: object | undefined =
       isFlat || Array.isArray(value)
         ? (value as unknown[]).slice()
-        : value instanceof Map
+        : isMap(value)
           ? new Map()
           : isPlain
             ? Object.create(Object.getPrototypeOf(value))

@@ -1,4 +1,12 @@
-import { isContainer, isFloatArray, isNumberList, keysOf, read, write } from "./containers.js";
+import {
+  isContainer,
+  isFloatArray,
+  isMap,
+  isNumberList,
+  keysOf,
+  read,
+  write,
+} from "./containers.js";
 import type { Container, FloatArray } from "./containers.js";
 
 type Shadowless =
@@ -79,7 +87,7 @@ function flatZeros(value: ArrayLike<number>): Container {
 }
 
 export const emptyLike = (value: Container): Container =>
-  Array.isArray(value) ? [] : value instanceof Map ? new Map() : {};
+  Array.isArray(value) ? [] : isMap(value) ? new Map() : {};
 
 /** `shared` has the shadows of written objects; with `writes`, views of one buffer overlap alike. */
 function zeros(root: unknown, made: Made, shared?: Made, writes = false): unknown {

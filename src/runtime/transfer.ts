@@ -4,6 +4,7 @@ import {
   isContainer,
   isFloatArray,
   isList,
+  isMap,
   isNumberList,
   keysOf,
   objectsIn,
@@ -84,7 +85,7 @@ function copy(root: unknown, rootTwin: unknown, rootTarget: unknown, used: Set<u
       isContainer(target) &&
       !isFloatArray(target) &&
       isList(target) === isList(value) &&
-      target instanceof Map === value instanceof Map;
+      isMap(target) === isMap(value);
     unfilled.push([value, twin]);
     return made.set(value, fits ? target : emptyLike(value)).get(value);
   };
@@ -101,7 +102,7 @@ function copy(root: unknown, rootTwin: unknown, rootTarget: unknown, used: Set<u
 /** The keys must come in the order of `parts`, which is the order in which numbers are counted. */
 function refill(shadow: Container, parts: ReadonlyMap<unknown, unknown>): void {
   if (Array.isArray(shadow)) shadow.length = Math.min(shadow.length, parts.size);
-  else if (shadow instanceof Map) shadow.clear();
+  else if (isMap(shadow)) shadow.clear();
   else {
     const wanted = [...parts.keys()].filter((key) => parts.get(key) !== undefined);
     let inOrder = 0;

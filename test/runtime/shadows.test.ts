@@ -1,3 +1,4 @@
+import vm from "node:vm";
 import { describe, expect, expectTypeOf, test } from "vitest";
 import {
   addShadow,
@@ -22,6 +23,10 @@ class Body {
 }
 
 describe("zerosLike", () => {
+  test("takes a map from another realm for a map", () => {
+    expect(zerosLike(vm.runInNewContext('new Map([["a", 3]])'))).toEqual(new Map([["a", 0]]));
+  });
+
   test.each([
     [2.5, 0],
     [[], []],

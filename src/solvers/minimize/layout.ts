@@ -3,6 +3,7 @@ import {
   isContainer,
   isFloatArray,
   isList,
+  isMap,
   keysOf,
   read,
   write,
@@ -48,7 +49,7 @@ function rebuild({ original, start, end, parts }: Part, numbers: Float64Array): 
   }
   const copy: object = Array.isArray(original)
     ? []
-    : original instanceof Map
+    : isMap(original)
       ? new Map()
       : Object.create(Object.getPrototypeOf(original));
   for (const [key, part] of parts) write(copy, key, rebuild(part, numbers));
