@@ -22,12 +22,16 @@ export class FixedPoint extends LoopState {
   private solution: Leaves = new Map();
   private weight = 0;
 
-  /** Derivatives are compared `period` passes apart, since buffers that swap take that long to return. */
+  /**
+   * Derivatives are compared `period` passes apart, since buffers that swap take that long to return.
+   * A loop that `isCounted` ends after a fixed number of passes, whatever its values do.
+   */
   constructor(
     private readonly label: string,
     private readonly period: number,
     private readonly tolerance = 1e-13,
     private readonly maxIterations = 100_000,
+    private readonly isCounted: boolean = false,
   ) {
     super();
   }
@@ -47,7 +51,8 @@ export class FixedPoint extends LoopState {
   watchPass(state: object, loop: FixedPoint | undefined, ...names: string[]): void {
     this.history = loop?.history;
     if (this.history) this.solution = copyOf(this.valuesOf(state));
-    this.unrest = new Unrest(names, (name) => this.valuesOf({ [name]: read(state, name) }));
+    const valuesOf = (name: string): Leaves => this.valuesOf({ [name]: read(state, name) });
+    this.unrest = new Unrest(names, valuesOf, this.isCounted);
   }
 
   /** Undoes the pass. */

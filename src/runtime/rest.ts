@@ -3,28 +3,37 @@ import type { Leaves } from "./state.js";
 
 /** How far, relatively, a loop may end from its fixed point, unless its tolerance is larger. */
 const MAX_DISTANCE = 1e-3;
-/** Changes this small may be those of a value on its way to 0, which has no size to compare them with. */
-const ALL_BUT_ZERO = 1e-6;
+/** Changes this small may have passed a loop's own test, or be those of a value on its way to 0. */
+const TOLERATED = 1e-4;
+/** Changes this small may be the rounding errors of a value that is 0. */
+const ROUNDING = 1e-11;
+/** In a loop with a fixed count, the numbers of a variable down to this share of its largest count singly. */
+const SINGLE = 1e-6;
 /** How much of the result may rest on the way that the loop took, if it ended at its fixed point. */
 const MAX_HISTORY = 1e-8;
 
 export const copyOf = (leaves: Leaves): Leaves =>
   new Map(Array.from(leaves, ([path, numbers]) => [path, Array.from(numbers)]));
 
-/** The largest change, relative to the largest number. */
-function relativeChange(before: Leaves, after: Leaves): number {
-  let [change, size] = [0, 0];
+/** The largest relative change. A loop that `isCounted` has no test of its own to defer to. */
+function relativeChange(before: Leaves, after: Leaves, isCounted: boolean): number {
+  const moves: { change: number; size: number }[] = [];
+  let largest = 0;
   for (const [path, old] of before) {
     const now = after.get(path) ?? old;
     // A buffer of zeros has not been used yet.
     if (old.length > 1 && Array.from(old).every((number) => number === 0)) continue;
     for (let k = 0; k < old.length; k++) {
-      if (!Number.isFinite(now[k] - old[k])) continue;
-      change = Math.max(change, Math.abs(now[k] - old[k]));
-      size = Math.max(size, Math.abs(old[k]), Math.abs(now[k]));
+      const change = Math.abs(now[k] - old[k]);
+      const size = Math.max(Math.abs(old[k]), Math.abs(now[k]));
+      if (!Number.isFinite(change)) continue;
+      largest = Math.max(largest, size);
+      const isStrict = isCounted && Math.abs(now[k]) > Math.abs(old[k]);
+      if (change > (isStrict ? ROUNDING : TOLERATED)) moves.push({ change, size });
     }
   }
-  return change > ALL_BUT_ZERO ? change / size : 0;
+  const scaleOf = (size: number): number => (isCounted && size > SINGLE * largest ? size : largest);
+  return moves.reduce((most, { change, size }) => Math.max(most, change / scaleOf(size)), 0);
 }
 
 /** How much one more pass changes the variables that the tag names. */
@@ -36,6 +45,7 @@ export class Unrest {
   constructor(
     private readonly names: readonly string[],
     private readonly valuesOf: (name: string) => Leaves,
+    private readonly isCounted: boolean,
   ) {
     this.before = names.map((name) => copyOf(valuesOf(name)));
   }
@@ -43,7 +53,7 @@ export class Unrest {
   /** After a pass; only the first counts. */
   measure(): void {
     this.before.splice(0).forEach((before, k) => {
-      const change = relativeChange(before, this.valuesOf(this.names[k]));
+      const change = relativeChange(before, this.valuesOf(this.names[k]), this.isCounted);
       if (change > this.change) [this.name, this.change] = [this.names[k], change];
     });
   }

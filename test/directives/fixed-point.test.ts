@@ -38,12 +38,20 @@ const BODIES = {
     return u + path[1];`,
   alternating: `const u = [0, 0];
     /** @fixedPoint u */
-    for (let k = 0; k < 200; k++) if (k % 2) u[0] = u[1] / 2 + p; else u[1] = u[0] / 2 + p;
+    for (let k = 0; k < 200; k++) { const i = k % 2 ? 0 : 1; u[i] = u[1 - i] / 2 + p; }
     return u[0] + u[1];`,
   cutShort: `const u = [0, 0];
     /** @fixedPoint u */
     for (let k = 0; k < 2000; k++) { u[0] = 0.999 * u[1] + p; u[1] = u[0]; }
     return u[0];`,
+  smallPartCutShort: `const u = [0, 0];
+    /** @fixedPoint u */
+    for (let k = 0; k < 50; k++) { u[0] = 0.1 * u[0] + 1e-4 * p; u[1] = 0.99 * u[1] + 1e-9 * p; }
+    return u[1];`,
+  roughlyZero: `let x = 1;
+    /** @fixedPoint x */
+    while (Math.abs(x) > 1e-4) x = x / 2 + Math.log(p);
+    return x;`,
   chord: `let x = 1, slope = 2;
     /** @fixedPoint x */
     for (let k = 0; k < 99; k++) { if (k % 5 === 0) slope = 2 * x; x -= (x * x - 4 * p) / slope; }
@@ -79,6 +87,7 @@ test.each([
   ["chord", 1, 0],
   ["conserving", 0.25, 0.5],
   ["vanishing", 2, 0],
+  ["roughlyZero", 2, 0],
 ])("the loop `%s` has its derivatives", (name, ...wanted) => {
   const close = wanted.map((slope) => expect.closeTo(slope, 9));
   expect(Object.values(loops[`${name}Grad`](1, 1).grad)).toEqual(close);
@@ -100,6 +109,7 @@ test("a loop that ends before it has converged is an error", () => {
   const message = /in cutShort .* not converged: one more pass changes u by 0\.00016/;
   expect(() => loops.cutShortGrad(1, 1)).toThrow(message);
   expect(() => tangentsOf("cutShort")).toThrow(message);
+  expect(() => loops.smallPartCutShortGrad(1, 1)).toThrow("not converged");
 });
 
 function slopes(name: string, rate: number) {

@@ -50,7 +50,16 @@ describe("a square", () =>
       ["Math.hypot(Math.sqrt(x) ** 3, y) ** 2", [2, 3]],
       ["Math.cbrt(x * y + x) ** 3", [0, 1]],
     ],
-    2,
+    3,
+  ));
+
+describe("in a derivative that is differentiated", () =>
+  testFormulas(
+    [
+      ["Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)))", 0],
+      ["const e = Math.exp(-Math.abs(x)); return x >= 0 ? 1 / (1 + e) : e / (1 + e);", 0],
+    ],
+    3,
   ));
 
 const it = await load({

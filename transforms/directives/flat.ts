@@ -16,6 +16,8 @@ import { addAdjoints } from "../adjoint/adjoint.js";
 import type { Sweep } from "../adjoint/adjoint.js";
 import { zeroList } from "../derive/memory.js";
 import type { Shadows } from "../derive/shadows.js";
+import { takeSidesForCurvature } from "../kinks/curvature.js";
+import { smoothKinks } from "../kinks/smooth.js";
 import { Fingerprints, Nodes } from "../modes/dependencies.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import { inlineCalls } from "../optimise/inline.js";
@@ -80,6 +82,8 @@ export function flatDerivative(
   if (obstacle) throw new Refusal(obstacle);
   inlineCalls(root, (callee) => checked.isActiveFunction(callee));
   cleanUp(root);
+  smoothKinks(root, analyse);
+  if (mode === "adjoint") takeSidesForCurvature(analyse());
   const activity = readyFor(mode, analyse);
 
   const seed = newValue(seedType, derivedName(mode === "tangent" ? "direction" : "weights"));

@@ -236,6 +236,7 @@ class Outliner {
       PERIODS[Math.min(Math.max(buffers, storesObjects ? 3 : 0), PERIODS.length - 1)],
       tolerance,
       maxIterations,
+      (directive.kind === "settle" && isCounted(directive.loop, counting)) || undefined,
     ].map(constant);
     return newRuntimeObject(
       builder,
@@ -284,6 +285,17 @@ class Outliner {
     ];
   }
 }
+
+/** Whether the loop of a fixed point has no other way out than its counter. */
+const isCounted = (fixedPoint: FixedPoint, counting: Counting): boolean =>
+  [...counting.definitions.values()].some(
+    (it) =>
+      it.op === "loop" &&
+      it.directive?.kind === "converge" &&
+      it.directive.loop === fixedPoint &&
+      neverStops(it) &&
+      counting.count(it) !== undefined,
+  );
 
 /** `value` if it never changes, or else those of its fields that never do. */
 function constantParts(

@@ -1,9 +1,15 @@
 // Whether the pass of a fixed point can leave a variable as it is, in its own code or in what it calls.
 import type { Activity } from "../../src/analysis/activity.js";
 import type { Effects, Region } from "../../src/analysis/effects.js";
-import { isConstant, sameOperand } from "../../src/ir/ir.js";
+import { isConstant, keyOf, sameOperand } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../../src/ir/ir.js";
-import { definitions, functionsFrom, walkDeeply, wrapped } from "../../src/ir/walk.js";
+import {
+  containsDeeply,
+  definitions,
+  functionsFrom,
+  walkDeeply,
+  wrapped,
+} from "../../src/ir/walk.js";
 
 /** `tested` is on some outcome of a test that changes from pass to pass. */
 export type When = "never" | "tested" | "always";
@@ -162,9 +168,9 @@ export class PassPaths {
   }
 
   /** The writes of active numbers to `regions`. */
-  private updatesOf(regions: ReadonlySet<Region>): Instruction[] {
+  private updatesOf(regions: ReadonlySet<Region>, block = this.pass): Instruction[] {
     const found: Instruction[] = [];
-    walkDeeply(this.pass.body, (it) => {
+    walkDeeply(block.body, (it) => {
       if (it.op !== "store" && it.op !== "append") return;
       if (this.writes(it, regions) && this.activity.isActive(it.args.at(-1)!)) found.push(it);
     });
@@ -189,8 +195,17 @@ export class PassPaths {
   writesByTurns(regions: ReadonlySet<Region>): boolean {
     const isCounter = (it: Operand): boolean =>
       this.isCarriedNumber(it) && !this.activity.varied.has(it);
-    return this.updatesOf(regions).some(({ args }) =>
-      args.slice(0, -1).some((place) => this.sourcesOf(place, false).some(isCounter)),
-    );
+    const picksPlace = ({ args }: Instruction): boolean =>
+      args.slice(0, -1).some((place) => this.sourcesOf(place, false).some(isCounter));
+    const picksArm = ({ op, args, blocks }: Instruction): boolean => {
+      if (op !== "if" || !this.sourcesOf(args[0], true).some(isCounter)) return false;
+      const [a, b] = blocks.map((arm) =>
+        this.updatesOf(regions, arm).map((it) => keyOf(it.args[1])),
+      );
+      const misses = (keys: typeof a, others: typeof a): boolean =>
+        !keys.includes(undefined) && others.some((key) => !keys.includes(key));
+      return misses(a, b) && misses(b, a);
+    };
+    return this.updatesOf(regions).some(picksPlace) || containsDeeply(this.pass.body, picksArm);
   }
 }
