@@ -5,6 +5,7 @@ import { isContainer, isIntegerArray, reachableShapes, slotsOf } from "../ir/typ
 import type { Shape, Type } from "../ir/types.js";
 import { contains, containsDeeply, functionsFrom, walk } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
+import { fillsCache } from "./caches.js";
 import { callsUnknownCode } from "./effects.js";
 import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
 import type { Barrier, FlowNode } from "./flow.js";
@@ -13,6 +14,11 @@ import { findOverwrittenReads } from "./overwritten.js";
 
 const KEEP_OUT =
   "If no derivative should flow here, wrap the value in `stopGradient`, tag the function `@passive`, or leave the parameter out with `@wrt`.";
+
+const KEYED_BY_VALUE = [
+  "this cache is keyed by a number that has a derivative, and equal keys can have different derivatives",
+  "Remove the cache, or leave the key's parameter out with `@wrt`.",
+] as const;
 
 export function findObstacles(activity: Activity): Diagnostic[] {
   const found: Diagnostic[] = [];
@@ -57,7 +63,7 @@ export function findObstacles(activity: Activity): Diagnostic[] {
 
   for (const fn of functionsFrom(activity.root))
     walk(fn.block, (it) => {
-      const problem = twinProblem(it, activity);
+      const problem = fillsCache(it, activity) ? KEYED_BY_VALUE : twinProblem(it, activity);
       if (problem) report(it, fn, problem);
     });
   return found;

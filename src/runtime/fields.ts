@@ -40,7 +40,7 @@ function forEachField(
     if (typeof value !== "object" || value === null) continue;
     for (const key in layouts[0]) {
       const inner = layouts[0][key];
-      if (key !== "") visit(value as Holder, key);
+      if (key !== "" || value instanceof Map) visit(value as Holder, key);
       if (inner === 0) continue;
       const next = typeof inner === "number" ? layouts.slice(inner - 1) : [inner, ...layouts];
       const parts = key === "" ? itemsOf(value, skipsKnown) : [(value as Holder)[key]];
@@ -71,9 +71,16 @@ function fail(message: string): never {
   throw new TypeError(message);
 }
 
-/** Throws if one of the fields, which carry derivatives or are written to, is an accessor. */
+const MAP_METHODS = ["get", "set", "has"] as const;
+
+/** Throws if one of the fields, which carry derivatives or are written to, runs code of its own. */
 export function checkFields(place: string, value: unknown, layout: Layout): void {
   forEachField(value, layout, true, (holder, key) => {
+    const method = key === "" && MAP_METHODS.find((name) => holder[name] !== Map.prototype[name]);
+    if (method)
+      fail(
+        `adgen cannot follow the method "${method}" that a Map in ${place} overrides. Pass a plain Map.`,
+      );
     if (isAccessor(holder, key))
       fail(
         `adgen cannot follow the accessor "${key}" of ${place}, which its type declares as a field. Declare it with \`get\`, or give the parameter the type of its class.`,

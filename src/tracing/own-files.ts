@@ -131,6 +131,10 @@ export class OwnFiles {
         for (const it of declarations.filter((it) => this.has(it.getSourceFile()))) {
           const fn = declaredFunction(it);
           if (fn) roots.add(fn);
+          else if (ts.isClassLike(it) && ts.isNewExpression(node.parent))
+            for (const member of it.members)
+              if (ts.isPropertyDeclaration(member) || ts.isConstructorDeclaration(member))
+                roots.add(member);
         }
       });
     return nodes;

@@ -16,12 +16,28 @@ const updates = ({ parent }: ts.Identifier): boolean =>
   isStep(parent) ||
   (isAssignment(parent) && parent.operatorToken.kind !== ts.SyntaxKind.EqualsToken);
 
+/** Whether the object at `use` may end up in a variable that other code uses later. */
+function isKeptForOthers(resolver: Resolver, slice: Slice, use: ts.Identifier): boolean {
+  const { files, symbols } = slice;
+  const statement = topStatement(use)!;
+  if (!ts.isVariableStatement(statement) || runsInCalls(use)) return false;
+  const isUsedByOthers = ({ name }: ts.VariableDeclaration): boolean => {
+    const holder = ts.isIdentifier(name) && files.symbolAt(name);
+    if (!holder || symbols.has(holder)) return false;
+    return resolver.isImportable(holder) || files.usesOf(holder).some(runsInCalls);
+  };
+  return statement.declarationList.declarations.some(isUsedByOthers) && !!changeAt(files, use);
+}
+
 function objectionTo(
+  resolver: Resolver,
+  slice: Slice,
   symbol: ts.Symbol,
-  { files, statements }: Slice,
 ): [ts.Node, string] | undefined {
+  const { files, statements } = slice;
   const uses = files.usesOf(symbol);
   const outsider = uses.find((use) => {
+    if (isKeptForOthers(resolver, slice, use)) return true;
     const change = !statements.has(topStatement(use)!) && changeAt(files, use);
     return change === "escapes" ? runsInCalls(use) : change;
   });
@@ -42,7 +58,8 @@ function objectionTo(
 
 export function checkPrivateState(resolver: Resolver, slice: Slice): void {
   for (const symbol of slice.symbols) {
-    const [node, reason] = (!resolver.isImportable(symbol) && objectionTo(symbol, slice)) || [];
+    const [node, reason] =
+      (!resolver.isImportable(symbol) && objectionTo(resolver, slice, symbol)) || [];
     if (node)
       refuse(
         spanOf(node),

@@ -38,6 +38,13 @@ export function changeAt(
   return kinds.has("published") ? "published" : kinds.has("escapes") ? "escapes" : undefined;
 }
 
+/** Whether a variable may hold a closure that changes when it is called. */
+export function holdsState({ effects }: OwnFiles, { valueDeclaration }: ts.Symbol): boolean {
+  if (!valueDeclaration || !ts.isVariableDeclaration(valueDeclaration)) return false;
+  const { name } = valueDeclaration;
+  return ts.isIdentifier(name) && !declaredFunction(valueDeclaration) && effects.holdsState(name);
+}
+
 /** The first thing among `nodes` that a second copy of the program must not do again. */
 export function firstOutsideWork(files: OwnFiles, nodes: Iterable<ts.Node>): ts.Node | undefined {
   return [...nodes].find((node) => {

@@ -17,7 +17,7 @@ import {
 import { memberText } from "../ir/spelling.js";
 import { specifierOf, topStatement } from "./own-files.js";
 import type { OwnFiles } from "./own-files.js";
-import { changeAt, firstOutsideWork, importActedOn, onlyDeclares } from "./set-up.js";
+import { changeAt, firstOutsideWork, holdsState, importActedOn, onlyDeclares } from "./set-up.js";
 
 /** Something that both the generated module and a file of the copy can name. */
 export interface Link {
@@ -184,6 +184,7 @@ export class Slice {
     const isForEffect = !ts.isVariableStatement(topStatement(use)!);
     return (
       change === "write" ||
+      holdsState(this.files, symbol) ||
       (change === "escapes" && (isForEffect || !this.resolver.isImportable(symbol)))
     );
   }

@@ -8,7 +8,7 @@ import { Builder } from "../../src/ir/builder.js";
 import { constant, keyOf } from "../../src/ir/ir.js";
 import { runtimeCode } from "../../src/ir/runtime-calls.js";
 import { runtimeValue } from "../../src/ir/symbols.js";
-import { reachableShapes, slotsAt } from "../../src/ir/types.js";
+import { reachableShapes, slotsAt, typeOfShape } from "../../src/ir/types.js";
 import type { Slot } from "../../src/ir/types.js";
 import { walkDeeply } from "../../src/ir/walk.js";
 import { layoutOf } from "./layout.js";
@@ -23,11 +23,13 @@ export function guardAccessors(activity: Activity, inputs: readonly Input[]): vo
       for (const slot of slotsAt(shape, keyOf(it.args[1]))) used.add(slot);
   });
   const mayBeAccessor: Selection = (shape, key) =>
-    shape.kind === "record" &&
-    shape.declared !== undefined &&
-    !shape.isPlainData &&
-    used.has(shape.slots.get(key!)!) &&
-    key !== undefined;
+    shape.kind === "map"
+      ? used.has(shape.rest) && activity.twins.exist(typeOfShape(shape))
+      : shape.kind === "record" &&
+        shape.declared !== undefined &&
+        !shape.isPlainData &&
+        used.has(shape.slots.get(key!)!) &&
+        key !== undefined;
 
   const builder = new Builder();
   for (const { place, type, read } of inputs) {
@@ -37,7 +39,7 @@ export function guardAccessors(activity: Activity, inputs: readonly Input[]): vo
     );
     const isVaried = numberPlaces(type).some((slot) => varied.has(slot));
     const matters: Selection = (shape, key) => {
-      const slot = shape.slots.get(key!)!;
+      const slot = shape.slots.get(key!) ?? shape.rest;
       const isUseful = [slot, ...numberPlaces(slot.type)].some((it) => useful.has(it));
       return isWritten || (isVaried && isUseful);
     };

@@ -263,7 +263,11 @@ export class EffectAnalysis {
   isRepeatable(node: ts.Node, own?: ts.Identifier): boolean {
     const { variables, isOpen, isObservable } = this.summaryOf(node);
     const changing = (name: ts.Identifier): boolean =>
-      name !== own && (this.isMutable(name) || this.holdsState(name));
+      name !== own && (this.isMutable(name) || this.holdsState(name) || isChangedOnLoad(name));
+    const isChangedOnLoad = (name: ts.Identifier): boolean =>
+      this.importsOf(name)
+        .flatMap((alias) => this.usagesOf(alias))
+        .some((it) => changes(it) && !runsLater(it.node, it.node.getSourceFile()));
     return !isOpen && !isObservable && ![...variables].some(changing);
   }
 }

@@ -76,7 +76,13 @@ export function ruled(
       );
     if (!args.some((arg) => arg instanceof Active)) return fn.apply(self, args);
     const before = stopGradient(args);
-    const value = unbox(fn.apply(self, args.map(unbox)));
+    const result = fn.apply(self, args.map(unbox));
+    if (nodeOf(result) !== 0)
+      refuse(
+        `a variable that \`${name}\` reads, which its rule leaves out`,
+        "Pass it to the function and to its rule as an argument.",
+      );
+    const value = unbox(result);
     if (firstDifference(before, args) !== undefined)
       refuse(
         `what \`${name}\` writes to an argument, which its rule leaves out`,
