@@ -20,7 +20,10 @@ type Copy =
 /** Allocating a typed array costs more than a short pass of a loop, so that of `old` is used again. */
 function copyOf(object: object, old: Copy | undefined): Copy {
   if (ArrayBuffer.isView(object)) {
-    const list = object as Float64Array;
+    const { buffer, byteOffset, byteLength } = object;
+    const view =
+      object instanceof DataView ? new Uint8Array(buffer, byteOffset, byteLength) : object;
+    const list = view as Float64Array;
     if (
       old?.kind !== "typed" ||
       old.items.length !== list.length ||

@@ -3,7 +3,15 @@
 import { ts } from "ts-morph";
 import { refuse } from "../diagnostics.js";
 import type { Resolver } from "../frontend/resolve/resolver.js";
-import { declaredFunction, isAssigned, isAssignment, isStep } from "../frontend/syntax/nodes.js";
+import { runsLater } from "../frontend/syntax/bindings.js";
+import {
+  declaredFunction,
+  isAccess,
+  isAssigned,
+  isAssignment,
+  isStep,
+  isWrapper,
+} from "../frontend/syntax/nodes.js";
 import { spanOf } from "../frontend/syntax/spans.js";
 import { topStatement } from "./own-files.js";
 import { changeAt, onlyDeclares } from "./set-up.js";
@@ -29,6 +37,19 @@ function isKeptForOthers(resolver: Resolver, slice: Slice, use: ts.Identifier): 
   return statement.declarationList.declarations.some(isUsedByOthers) && !!changeAt(files, use);
 }
 
+/** Whether a statement that is there only as set-up leaves other code a way to change it later. */
+function isLeftOpen({ files, symbols, declarations }: Slice, use: ts.Identifier): boolean {
+  const { parent } = use;
+  if (isAssignment(parent) && parent.right === use && !runsInCalls(use)) {
+    let root: ts.Node = parent.left;
+    while (isAccess(root) || isWrapper(root)) root = root.expression;
+    const target = ts.isIdentifier(root) && files.symbolAt(root);
+    return !(target && symbols.has(target)) && changeAt(files, use) !== undefined;
+  }
+  const isNeeded = ts.findAncestor(use, (it) => declarations.has(it)) !== undefined;
+  return !isNeeded && runsLater(use, use.getSourceFile()) && changeAt(files, use) === "write";
+}
+
 function objectionTo(
   resolver: Resolver,
   slice: Slice,
@@ -37,7 +58,7 @@ function objectionTo(
   const { files, statements } = slice;
   const uses = files.usesOf(symbol);
   const outsider = uses.find((use) => {
-    if (isKeptForOthers(resolver, slice, use)) return true;
+    if (isKeptForOthers(resolver, slice, use) || isLeftOpen(slice, use)) return true;
     const change = !statements.has(topStatement(use)!) && changeAt(files, use);
     return change === "escapes" ? runsInCalls(use) : change;
   });

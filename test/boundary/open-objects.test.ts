@@ -1,0 +1,94 @@
+// An object from outside may be more than its declared type says.
+import { expect, test } from "vitest";
+import { compileAll } from "./support.js";
+
+const programs = compileAll({
+  narrowed: `
+    export class Shape { x = 1; }
+    export class Circle extends Shape { r = 3; }
+    @F(s: Shape): number { return s instanceof Circle ? s.r ** 2 : s.x; }
+    export const circle = new Circle();`,
+  implementers: `
+    export interface Shape { area(): number }
+    export class Disc implements Shape { r = 2; area() { return 3 * this.r ** 2; } }
+    export class Square implements Shape { side = 5; area() { return this.side ** 2; } }
+    @F(all: Shape[]): number { let sum = 0; for (const s of all) sum += s.area(); return sum; }
+    export const shapes = [new Disc(), new Square()];`,
+  fields: "@F(p: { m: number; e: number }): number { return p.m * p.e; }",
+  spread: `@F(p: { a: number }): number {
+    const copy = { b: 1, ...p };
+    return copy.a * copy.b;
+  }`,
+  setter: `
+    export class Cell { v = 0; set u(t: number) { this.v = t; } }
+    @F(x: number, cell: Cell): number { cell.u = x; return cell.v; }`,
+  map: '@F(m: Map<string, number>): number { return m.get("a")! ** 2; }',
+  callback: `@F(x: number[], tell: () => void): number {
+    const square = x[0] * x[0];
+    tell();
+    return square * x[1];
+  }`,
+  optional: `@F(x: number, damp?: (v: number) => number): number { return damp ? damp(x) : x * x; }`,
+});
+
+test("narrowing reveals the fields of a subclass", async () => {
+  const { fGrad, circle } = await programs.load("narrowed");
+  expect(fGrad(circle)).toEqual({ value: 9, grad: { s: { x: 0, r: 6 } } });
+});
+
+test("a method of an interface goes to the classes that implement it", async () => {
+  const { fGrad, shapes } = await programs.load("implementers");
+  expect(fGrad(shapes)).toEqual({ value: 37, grad: { all: [{ r: 12 }, { side: 10 }] } });
+});
+
+test("a getter that is declared as a field is an error with a position", async () => {
+  const { fGrad } = await programs.load("fields");
+  class Body {
+    m = 3;
+    get e() {
+      return this.m;
+    }
+  }
+  expect(fGrad({ m: 3, e: 2 })).toEqual({ value: 6, grad: { p: { m: 2, e: 3 } } });
+  expect(() => fGrad(new Body())).toThrow(/accessor "e" of p \(fields\.ts:3:\d+\)/);
+});
+
+test("a spread does not copy undeclared fields in silence", async () => {
+  const { fGrad } = await programs.load("spread");
+  expect(fGrad({ a: 2, other: 3 })).toMatchObject({ value: 2, grad: { p: { a: 1 } } });
+  expect(() => fGrad({ a: 2, b: 3 })).toThrow(/fields of a spread object/);
+});
+
+test("an overridden setter is an error", async () => {
+  const { fGrad, Cell } = await programs.load("setter");
+  class Squaring extends (Cell as unknown as new () => { v: number }) {
+    set u(t: number) {
+      this.v = t * t;
+    }
+  }
+  expect(() => fGrad(3, new Squaring())).toThrow(/Cell\.u, which is overridden/);
+});
+
+test("a Map that overrides get is an error", async () => {
+  const { fGrad } = await programs.load("map");
+  class Doubling extends Map<string, number> {
+    override get(key: string) {
+      return 2 * super.get(key)!;
+    }
+  }
+  expect(fGrad(new Map([["a", 2]]))).toEqual({ value: 4, grad: { m: new Map([["a", 4]]) } });
+  expect(() => fGrad(new Doubling([["a", 2]]))).toThrow(/method "get"/);
+});
+
+test("a callback that changes an input is an error", async () => {
+  const { fGrad } = await programs.load("callback");
+  const x = [3, 2];
+  expect(fGrad(x, () => {})).toEqual({ value: 18, grad: { x: [12, 9] } });
+  expect(() => fGrad(x, () => (x[1] = 4))).toThrow(/has changed numbers with derivatives in x/);
+});
+
+test("an optional callback is an error only where it is given", async () => {
+  const { fGrad } = await programs.load("optional");
+  expect(fGrad(3)).toEqual({ value: 9, grad: { x: 6 } });
+  expect(() => fGrad(3, Math.sin)).toThrow(TypeError);
+});

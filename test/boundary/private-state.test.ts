@@ -1,0 +1,48 @@
+// Generated code has only a copy of what is private. At x = 0 no output would show that it is stale.
+import { expect, test } from "vitest";
+import { compileAll } from "./support.js";
+
+const USE = "@F(x: number): number { return W[0] * x; }";
+
+const LEAKS = {
+  constructor: "class Box { constructor(public w: number[]) {} }\nexport const box = new Box(W);",
+  field: "export class Model { w = W; }",
+  callback: "export function each(visit: (w: number[]) => void) { visit(W); }",
+  generator: "export function* rows() { yield W; }",
+  "default value": "export function get(w = W) { return w; }",
+  "output argument": "export function collect(out: number[][]) { out.push(W); }",
+  "bound method": "const fill = W.fill.bind(W);\nexport function reset() { fill(5); }",
+  "rest parameter":
+    "function go(...rows: number[][]) { rows[0][0] = 5; }\nexport function reset() { go(W); }",
+  getter: "export const api = { get w() { return W; } };",
+  entries: "export function reset() { for (const [, w] of Object.entries({ W })) w[0] = 5; }",
+  "global object": "(globalThis as { w?: number[] }).w = W;",
+  listener:
+    'export const bus = new EventTarget();\nbus.addEventListener("reset", () => { W[0] = 5; });',
+};
+
+const SET_UP = {
+  "a callback's third parameter": "const W = [40];\nW.forEach((w, i, all) => (all[i] = w / 8));",
+  "a branch": "const W = [1];\nif (W.length > 0) W[0] = 5;",
+  "a source that changes afterwards": "const A = [5];\nconst W = A.slice();\nA[0] = 9;",
+  "a closure with state":
+    "const counter = (n: number) => () => ++n;\nconst next = counter(3);\nexport const first = next();\nconst W = [next()];",
+  "a static counter":
+    "class Id { static n = 3; id = ++Id.n; }\nexport const first = new Id();\nconst W = [new Id().id];",
+};
+
+const programs = compileAll(
+  Object.fromEntries([
+    ...Object.entries(LEAKS).map(([name, text]) => [name, `const W = [1];\n${text}${USE}`]),
+    ...Object.entries(SET_UP).map(([name, text]) => [name, text + USE]),
+  ]),
+);
+
+test.each(Object.keys(LEAKS))("an object that gets out is refused: %s", async (name) => {
+  expect(await programs.errors(name)).toEqual([expect.stringMatching(/`W` is private/)]);
+});
+
+test.each(Object.keys(SET_UP))("an object that is set up by %s is followed", async (name) => {
+  const { fGrad } = await programs.load(name);
+  expect(fGrad(0)).toEqual({ value: 0, grad: { x: 5 } });
+});

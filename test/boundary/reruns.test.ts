@@ -1,0 +1,74 @@
+// Code that runs again, or not at all, must leave the derivative of what ran first.
+import { expect, test } from "vitest";
+import { compileAll } from "./support.js";
+
+const LOOPS = {
+  "the order of keys": [
+    "const o: Record<string, number> = { a: x, b: 2 };",
+    "const [k] = Object.keys(o); const v = o[k]; delete o[k]; x = o[k] = Math.sin(v * x);",
+  ],
+  "a set": ["const seen = new Set<number>();", "x = Math.sin(x * (1 + seen.size)); seen.add(i);"],
+  "a closure's variable": [
+    "let s = 1; const next = () => (s = (s * 7) % 11);",
+    "x = Math.sin(x * next());",
+  ],
+};
+
+const CACHES = {
+  "a number": "const memo = new Map<number, number>(); const key = (v: number) => v;",
+  text: "const memo = new Map<string, number>(); const key = (v: number) => `${v}`;",
+};
+
+const looping = ([before, pass]: string[], tag: string) => `@F(x: number): number {
+  ${before}
+  ${tag}
+  for (let i = 0; i < 6; i++) { ${pass} }
+  return x;
+}`;
+
+const programs = compileAll({
+  ...Object.fromEntries(
+    Object.entries(LOOPS).flatMap(([name, loop]) => [
+      [name, looping(loop, "/** @checkpoint 2 */")],
+      [`${name} taped`, looping(loop, "")],
+    ]),
+  ),
+  ...Object.fromEntries(
+    Object.entries(CACHES).map(([name, cache]) => [
+      name,
+      `@F(x: number, y: number): number {
+        ${cache}
+        const square = (v: number) => {
+          if (!memo.has(key(v))) memo.set(key(v), v * v);
+          return memo.get(key(v))!;
+        };
+        return square(x) + 2 * square(y);
+      }`,
+    ]),
+  ),
+  refill: `export const batch = { w: 0 };
+    @F(x: number, refill: (i: number) => void): number {
+      /** @checkpoint 2 */
+      for (let i = 0; i < 6; i++) { refill(i); x = Math.sin(x * batch.w); }
+      return x;
+    }`,
+});
+
+test.each(Object.keys(LOOPS))("a checkpoint restores %s", async (name) => {
+  const [saved, taped] = [await programs.load(name), await programs.load(`${name} taped`)];
+  const { value, grad } = taped.fGrad(0.7) as { value: number; grad: { x: number } };
+  expect(grad.x).not.toBe(0);
+  expect(saved.fGrad(0.7)).toEqual({ value, grad: { x: expect.closeTo(grad.x, 10) } });
+});
+
+test("a callback that refills what a checkpoint reads is an error", async () => {
+  const { fGrad, batch } = await programs.load("refill");
+  expect(() => fGrad(0.7, (i: number) => Object.assign(batch, { w: i + 1 }))).toThrow(
+    /has changed memory that the function reads/,
+  );
+});
+
+test.each(Object.keys(CACHES))("a cache keyed by %s does not mix up equal inputs", async (name) => {
+  const { fGrad } = await programs.load(name);
+  expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });
+});
