@@ -46,6 +46,13 @@ const programs = compileAll({
       }`,
     ]),
   ),
+  view: looping(
+    [
+      "const bytes = new Uint8Array(1); const view = new DataView(bytes.buffer);",
+      "view.setUint8(0, bytes[0] + 1); x = Math.sin(x * bytes[0]);",
+    ],
+    "/** @checkpoint 2 */",
+  ),
   refill: `export const batch = { w: 0 };
     @F(x: number, refill: (i: number) => void): number {
       /** @checkpoint 2 */
@@ -66,6 +73,11 @@ test("a callback that refills what a checkpoint reads is an error", async () => 
   expect(() => fGrad(0.7, (i: number) => Object.assign(batch, { w: i + 1 }))).toThrow(
     /has changed memory that the function reads/,
   );
+});
+
+test("a write by way of a buffer in a checkpoint is an error", async () => {
+  const { fGrad } = await programs.load("view");
+  expect(() => fGrad(0.7)).toThrow(/has changed memory that the function reads/);
 });
 
 test.each(Object.keys(CACHES))("a cache keyed by %s does not mix up equal inputs", async (name) => {

@@ -10,7 +10,8 @@ import { constant } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
 import { callRuntime, runtimeCode } from "../../src/ir/runtime-calls.js";
 import { BOOLEAN, isContainer, Primitive, reachableShapes } from "../../src/ir/types.js";
-import { countUses, functionsFrom, walk } from "../../src/ir/walk.js";
+import type { Shape } from "../../src/ir/types.js";
+import { countUses, functionsFrom, walk, walkDeeply } from "../../src/ir/walk.js";
 import { placeOf } from "../../src/positions.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
 
@@ -152,10 +153,20 @@ export function journalEffects(
 
   // A call that is left out may have changed outside memory, so what is read there must not differ.
   const isOpen = callsUnknownCode(root);
+  // So may memory that other code was once handed, as a typed array is by its buffer.
+  const handedOut = new Set<Shape>();
+  walkDeeply(root.block.body, (it) => {
+    if (it.op === "foreign")
+      for (const arg of writtenOperands(it)) reachableShapes(arg.type, handedOut);
+  });
+  const mayChange = (shape: Shape): boolean =>
+    handedOut.has(shape) || (isOpen && shape.origin !== "local");
+  let isTallied = isOpen;
   const tally = (it: Instruction): void => {
     const isRead = ["load", "length", "slice", "convert", "copy"].includes(it.op);
     const source = it.args[it.op === "copy" ? 1 : 0];
-    if (!isOpen || !isRead || source.type.shapes.every(({ origin }) => origin === "local")) return;
+    if (!isRead || !source.type.shapes.some(mayChange)) return;
+    isTallied = true;
     const isBulk = it.op !== "load" && it.op !== "length";
     if (isBulk || it.results[0].type.primitives & ~Primitive.missing)
       ask(isBulk ? "#.tallyAll(#)" : "#.tally(#)", [
@@ -183,6 +194,6 @@ export function journalEffects(
   }
   const at = root.block.body.find((it) => it.at)?.at;
   const cause = `${why}${at ? ` (${placeOf(at)})` : ""}`;
-  if (isOpen)
+  if (isTallied)
     root.block.body.push(...builder.block(() => (ask("#.confirm(#)", [constant(cause)]), [])).body);
 }
