@@ -4,20 +4,27 @@
 //   if (!memo.has(x)) memo.set(x, slow(x))
 import { keyOf } from "../ir/ir.js";
 import type { Instruction } from "../ir/ir.js";
-import { mayBe, Primitive } from "../ir/types.js";
+import type { Shape } from "../ir/types.js";
 import type { Activity } from "./activity.js";
 import { numberPlaces } from "./flow.js";
+import type { FlowNode } from "./flow.js";
 
 /** Whether `it` stores something under a key that it is computed from. */
 export function fillsCache(it: Instruction, activity: Activity): boolean {
   const [table, key, value] = it.args;
   if (it.op !== "store" || keyOf(key) !== undefined || !activity.carries(value)) return false;
-  if (!table.type.shapes.some(({ kind }) => kind === "map" || kind === "record")) return false;
+  const isTable = ({ kind, standsFor }: Shape): boolean =>
+    !standsFor && (kind === "map" || kind === "record");
+  if (!table.type.shapes.some(isTable)) return false;
   const { backward } = activity.flow;
   const sources = backward.spread([value, ...numberPlaces(value.type)]);
-  // A list is one place, so an id and a weight that are read from one tuple would seem related.
-  const countsPlaces = mayBe(key.type, Primitive.string);
-  return [...backward.spread([key])].some(
-    (node) => sources.has(node) && activity.varied.has(node) && (countsPlaces || "kind" in node),
+  const isShared = (node: FlowNode): boolean => sources.has(node) && activity.varied.has(node);
+  // A list is one place, so memory counts only where its numbers were made into the key's text.
+  const values = new Set<FlowNode>([key]);
+  for (const node of values)
+    for (const source of backward.after(node)) if ("kind" in source) values.add(source);
+  const conversions = [...values].flatMap((node) =>
+    backward.after(node).filter((it) => "op" in it),
   );
+  return [...values, ...backward.spread(conversions)].some(isShared);
 }

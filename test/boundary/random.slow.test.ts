@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { judgeBoundary, noTotals } from "../random/boundary/judge.js";
 
-test("random programs about state are right or refused", () => {
+test("random programs about state are right or refused", async () => {
   const totals = noTotals();
-  judgeBoundary(
+  await judgeBoundary(
     Array.from({ length: 200 }, (_, k) => k + 1),
     totals,
   );

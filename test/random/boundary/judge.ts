@@ -5,7 +5,7 @@ import type { Job } from "../../../src/files/job.js";
 import { sourceLoader } from "../../../src/frontend/load/project.js";
 import { findRequests } from "../../../src/frontend/tags/requests.js";
 import { isError, messageOf } from "../../../src/report/problem.js";
-import { differentiate } from "../../../transforms/pipeline.js";
+import { differentiateOrTrace } from "../../../transforms/trace/fallback.js";
 import { Modules } from "../../support/load.js";
 import { boundaryProgram, OTHER } from "./program.js";
 import type { BoundaryProgram } from "./program.js";
@@ -68,7 +68,7 @@ function compare(program: BoundaryProgram, job: Job, texts: Map<string, string>)
   }
 }
 
-export function judgeBoundary(seeds: readonly number[], totals: BoundaryTotals): void {
+export async function judgeBoundary(seeds: readonly number[], totals: BoundaryTotals) {
   const disk = new Disk();
   const texts = new Map<string, string>();
   const programs = seeds.map(boundaryProgram);
@@ -80,10 +80,13 @@ export function judgeBoundary(seeds: readonly number[], totals: BoundaryTotals):
   });
   for (const [file, text] of texts) disk.overlay(file, text);
   const load = sourceLoader(jobs, disk);
-  jobs.forEach((job, k) => {
+  const judge = async (job: Job, k: number) => {
     try {
       const source = load(job).source!;
-      const { lines, diagnostics } = differentiate(source, findRequests(source.entry).requests);
+      const { lines, diagnostics } = await differentiateOrTrace(
+        source,
+        findRequests(source.entry).requests,
+      );
       const errors = diagnostics.filter(isError);
       const mistake = errors.find(({ category }) => category !== "unsupported");
       if (mistake) throw new Error(mistake.message);
@@ -97,7 +100,8 @@ export function judgeBoundary(seeds: readonly number[], totals: BoundaryTotals):
       if (DELIBERATE.test(messageOf(error))) totals.refusedWhenRun++;
       else totals.failures.push([...report, ...Object.values(files).slice(0, 2)].join("\n"));
     }
-  });
+  };
+  for (const [k, job] of jobs.entries()) await judge(job, k);
 }
 
 export const noTotals = (): BoundaryTotals => ({

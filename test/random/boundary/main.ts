@@ -8,7 +8,7 @@ const totals = noTotals();
 for (let done = 0; done < count; done += BATCH) {
   const reported = totals.failures.length;
   const seeds = Array.from({ length: Math.min(BATCH, count - done) }, (_, k) => seed + done + k);
-  judgeBoundary(seeds, totals);
+  await judgeBoundary(seeds, totals);
   for (const failure of totals.failures.slice(reported)) console.log(`${failure}\n`);
 }
 console.log({ ...totals, failures: totals.failures.length });
