@@ -19,7 +19,7 @@ export interface BoundaryTotals {
 }
 
 const PROJECT = path.join(import.meta.dirname, "../tsconfig.programs.json");
-const DELIBERATE = /adgen|share memory/;
+const DELIBERATE = /adgen|share memory|the traced copy of/;
 
 type Call = (x: number, y: number, tell: (i: number) => void) => unknown;
 type Result = { value: number; grad?: object; jacobian?: number[][]; hessian?: number[][] };
