@@ -132,6 +132,21 @@ test("an instance that holds closures is made again, with its own numbers", asyn
   expect(() => fGrad(new Spring(3, 5), -2)).toThrow(/did not do as the function did/);
 });
 
+test("an instance of a package's private class is followed, where its owner's constructor makes one", async () => {
+  const library = `class Gear { k = 1; turn(x) { return this.k * x; } }
+    export class Engine { gear = new Gear(); run(x) { return this.gear.turn(x); } }`;
+  const files = {
+    "node_modules/library/index.d.ts": "export class Engine { run(x: number): number; }",
+  };
+  const model = `import { Engine } from "library";
+    export const make = () => new Engine();
+    /** @differentiable grad */ export const f = (x: number, engine: Engine): number => engine.run(x);`;
+  const { make, fGrad } = await loadTraced(model, library, files);
+  const engine = make();
+  engine.gear.k = 7;
+  expect(fGrad(2, engine).grad).toEqual({ x: 7 });
+});
+
 test("coarse rounding draws a warning, which its remedy answers", async () => {
   const library = "export function cents(x) { return Math.round(x * 100) / 100; }";
   const model = (remark: string) =>

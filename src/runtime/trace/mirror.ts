@@ -43,6 +43,13 @@ export class Mirror {
     return this.taken.has(own) || this.outer?.isTaken(own) === true;
   }
 
+  /** A new instance has default parts, where the real one may have been given others. */
+  private mayPairPrototypes(real: object | null, own: object | null): boolean {
+    const known = this.counterpartOf(real!);
+    if (known) return known === own;
+    return !this.outer || real?.constructor?.name === own?.constructor?.name;
+  }
+
   /** Walks a real value, as `snapshot` has it, and the program's own side by side. */
   pair(snapshot: Snapshot, realRoot: unknown, ownRoot: unknown): void {
     const pending: [unknown, unknown][] = [[realRoot, ownRoot]];
@@ -55,7 +62,7 @@ export class Mirror {
       if (ArrayBuffer.isView(real) && ArrayBuffer.isView(own) && !isLaidOutAlike(real, own))
         continue;
       const [a, b] = [snapshot.of(real) ?? contentsOf(real), contentsOf(own)];
-      if ((this.counterpartOf(a.prototype!) ?? b.prototype) !== b.prototype) continue;
+      if (!this.mayPairPrototypes(a.prototype, b.prototype)) continue;
       if (a.bytes?.length !== b.bytes?.length) continue;
       this.copies.set(real, own);
       this.taken.add(own);
@@ -79,8 +86,8 @@ export class Mirror {
   }
 
   /**
-   * A closure cannot be copied, but a constructor can make it again. So this gives a mirror in which
-   * the instances below `roots` that hold closures, themselves or in a part, have new counterparts.
+   * A closure or a private class has no counterpart, but a constructor can make one. So this gives a
+   * mirror in which the instances below `roots` that hold such things have new counterparts.
    */
   withNewInstances(snapshot: Snapshot, roots: readonly unknown[]): Mirror {
     const mirror = new Mirror(this);
@@ -89,8 +96,11 @@ export class Mirror {
       const contents = isObject(part) && snapshot.of(part);
       return contents && !Array.isArray(part) ? partsOf(contents) : [];
     };
-    const lacksCopy = (part: unknown): boolean =>
-      typeof part === "function" && !!snapshot.of(part) && !mirror.counterpartOf(part);
+    const lacksCopy = (part: unknown): boolean => {
+      if (!isObject(part)) return false;
+      const code = typeof part === "function" ? part : snapshot.of(part)?.prototype;
+      return !!code && !!snapshot.of(code) && !mirror.counterpartOf(code);
+    };
     // A closure in a part is most often its owner's, as are the observers of a scene's nodes.
     for (const isInPart of [true, false])
       for (const real of objects) {

@@ -40,7 +40,7 @@ export const isBuffer = (object: object): object is ArrayBufferLike =>
 
 /** The exports of a transpiled module are accessors, which stand for plain variables. */
 const isNamespace = (object: object): boolean =>
-  Object.hasOwn(object, "__esModule") || Object.hasOwn(object, Symbol.toStringTag);
+  ["__esModule", "default", Symbol.toStringTag].some((key) => Object.hasOwn(object, key));
 
 export function contentsOf(object: object): Contents {
   const properties = ownKeys(object).map((key) => {
