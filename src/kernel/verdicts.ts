@@ -16,13 +16,16 @@ export interface LoopVerdict {
 const placeText = ({ at }: LoopVerdict): string =>
   at ? placeOf(positionOf(at)) : "adgen's own code";
 
-/** Counts loops of the source, each by the best that any of its copies got. */
+/** Counts loops of the source. Each has a copy in every sweep of every mode. */
 export function summarise(name: string, verdicts: readonly LoopVerdict[]): string {
   const count = (test: (it: LoopVerdict) => unknown): number =>
     new Set(verdicts.filter((it) => it.at && test(it)).map(placeText)).size;
-  const [all, moved] = [count(() => true), count((it) => it.isInKernel)];
+  const all = count(() => true);
   if (all === 0) return `${name}: no loops, so all stays in TypeScript`;
-  return `${name}: ${moved} of ${all} ${all === 1 ? "loop" : "loops"} in WebAssembly, ${count((it) => it.lanes)} in lanes`;
+  const whole = all - count((it) => !it.isInKernel);
+  const partly = count((it) => it.isInKernel) - whole;
+  const moved = `${whole} of ${all} ${all === 1 ? "loop" : "loops"} in WebAssembly`;
+  return `${name}: ${moved}${partly > 0 ? `, ${partly} more in part` : ""}, ${count((it) => it.lanes)} in lanes`;
 }
 
 export function explain(verdicts: readonly LoopVerdict[]): string[] {

@@ -28,7 +28,7 @@ export function f(x: Float64Array, scale: Float64Array) {
   integers: `/** @differentiable tangent @wrt x */
 export function f(x: Float64Array, start: number, factor: number, out: Float64Array, bytes: Int8Array) {
   let [sum, at] = [0, start * factor];
-  for (let i = 0; i < 20; i++) {
+  for (let i = 0; i < bytes.length; i++) {
     out[i] = at;
     bytes[i] = (at << 3) ^ (Math.imul(i, factor) >>> 1);
     out[20 + i] = (i - 5) % 3 + -0 * i;

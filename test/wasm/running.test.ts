@@ -113,7 +113,7 @@ test("the output has the same bytes each time", async () => {
 test("the compiler says what went where, and why", async () => {
   const file = fileOf("logging");
   expect((await batch.compile(file)).notes).toEqual([
-    expect.stringMatching(/^f: 2 of 3 loops in WebAssembly, \d in lanes$/),
+    expect.stringMatching(/^f: 1 of 3 loops in WebAssembly, 2 more in part, 1 in lanes$/),
   ]);
   const { code } = await batch.codeList(file, "regions");
   expect(code).toMatch(/logging.model.ts:5:3: TypeScript, because it runs `console.log/);

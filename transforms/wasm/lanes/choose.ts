@@ -15,8 +15,8 @@ import { NoLanes } from "./refusal.js";
 
 /** As many as `ADDRESS.barred` has bits for. Further loops share one. */
 const SITES = 31;
-/** The estimates are rough, and lanes make the code longer. */
-const LEAST_GAIN = 1.15;
+/** The share of the passes that is expected to be left over. It favours outer loops, since inner ones are often short. */
+const REMAINDER = 0.15;
 /** A longer pass has enough to do at once without many lanes, and would run out of registers. */
 const SHORT_PASS = 90;
 const MAX_INSTRUCTIONS = 800;
@@ -79,7 +79,7 @@ export class LaneChooser {
       const plan = planLanes(copy, width);
       const rest = {
         ...loop,
-        share: 0,
+        share: REMAINDER,
         args: builder.branch(
           isFilled,
           () => runGroups(builder, plan, this.sites % SITES),
@@ -88,7 +88,7 @@ export class LaneChooser {
       };
       const body = [...builder.body, rest];
       if (
-        LEAST_GAIN * costOf({ body, yields: results }) >
+        costOf({ body, yields: results }) >
         costOf({ body: [loop], yields: results })
       )
         throw new NoLanes("it would gain too little by them");
