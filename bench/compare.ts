@@ -10,7 +10,7 @@ import { type Method, METHODS, PLAIN } from "./compare/methods.js";
 import { type ProblemName, PROBLEMS } from "./compare/problems.js";
 import { referenceFor } from "./compare/reference.js";
 import { type Column, type Costs, printReport } from "./compare/report.js";
-import { build, linkPackages, measure } from "./workspace.js";
+import { build, buildForWasm, linkPackages, measure } from "./workspace.js";
 
 /** The methods take turns, so that a slow spell of the machine decides nothing. */
 const PASSES = 2;
@@ -40,6 +40,7 @@ async function costsOf(
 
 const names = chooseFrom(PROBLEMS);
 build(names.map((name) => `${PROBLEMS[name].file}.ts`));
+for (const name of names) buildForWasm(PROBLEMS[name].file);
 linkPackages("peers");
 
 const columns: Column[] = [];

@@ -3,7 +3,7 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
-import { buildSync } from "esbuild";
+import { buildSync, transformSync } from "esbuild";
 import { globSync } from "tinyglobby";
 import { ADGEN, CHECKOUT } from "../test/tooling/folder.js";
 
@@ -31,6 +31,12 @@ export function build(files: readonly string[]): void {
     outdir: OUTPUT,
     target: "es2023",
   });
+}
+
+/** Puts a module for the `wasm` target beside the built copy of `file`, as `file.wasm.js`. */
+export function buildForWasm(file: string): void {
+  const text = node([ADGEN, `${file}.ts`, "--target", "wasm", "--stdout"]);
+  fs.writeFileSync(built(`${file}.wasm`), transformSync(text, { loader: "ts" }).code);
 }
 
 /** Lets the built copy of a folder of bench/ import the packages that are installed in the original. */

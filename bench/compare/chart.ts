@@ -1,6 +1,6 @@
 import { toSvg } from "../../examples/plot.js";
 import { figure } from "../markdown.js";
-import { ADGEN, METHODS } from "./methods.js";
+import { ADGEN, ADGEN_WASM, METHODS } from "./methods.js";
 import { type Column, ratioOf } from "./report.js";
 
 /** A panel of bars for each problem. They start at 1, the time of the function. */
@@ -16,7 +16,7 @@ export function drawChart(columns: readonly Column[]): Promise<string> {
         ratio,
         end,
         label: figure(ratio),
-        isOurs: method === ADGEN,
+        isOurs: method === ADGEN || method === ADGEN_WASM,
       };
     }),
   );

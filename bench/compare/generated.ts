@@ -1,10 +1,3 @@
-import { loadGradient } from "../load.js";
-import { uniform } from "./uniform.js";
+import { generatedFor } from "./uniform.js";
 
-export default uniform(async (file, args) => {
-  const fGrad = await loadGradient(file);
-  return () => {
-    const { value, grad } = fGrad(...args);
-    return { value, gradient: grad };
-  };
-});
+export default generatedFor("ad");

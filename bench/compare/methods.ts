@@ -29,9 +29,11 @@ const SINGLE = 1e-4;
 
 export const PLAIN: Method = { title: "Plain function", module: "compare/plain" };
 export const ADGEN: Method = { title: "adgen", module: "compare/generated", tolerance: DOUBLE };
+export const ADGEN_WASM: Method = { title: "adgen, WebAssembly", module: "compare/generated-wasm", tolerance: DOUBLE };
 
 export const METHODS: readonly Method[] = [
   ADGEN,
+  ADGEN_WASM,
   { title: "Hand-written adjoint", module: "compare/by-hand/index", tolerance: DOUBLE },
   { title: "rose", module: "peers/rose", tolerance: DOUBLE },
   // It has no `scan`, and tracing 500 unrolled steps overflows its stack.

@@ -1,3 +1,4 @@
+import { loadGradient } from "../load.js";
 import type { Evaluate, Implementations } from "./methods.js";
 import { PROBLEMS } from "./problems.js";
 
@@ -12,3 +13,13 @@ export function uniform(
   ]);
   return Object.fromEntries(entries) as Implementations;
 }
+
+/** adgen's gradients, from the modules with that suffix. */
+export const generatedFor = (suffix: string): Implementations =>
+  uniform(async (file, args) => {
+    const fGrad = await loadGradient(file, undefined, suffix);
+    return () => {
+      const { value, grad } = fGrad(...args);
+      return { value, gradient: grad };
+    };
+  });

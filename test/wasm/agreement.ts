@@ -6,14 +6,24 @@ import { clone, get, numberAt, pathsIn, set, showPath } from "../support/values.
 import type { Values } from "../support/values.js";
 import { watch } from "./watch.js";
 
+/** Relative to the largest derivative. */
+const TOLERANCE = 1e-10;
+
 export interface Use {
   isInKernel: boolean;
   isInLanes: boolean;
 }
 
+/** Their shadows have double precision. */
+const singlesIn = (value: object) =>
+  pathsIn(value)
+    .map((path) => path.slice(0, -1))
+    .filter((path) => get(value, path) instanceof Float32Array);
+
 /** Something shaped like `value`, with other numbers. */
 function seeded<T>(value: T, seed: number): T {
   const holder = clone({ value });
+  for (const path of singlesIn(holder)) set(holder, path, Float64Array.from(get(holder, path) as Float32Array) as never);
   pathsIn(holder).forEach((path, k) => set(holder, path, Math.sin(seed + k)));
   return holder.value;
 }
@@ -34,14 +44,14 @@ function outcomeOf(f: Callable, derived: Callable, suffix: string, point: Values
   }
 }
 
-function assertClose(actual: object, expected: object, tolerance: number) {
+function assertClose(actual: object, expected: object) {
   const paths = pathsIn(expected);
   assert.equal(pathsIn(actual).length, paths.length, "The derivatives differ in their shapes.");
   const sizes = paths.map((path) => Math.abs(numberAt(expected, path))).filter(Number.isFinite);
   const scale = sizes.reduce((a, b) => Math.max(a, b), 1);
   for (const path of paths) {
     const [got, wanted] = [numberAt(actual, path), numberAt(expected, path)];
-    if (!Object.is(got, wanted) && !(Math.abs(got - wanted) <= tolerance * scale))
+    if (!Object.is(got, wanted) && !(Math.abs(got - wanted) <= TOLERANCE * scale))
       assert.fail(`${showPath(path)} is ${got}, and ${get(expected, path)} in TypeScript.`);
   }
 }
@@ -50,8 +60,7 @@ function assertClose(actual: object, expected: object, tolerance: number) {
 export function assertAgreement(
   f: Callable,
   module: Values,
-  points: readonly Values[],
-  tolerance = 1e-10,
+  points: readonly Values[]
 ): Use {
   const use = { isInKernel: false, isInLanes: false };
   const calls = Object.keys(module).flatMap((name) =>
@@ -66,7 +75,7 @@ export function assertAgreement(
     calls.forEach(({ name, point }, k) => {
       try {
         assert.deepEqual(result[k].exact, reference.result[k].exact);
-        assertClose(result[k].slopes, reference.result[k].slopes, tolerance);
+        assertClose(result[k].slopes, reference.result[k].slopes);
       } catch (error) {
         const where = `${name} at point ${points.indexOf(point)}${run === 1 ? ", without lanes" : ""}`;
         throw new Error(`${where}: ${messageOf(error).slice(0, 1000)}`, { cause: error });

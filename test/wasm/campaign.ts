@@ -55,9 +55,7 @@ export class Campaign {
     if (!texts.get(output)!.includes("Kernel(")) return;
     const modules = new Modules(texts);
     const { f, points } = modules.load(source);
-    // A sum in another order may round to the neighbouring single.
-    const tolerance = texts.get(source)!.includes("Float32Array") ? 1e-5 : undefined;
-    const use = assertAgreement(f as Callable, modules.load(output), points as Values[], tolerance);
+    const use = assertAgreement(f as Callable, modules.load(output), points as Values[]);
     this.totals.inKernels += Number(use.isInKernel);
     this.totals.inLanes += Number(use.isInLanes);
   }

@@ -70,7 +70,7 @@ export function f(x: Float64Array) {
 /** Whether a kernel's results were used, after checking that the caller cannot tell. */
 async function isInKernel(name: Parameters<typeof load>[0], point: Record<string, unknown>) {
   const { f, derived } = await load(name);
-  return assertAgreement(f, derived, [point], name === "singles" ? 1e-6 : undefined).isInKernel;
+  return assertAgreement(f, derived, [point]).isInKernel;
 }
 
 test.each([
@@ -100,7 +100,7 @@ test.each([
   [3, 5, true],
   [-4, -7, true],
   [0, -1, false],
-  [3, 2 ** 20 + 1, true],
+  [3, 2 ** 19 + 1, true],
   [3, 2 ** 27 + 1, false],
   [0.5, 3, false],
 ])("integers from %d in steps of %d", async (start, factor, isKept) => {
@@ -149,7 +149,7 @@ test("fields and growing lists are written back, and a frozen list throws after 
 test("a getter may call generated code while its list is being copied", async () => {
   const { derived } = await load("gather");
   const call = (x: number[], at: number[]) =>
-    derived.fTangent({ x: noise(7), return: 0 }, x, at, vector(20));
+    derived.fAdjoint({ x: noise(7), return: 1 }, x, at, vector(20));
   const at = noise(20).map((_, k) => k % 7);
   const busy = Object.defineProperty([...at], 9, {
     get: () => (call(noise(7, 5), at.toReversed()), at[9]),

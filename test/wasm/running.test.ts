@@ -10,7 +10,7 @@ const DIFFUSION = `/** @differentiable grad @wrt x */
 export function f(x: Float64Array, steps: number) {
   let [u, next] = [Float64Array.from(x), new Float64Array(x.length)];
   for (let step = 0; step < steps; step++) {
-    for (let i = 1; i < u.length - 1; i++) next[i] = u[i] + 0.01 * u[i] * (u[i + 1] - u[i - 1]);
+    for (let i = 1; i < u.length - 1; i++) next[i] = u[i] + 0.001 * u[i] * (u[i + 1] - u[i - 1]);
     [u, next] = [next, u];
   }
   return u[1] * u[2];

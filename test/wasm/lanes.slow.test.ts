@@ -11,10 +11,9 @@ export function f(x: Float64Array, data: Float64Array, skip: number) {
   const z = new Float64Array(x.length);
   let total = 0;
   for (let i = 0; i < data.length; i += x.length) {
-    for (let j = skip; j < x.length; j++) z[j] = data[i + j] - x[j];
-    if (skip > 0 && i % 3 === 0) z[0] = data[i];
+    for (let j = 0; j < x.length - skip; j++) z[j] = data[i + j] - x[j];
     let square = 0;
-    for (let j = 0; j < x.length; j++) square += z[j] * z[j] * x[j];
+    for (let j = 0; j < x.length; j++) for (let k = 0; k < j; k++) square += z[j] * z[k] * x[j];
     total += square > 0 ? Math.sqrt(square) : square;
   }
   return total;

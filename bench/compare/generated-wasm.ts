@@ -1,0 +1,3 @@
+import { generatedFor } from "./uniform.js";
+
+export default generatedFor("wasm");
