@@ -11,6 +11,10 @@ export async function loadPlain(file: string, name = path.basename(file)): Promi
   return (await load(file))[name];
 }
 
-export async function loadGradient(file: string, name = path.basename(file), suffix = "ad"): Promise<Gradient> {
+export async function loadGradient(
+  file: string,
+  name = path.basename(file),
+  suffix = "ad",
+): Promise<Gradient> {
   return (await load(`${file}.${suffix}`))[`${name}Grad`];
 }

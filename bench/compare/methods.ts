@@ -29,7 +29,11 @@ const SINGLE = 1e-4;
 
 export const PLAIN: Method = { title: "Plain function", module: "compare/plain" };
 export const ADGEN: Method = { title: "adgen", module: "compare/generated", tolerance: DOUBLE };
-export const ADGEN_WASM: Method = { title: "adgen, WebAssembly", module: "compare/generated-wasm", tolerance: DOUBLE };
+export const ADGEN_WASM: Method = {
+  title: "adgen, WebAssembly",
+  module: "compare/generated-wasm",
+  tolerance: DOUBLE,
+};
 
 export const METHODS: readonly Method[] = [
   ADGEN,

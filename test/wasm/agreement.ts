@@ -23,7 +23,8 @@ const singlesIn = (value: object) =>
 /** Something shaped like `value`, with other numbers. */
 function seeded<T>(value: T, seed: number): T {
   const holder = clone({ value });
-  for (const path of singlesIn(holder)) set(holder, path, Float64Array.from(get(holder, path) as Float32Array) as never);
+  for (const path of singlesIn(holder))
+    set(holder, path, Float64Array.from(get(holder, path) as Float32Array) as never);
   pathsIn(holder).forEach((path, k) => set(holder, path, Math.sin(seed + k)));
   return holder.value;
 }
@@ -57,11 +58,7 @@ function assertClose(actual: object, expected: object) {
 }
 
 /** Values and written arguments must be the same bits. Derivatives may differ by the order of their sums. */
-export function assertAgreement(
-  f: Callable,
-  module: Values,
-  points: readonly Values[]
-): Use {
+export function assertAgreement(f: Callable, module: Values, points: readonly Values[]): Use {
   const use = { isInKernel: false, isInLanes: false };
   const calls = Object.keys(module).flatMap((name) =>
     name === "fRounding" ? [] : points.map((point) => ({ name, point })),

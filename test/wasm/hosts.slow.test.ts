@@ -16,7 +16,14 @@ console.log(instances, error);
 `;
 
 test("a standalone module type-checks strictly, and runs bundled and in a worker", async () => {
-  const compilerOptions = { strict: true, noUncheckedIndexedAccess: true, module: "nodenext", target: "es2023", types: [], skipLibCheck: true };
+  const compilerOptions = {
+    strict: true,
+    noUncheckedIndexedAccess: true,
+    module: "nodenext",
+    target: "es2023",
+    types: [],
+    skipLibCheck: true,
+  };
   const folder = project({
     ...ESM_PROJECT,
     "tsconfig.json": { compilerOptions },
@@ -28,5 +35,6 @@ test("a standalone module type-checks strictly, and runs bundled and in a worker
   folder.remove("node_modules/adgen");
   expect(await folder.output("tsc")).toBe("");
   await folder.output("esbuild", "main.ts", "--bundle", "--minify", "--outfile=bundle.js");
-  for (const script of ["main.js", "bundle.js", "worker.mjs"]) expect(await folder.output("node", script)).toBe("1 0");
+  for (const script of ["main.js", "bundle.js", "worker.mjs"])
+    expect(await folder.output("node", script)).toBe("1 0");
 });

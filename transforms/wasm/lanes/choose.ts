@@ -19,6 +19,7 @@ const SITES = 31;
 const REMAINDER = 0.15;
 /** A longer pass has enough to do at once without many lanes, and would run out of registers. */
 const SHORT_PASS = 90;
+const FEW_STORES = 3;
 const MAX_INSTRUCTIONS = 800;
 
 const costOf = (block: Block): number => kernelCost(toAddresses(block));
@@ -28,7 +29,9 @@ function widthFor(loop: InstructionOf<"loop">): number {
   if (inside.length > MAX_INSTRUCTIONS) throw new NoLanes("it is too long");
   if (loop.share === 0 || loop.passes! < MAX_LANES) throw new NoLanes("it has too few passes");
   const overlapsLatency = inside.some((it) => it.op === "loop" || it.op === "math");
-  return overlapsLatency || inside.length <= SHORT_PASS ? MAX_LANES : MAX_LANES / 2;
+  const isShort =
+    inside.length <= SHORT_PASS && inside.filter((it) => it.op === "set").length <= FEW_STORES;
+  return overlapsLatency || isShort ? MAX_LANES : MAX_LANES / 2;
 }
 
 /**
@@ -87,10 +90,7 @@ export class LaneChooser {
         ),
       };
       const body = [...builder.body, rest];
-      if (
-        costOf({ body, yields: results }) >
-        costOf({ body: [loop], yields: results })
-      )
+      if (costOf({ body, yields: results }) > costOf({ body: [loop], yields: results }))
         throw new NoLanes("it would gain too little by them");
       this.sites++;
       const inner = this.verdicts

@@ -115,6 +115,7 @@ class Groups {
     for (const copy of this.copies) copy.startPasses();
     const restoreHeap = markHeap(builder, plan.transient.size > 0);
     widener.inline({ body: plan.head, yields: [] });
+    widener.record();
     for (const copy of this.copies) copy.endPasses();
     if (pops) moveTape(builder, -bytes);
 

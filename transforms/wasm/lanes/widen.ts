@@ -144,10 +144,8 @@ export class Widener {
     const { lanes, memory } = this;
     const [subject] = [...it.args, ...it.results];
     const shared = this.recorded.get(it);
-    if (shared)
-      return it.op === "pop"
-        ? [memory.load(shared, subject.type)]
-        : (memory.store(shared, pushed, subject.type), []);
+    if (shared && it.op === "pop") return [memory.load(shared, subject.type)];
+    if (shared) return [];
     const isVarying = this.plan.variance.has(it.cell);
     const types = isVarying ? lanes.partTypes(subject.type) : [subject.type];
     // A lone entry takes a vector's room, so that the vectors after it stay aligned.
@@ -242,6 +240,35 @@ export class Widener {
       },
     );
     return unpack(results);
+  }
+
+  /** Writes the entries for other loops, after the pass: two neighbours can then go as one vector in each lane. */
+  record(): void {
+    const { lanes, memory } = this;
+    const pushes = [...this.recorded].filter(([it]) => it.op === "push");
+    while (pushes.length > 0) {
+      const [
+        {
+          args: [value],
+        },
+        spots,
+      ] = pushes.shift()!;
+      if (value.type !== "real" || pushes[0]?.[0].args[0].type !== "real") {
+        memory.store(spots, this.of(value), value.type);
+        continue;
+      }
+      const [first, second] = [value, pushes.shift()![0].args[0]].map((it) =>
+        lanes.vectors(this.of(it)),
+      );
+      spots.forEach(({ base, offset }, lane) => {
+        const pair = lanes.builder.compute(
+          lane & 1 ? "vector.highs" : "vector.lows",
+          first[lane >> 1],
+          second[lane >> 1],
+        );
+        lanes.builder.add({ op: "store", offset }, [base, pair]);
+      });
+    }
   }
 
   /** Runs the tail for one lane, from the recurrences' values `before`. */

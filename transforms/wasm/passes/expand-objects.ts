@@ -10,8 +10,8 @@ import { ADDRESS, FAILURE, HEADER } from "../../../src/runtime/kernel-format.js"
 /** The most lanes of any loop. Operand k of a `Math` function starts at `MAX_LANES * k`. */
 export const MAX_LANES = 8;
 export const TAPE_ENTRY = 8;
-/** An offset does not wrap round, so the address before it must be positive even if an index is not. */
-const MAX_OFFSET = ADDRESS.slots / 2;
+/** An offset does not wrap round, so the base must stay positive. It may be twice this below an object, for each of two parts of an index. */
+const MAX_OFFSET = ADDRESS.slots / 8;
 
 export interface Spot {
   readonly base: Value;
@@ -49,9 +49,12 @@ export function shifted(
   stride: number,
 ): Spot {
   const [rest, items] = builder.split(index);
-  if (items < 0 || items * stride > MAX_OFFSET)
+  if (Math.abs(items * stride) > MAX_OFFSET)
     return { base: advance(builder, base, index, stride), offset };
-  return { base: advance(builder, base, rest, stride), offset: offset + items * stride };
+  // Offsets have no sign, so neighbours on both sides share a base that lies below them all.
+  const bias = rest.constant === 0 && items >= 0 ? 0 : MAX_OFFSET;
+  const lowered = builder.compute("address.add", base, -bias);
+  return { base: advance(builder, lowered, rest, stride), offset: offset + bias + items * stride };
 }
 
 export function locate(builder: Builder, layout: Layout, object: Value, index: Value): Spot {

@@ -4,6 +4,7 @@ import { expandObjects } from "./expand-objects.js";
 import { hoistInvariants } from "./hoist.js";
 import { mergeBounds } from "./merge-bounds.js";
 import { removeUnused } from "./remove-unused.js";
+import { transposeLoads } from "./transpose-loads.js";
 
 /** A copy of `block` that computes nothing twice, too often or in vain. */
 export function tidy(block: Block): Block {
@@ -16,4 +17,5 @@ export function tidy(block: Block): Block {
 }
 
 /** The second stage of `block`, tidied. */
-export const toAddresses = (block: Block): Block => tidy(mergeBounds(tidy(expandObjects(block))));
+export const toAddresses = (block: Block): Block =>
+  transposeLoads(tidy(mergeBounds(tidy(expandObjects(block)))));
