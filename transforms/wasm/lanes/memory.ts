@@ -46,15 +46,18 @@ export class LaneMemory {
     );
   }
 
-  add(items: Items, given: Spread): void {
+  /** Where the lanes' amounts are summed, one negation of the sum of `opposite` is cheaper. */
+  add(items: Items, amount: Spread, opposite?: Spread): void {
     const { lanes } = this;
     const { builder } = lanes;
     const spots = this.locate(items, ADDRESS.sink);
     const mask = this.maskLeft(items);
-    const amount = mask ? lanes.select(mask, given, real(0), "real") : given;
-    if (spots.every((spot) => distance(spots[0], spot) === 0))
-      return addAt(builder, spots[0], lanes.sum(amount));
-    this.additions.add(items.place, spots, lanes.vectors(amount));
+    const masked = (value: Spread): Spread =>
+      mask ? lanes.select(mask, value, real(0), "real") : value;
+    if (spots.some((spot) => distance(spots[0], spot) !== 0))
+      return this.additions.add(items.place, spots, lanes.vectors(masked(amount)));
+    const sum = lanes.sum(masked(opposite ?? amount));
+    addAt(builder, spots[0], opposite ? builder.compute("real.neg", sum) : sum);
   }
 
   /** Emits the additions that are waiting. They must not wait past the start or the end of a block. */

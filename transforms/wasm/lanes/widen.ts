@@ -136,8 +136,15 @@ export class Widener {
     this.seen = [...this.seen, it];
     if (it.op === "get") return [this.memory.get(items)];
     if (it.op === "set" && !this.mask && !isSeen && isUniform(index)) copy?.noteStore(index);
-    this.memory[it.op](items, value);
+    if (it.op === "set") this.memory.set(items, value);
+    else this.memory.add(items, value, this.negated(it.args[2]));
     return [];
+  }
+
+  /** What `value` is the negative of. */
+  private negated(value: Value): Spread | undefined {
+    const it = this.plan.counting.defined.get(value);
+    return it?.op === "compute" && it.operator === "real.neg" ? this.of(it.args[0]) : undefined;
   }
 
   private tape(it: InstructionOf<"push" | "pop">, pushed: Spread): Spread[] {
