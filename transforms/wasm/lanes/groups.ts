@@ -3,15 +3,15 @@
 //   if (n >= 4 && …) for (; i < (n & -4); i += 4) { four passes }
 import type { Builder } from "../../../src/kernel/builder.js";
 import { FALSE, real } from "../../../src/kernel/ir.js";
-import type { Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
+import type { InstructionOf, Value } from "../../../src/kernel/ir.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
-import { guardTape, moveTape, readWord, TAPE_ENTRY } from "../passes/expand-objects.js";
-import type { Spot } from "../passes/expand-objects.js";
+import { readWord } from "../passes/expand-objects.js";
 import { markHeap } from "../passes/lifetimes.js";
 import { Lanes } from "./lanes.js";
 import type { Spread } from "./lanes.js";
 import type { Plan } from "./plan.js";
 import { MAX_SCRATCH, ScratchCopy } from "./scratch.js";
+import { LaneTape } from "./tape.js";
 import { Widener } from "./widen.js";
 
 /** Gives the values that the loop carries on with. `site` is its bit among the barred ones. */
@@ -101,12 +101,11 @@ class Groups {
   private group(carried: Spread[]): Value[] {
     const { lanes, plan, order } = this;
     const { builder, width } = lanes;
-    const { roles, recorded } = plan;
+    const { roles } = plan;
     const { params, blocks } = this.loop;
     const { yields } = blocks[1];
-    const bytes = width * recorded.length * TAPE_ENTRY;
-    const pops = recorded[0]?.op === "pop";
-    const widener = new Widener(lanes, plan, this.copies, this.reserveEntries(bytes, pops));
+    const tape = new LaneTape(lanes, plan, order);
+    const widener = new Widener(lanes, plan, this.copies, tape);
     const inLanes = (value: Spread, k: number): Spread =>
       roles[k] === "counter"
         ? { common: value as Value, scalars: order.map((pass) => this.gain(k, pass)) }
@@ -115,9 +114,8 @@ class Groups {
     for (const copy of this.copies) copy.startPasses();
     const restoreHeap = markHeap(builder, plan.transient.size > 0);
     widener.inline({ body: plan.head, yields: [] });
-    widener.record();
+    tape.finish();
     for (const copy of this.copies) copy.endPasses();
-    if (pops) moveTape(builder, -bytes);
 
     const serial = <T>(all: readonly T[]): T[] => all.filter((_, k) => roles[k] === "recurrence");
     const after = order.reduce(
@@ -130,23 +128,5 @@ class Groups {
         return builder.compute("int.add", carried[k] as Value, this.gain(k, width));
       return role === "sum" ? lanes.vectors(widener.of(yields[k])) : after.shift()!;
     });
-  }
-
-  /** The entries lie as if the passes had run one by one, so the loop at the other end need not be in lanes. */
-  private reserveEntries(bytes: number, pops: boolean): Map<Instruction, Spot[]> {
-    const { builder, width } = this.lanes;
-    const { recorded } = this.plan;
-    if (bytes === 0) return new Map();
-    const base = pops
-      ? builder.compute("address.add", moveTape(builder, 0), -bytes)
-      : moveTape(builder, bytes);
-    if (recorded.some((it) => it.op === "pop" && it.cell.isShared)) guardTape(builder, base);
-    const spot = (entry: number): Spot => ({
-      base,
-      offset: TAPE_ENTRY * (pops ? width * recorded.length - 1 - entry : entry),
-    });
-    return new Map(
-      recorded.map((it, k) => [it, this.order.map((pass) => spot(pass * recorded.length + k))]),
-    );
   }
 }

@@ -4,7 +4,7 @@ import { address, constant, isPure } from "../../../src/kernel/ir.js";
 import type { Block, Instruction, InstructionOf, Layout, Value } from "../../../src/kernel/ir.js";
 import { Copier, instructionsIn } from "../../../src/kernel/walk.js";
 import { ADDRESS } from "../../../src/runtime/kernel-format.js";
-import { hostName, MAX_LANES, moveTape, TAPE_ENTRY } from "../passes/expand-objects.js";
+import { hostName, MAX_LANES } from "../passes/expand-objects.js";
 import type { Spot } from "../passes/expand-objects.js";
 import { Counting } from "../passes/counting.js";
 import { isUniform } from "./lanes.js";
@@ -14,6 +14,7 @@ import { LaneMemory } from "./memory.js";
 import type { ItemAccess } from "./overlap.js";
 import type { Plan } from "./plan.js";
 import type { ScratchCopy } from "./scratch.js";
+import type { LaneTape } from "./tape.js";
 import { isPresumedAlike } from "./variance.js";
 
 export class Widener {
@@ -24,12 +25,11 @@ export class Widener {
   /** The items of scratch lists that the blocks around have already read. */
   private seen: ItemAccess[] = [];
 
-  /** `recorded` says where each lane's entry lies, for the pushes and pops that other loops share. */
   constructor(
     private readonly lanes: Lanes,
     private readonly plan: Plan,
     private readonly copies: readonly ScratchCopy[],
-    private readonly recorded: ReadonlyMap<Instruction, Spot[]>,
+    private readonly tape: LaneTape,
   ) {
     this.memory = new LaneMemory(lanes);
     this.wide = new Map(
@@ -72,7 +72,8 @@ export class Widener {
     if (it.blocks.length > 0) this.memory.flush();
     if (it.op === "if") return this.branch(it, args[0]);
     if (it.op === "loop") return this.loop(it, args);
-    if (it.op === "push" || it.op === "pop") return this.tape(it, args[0]);
+    if (it.op === "push") return (this.tape.push(it, args[0]), []);
+    if (it.op === "pop") return [this.tape.pop(it)];
     if (it.op === "get" || it.op === "set" || it.op === "add") return this.access(it, args);
     if (args.every(isUniform)) {
       const operation =
@@ -145,29 +146,6 @@ export class Widener {
   private negated(value: Value): Spread | undefined {
     const it = this.plan.counting.defined.get(value);
     return it?.op === "compute" && it.operator === "real.neg" ? this.of(it.args[0]) : undefined;
-  }
-
-  private tape(it: InstructionOf<"push" | "pop">, pushed: Spread): Spread[] {
-    const { lanes, memory } = this;
-    const [subject] = [...it.args, ...it.results];
-    const shared = this.recorded.get(it);
-    if (shared && it.op === "pop") return [memory.load(shared, subject.type)];
-    if (shared) return [];
-    const isVarying = this.plan.variance.has(it.cell);
-    const types = isVarying ? lanes.partTypes(subject.type) : [subject.type];
-    // A lone entry takes a vector's room, so that the vectors after it stay aligned.
-    const bytes = TAPE_ENTRY * (isVarying ? lanes.width : 2);
-    const base = moveTape(lanes.builder, it.op === "push" ? bytes : -bytes);
-    const at = (k: number): { offset: number } => ({ offset: (k * bytes) / types.length });
-    if (it.op === "pop") {
-      const parts = types.map((type, k) =>
-        lanes.builder.value({ op: "load", ...at(k) }, [base], { ...subject, type }),
-      );
-      return [isVarying ? lanes.fromParts(parts) : parts[0]];
-    }
-    const parts = isVarying ? lanes.parts(pushed, subject.type) : [pushed as Value];
-    parts.forEach((part, k) => lanes.builder.add({ op: "store", ...at(k) }, [base, part]));
-    return [];
   }
 
   private branch(it: Instruction, flag: Spread): Spread[] {
@@ -247,35 +225,6 @@ export class Widener {
       },
     );
     return unpack(results);
-  }
-
-  /** Writes the entries for other loops, after the pass: two neighbours can then go as one vector in each lane. */
-  record(): void {
-    const { lanes, memory } = this;
-    const pushes = [...this.recorded].filter(([it]) => it.op === "push");
-    while (pushes.length > 0) {
-      const [
-        {
-          args: [value],
-        },
-        spots,
-      ] = pushes.shift()!;
-      if (value.type !== "real" || pushes[0]?.[0].args[0].type !== "real") {
-        memory.store(spots, this.of(value), value.type);
-        continue;
-      }
-      const [first, second] = [value, pushes.shift()![0].args[0]].map((it) =>
-        lanes.vectors(this.of(it)),
-      );
-      spots.forEach(({ base, offset }, lane) => {
-        const pair = lanes.builder.compute(
-          lane & 1 ? "vector.highs" : "vector.lows",
-          first[lane >> 1],
-          second[lane >> 1],
-        );
-        lanes.builder.add({ op: "store", offset }, [base, pair]);
-      });
-    }
   }
 
   /** Runs the tail for one lane, from the recurrences' values `before`. */
