@@ -21,45 +21,54 @@ export function followBranches(fn: Fn, isActive: IsActive): boolean {
   const comparisons = switches.of(["<", "<=", ">", ">="]);
   if (kinks.length === 0 && comparisons.length < 2) return false;
   const influence = new Influence(fn);
-  const comparisonsOn = indexByQuantity(comparisons);
   const { models, sideOf } = alignBranches(fn, comparisons, influence, isActive);
-  const sides = new Map<Switch, Side>();
-  // Where one kink's quantity is another's times a variable, the means of their slopes leave that
-  // product a weight which belongs to neither side, and which its curvature would be taken with.
-  for (const { side, members } of groupKinks(kinks)) {
-    const operands = members.flatMap(({ it }) => it.args).filter((arg) => arg.kind === "value");
-    if (new Set(operands).size < 2 || members.every((it) => it.quantity.factors.length < 2))
-      continue;
-    for (const kink of members.filter(({ it }) => isActive(it.results[0])))
-      if (members.some((other) => other !== kink && influence.meet(other.it, kink.it)))
-        sides.set(kink, side);
-  }
+  const sides = sidesOfProducts(kinks, influence, isActive);
+
+  const comparisonsOn = indexByQuantity(comparisons);
   for (const kink of kinks) {
+    const [result] = kink.it.results;
     // In a nested derivative, the kink's own rule compares too.
     const met = comparisonsOn(kink.quantity).filter(
-      ({ it }) =>
-        it.at !== kink.it.at && isActive(kink.it.results[0]) && influence.meet(it, kink.it),
+      ({ it }) => it.at !== kink.it.at && isActive(result) && influence.meet(it, kink.it),
     );
-    const leader = met.findLast(({ it }) => influence.reaches(it, kink.it.results[0])) ?? met.at(0);
+    const leader = met.findLast(({ it }) => influence.reaches(it, result)) ?? met.at(0);
     if (leader) sides.set(kink, sideOf(leader));
   }
 
-  const signs = switches.of(["Math.sign"]);
-  const signsOn = indexByQuantity(signs);
-  for (const { product, sign, other } of signs.length > 0
-    ? signedProducts(fn, switches, signs)
-    : [])
+  for (const { product, sign, other } of signedProducts(fn, switches))
     for (const kink of kinks) {
-      if (!signsOn(kink.quantity).includes(sign) || !influence.reaches(kink.it, other)) continue;
+      if (!cofactors(kink.quantity, sign.quantity) || !influence.reaches(kink.it, other)) continue;
       const side = sides.get(kink) ?? { quantity: sign.quantity, isAbove: true };
       if (!cofactors(sign.quantity, side.quantity) || !isActive(product.results[0])) continue;
       sides.set(kink, side);
       models.set(product, sidedProduct(switches, product, sign, other, side));
     }
+
   for (const [kink, side] of sides)
     models.set(kink.it, (builder, value) => sidedKink(builder, kink, side, value));
   attachModels(fn, models);
   return models.size > 0;
+}
+
+/**
+ * Kinks on a product and on one of its factors take one side in every order. The means of their slopes
+ * would leave the product a weight that belongs to neither side, and its curvature is taken with that.
+ */
+function sidesOfProducts(
+  kinks: readonly Switch[],
+  influence: Influence,
+  isActive: IsActive,
+): Map<Switch, Side> {
+  const sides = new Map<Switch, Side>();
+  for (const { side, members } of groupKinks(kinks)) {
+    const operands = members.flatMap(({ it }) => it.args).filter((arg) => arg.kind === "value");
+    const hasProduct = members.some(({ quantity }) => quantity.factors.length > 1);
+    if (!hasProduct || new Set(operands).size < 2) continue;
+    for (const kink of members.filter(({ it }) => isActive(it.results[0])))
+      if (members.some((other) => other !== kink && influence.meet(other.it, kink.it)))
+        sides.set(kink, side);
+  }
+  return sides;
 }
 
 interface SignedProduct {
@@ -69,7 +78,10 @@ interface SignedProduct {
   readonly other: Operand;
 }
 
-function signedProducts(fn: Fn, { definitions }: Switches, signs: Switch[]): SignedProduct[] {
+function signedProducts(fn: Fn, switches: Switches): SignedProduct[] {
+  const { definitions } = switches;
+  const signs = switches.of(["Math.sign"]);
+  if (signs.length === 0) return [];
   const byResult = new Map<Operand, Switch>(signs.map((sign) => [sign.it.results[0], sign]));
   const found: SignedProduct[] = [];
   walk(fn.block, (product) => {
