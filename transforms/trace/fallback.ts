@@ -4,6 +4,7 @@ import { Refusal } from "../../src/diagnostics.js";
 import type { Diagnostic } from "../../src/diagnostics.js";
 import { isInstalled } from "../../src/files/paths.js";
 import type { SourceProgram } from "../../src/frontend/load/source.js";
+import { spanOf } from "../../src/frontend/syntax/spans.js";
 import type { Request } from "../../src/frontend/tags/request.js";
 import { positionOf } from "../../src/report/locate.js";
 import { isError, messageOf } from "../../src/report/problem.js";
@@ -14,6 +15,12 @@ import { tracedExports } from "./exports.js";
 type GeneratedModule = ReturnType<typeof differentiate>;
 
 const isInPackage = ({ at }: Diagnostic): boolean => at !== undefined && isInstalled(at.file.path);
+
+function startsIn({ declaration }: Request, { at, calls = [] }: Diagnostic): boolean {
+  const first = calls[0]?.at ?? at;
+  const { file, start, end } = spanOf(declaration);
+  return first?.file.path === file.path && first.start >= start && first.end <= end;
+}
 
 function noteOn(request: Request, { at, calls = [], message }: Diagnostic): string {
   const places = [...calls.map((call) => call.at), ...(at ? [at] : [])];
@@ -72,13 +79,15 @@ export async function differentiateOrTrace(
 ): Promise<GeneratedModule> {
   const whole = differentiateStatically(source, requests, checked);
   if (!whole.diagnostics.some(isError)) return whole;
-  // Some refusals only arise as the module is put together, so each function is tried alone.
-  const refusals = requests.map((request) =>
-    (requests.length > 1
-      ? differentiateStatically(source, [request], checked)
-      : whole
-    ).diagnostics.filter(isError),
-  );
+  const refusals = requests.map((request) => {
+    const own = whole.diagnostics.filter(
+      (it) => isError(it) && (requests.length === 1 || startsIn(request, it)),
+    );
+    // A refusal that several functions meet is reported once, and some arise only in the whole module.
+    return own.length > 0
+      ? own
+      : differentiateStatically(source, [request], checked).diagnostics.filter(isError);
+  });
   const isFinal = (refusal: Diagnostic, request: Request): boolean =>
     refusal.category !== "unsupported" ||
     refusal.isFinal ||
