@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { expectGradient, loadExample } from "./support.js";
 
 test("the arm's Jacobian agrees with differences", async () => {
