@@ -38,19 +38,14 @@ function checkBaldwinLomax(): void {
   );
   check("against differences (published: up to 3.3e-3)", [grad.height], byHeight, 1e-5);
 
-  let [low, high] = [viscosity, 4 * viscosity];
-  while (high - low > 1e-2 * low) {
-    const middle = (low + high) / 2;
-    [low, high] = peakAt(middle) === peakAt(low) ? [middle, high] : [low, middle];
-  }
-  for (const [nu, step] of [
-    [low, -1e-7 * low],
-    [high, 1e-7 * high],
-  ]) {
+  // The peak's index changes between these two. Close to the change the model has no steady state.
+  for (const nu of [1 / 200, 1 / 150]) {
     const { value, grad } = centreSpeedGrad(1, nu, grid, false);
-    const oneSided = (centreSpeed(1, nu + step, grid, false) - value) / step;
-    const label = `at 1/ν = ${(1 / nu).toFixed(4)}, index ${peakAt(nu)}: slope ${grad.viscosity.toFixed(1)}`;
-    check(`${label}, against that side`, [grad.viscosity], [oneSided], 1e-5);
+    const oneSided = [-1e-7 * nu, 1e-7 * nu].map(
+      (step) => (centreSpeed(1, nu + step, grid, false) - value) / step,
+    );
+    const label = `at ν = 1/${Math.round(1 / nu)} and index ${peakAt(nu)}, against both one-sided differences`;
+    check(label, [grad.viscosity, grad.viscosity], oneSided, 1e-5);
   }
 }
 checkBaldwinLomax();
