@@ -50,6 +50,8 @@ export type Directed =
   // (seed, x, …captured) → a list: the tangent or the adjoint of `of(x, …captured)`, from list to list.
   // For an adjoint, `of` may give a number instead of a list of one.
   | { readonly op: "derivative"; readonly mode: "tangent" | "adjoint"; readonly of: Fn }
+  // (…numbers, …captured) → a list: row by row, the Jacobian of the several numbers that `of` gives.
+  | { readonly op: "derivative"; readonly mode: { readonly columns: number }; readonly of: Fn }
   // () → how many times the code around it has been differentiated, once that is known.
   | { readonly op: "order"; readonly levels: number }
   // (controller, state), and blocks that each hold a call of the loop's body on `state`. A settling

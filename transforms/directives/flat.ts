@@ -22,6 +22,7 @@ import { Fingerprints, Nodes } from "../modes/dependencies.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import { inlineCalls } from "../optimise/inline.js";
 import { Tangents } from "../tangent/tangent.js";
+import { allColumns } from "./all-columns.js";
 import { dropEffects } from "./effects.js";
 import { findFixedPointObstacles } from "./fixed-point-obstacles.js";
 import { removeDirectives } from "./plain.js";
@@ -65,6 +66,28 @@ export function linearSolver(fn: Fn, at: Span | undefined): Fn {
   return root;
 }
 
+/** Refuses `root` if a derivative would be lost in it, and tidies it. */
+function checkedFor(mode: "tangent" | "adjoint", root: Fn, analyse: () => Activity): Activity {
+  const checked = analyse();
+  const [obstacle] = [...findObstacles(checked), ...findFixedPointObstacles(checked)];
+  if (obstacle) throw new Refusal(obstacle);
+  inlineCalls(root, (callee) => checked.isActiveFunction(callee));
+  cleanUp(root);
+  smoothKinks(root, analyse);
+  if (mode === "adjoint") takeSidesForCurvature(analyse());
+  return readyFor(mode, analyse);
+}
+
+function smallJacobian(fn: Fn, columns: number, at: Span | undefined, listType: Type): Fn {
+  const root = repeatable(fn, at);
+  const inputs = Array.from({ length: columns }, (_, k) => k);
+  return allColumns(
+    checkedFor("tangent", root, () => new Activity(root, inputs)),
+    columns,
+    listType,
+  );
+}
+
 /** `(seed, x, …captured) → list`, for `fn(x, …captured) → list`. For an adjoint, `fn` may give a number. */
 export function flatDerivative(
   fn: Fn,
@@ -75,16 +98,11 @@ export function flatDerivative(
   Forward = Tangents,
 ): Fn {
   const root = repeatable(fn, at);
-  const analyse = (): Activity =>
-    new Activity(root, [0], (shape) => root.params[0].type.shapes.includes(shape));
-  const checked = analyse();
-  const [obstacle] = [...findObstacles(checked), ...findFixedPointObstacles(checked)];
-  if (obstacle) throw new Refusal(obstacle);
-  inlineCalls(root, (callee) => checked.isActiveFunction(callee));
-  cleanUp(root);
-  smoothKinks(root, analyse);
-  if (mode === "adjoint") takeSidesForCurvature(analyse());
-  const activity = readyFor(mode, analyse);
+  const activity = checkedFor(
+    mode,
+    root,
+    () => new Activity(root, [0], (shape) => root.params[0].type.shapes.includes(shape)),
+  );
 
   const seed = newValue(seedType, derivedName(mode === "tangent" ? "direction" : "weights"));
   const [x] = root.params;
@@ -173,7 +191,10 @@ export function expandDerivatives(root: Fn): void {
         "a derivative that passes through a `@fixedPoint` loop cannot be differentiated again here",
         "Use `@implicit` for that loop, or the modes `hvp` and `hessian`.",
       );
-    const callee = flatDerivative(inner, it.mode, it.at, it.args[0].type, it.results[0].type);
+    const callee =
+      typeof it.mode === "object"
+        ? smallJacobian(inner, it.mode.columns, it.at, it.results[0].type)
+        : flatDerivative(inner, it.mode, it.at, it.args[0].type, it.results[0].type);
     tapeToLists(callee);
     cleanUp(callee);
     Object.assign(it, { op: "call", callee });

@@ -21,6 +21,7 @@ import { typeFromDeclaration } from "../state/declared.js";
 import { plain } from "../state/site.js";
 import type { Site } from "../state/site.js";
 import { declaredValue } from "./functions.js";
+import { smallJacobian } from "./nested-small.js";
 
 const SUFFIX =
   /(SparseJacobian|SparseHessian|Tangents?|Adjoint|Grad|Jacobian|Hvp|Hessian|Rounding)$/;
@@ -121,12 +122,16 @@ class Nested {
     return callValue(part, declaredValue(part, this.request.declaration), VOID, plain(args));
   }
 
-  private resultAt(x: Operand): Operand {
-    const own = unflatten(this.site, "arguments", x, this.inputs, "copy");
+  /** With `own` for the independent arguments. */
+  callWith(turn: number, own: Operand[]): Operand {
     return this.call(
-      102,
+      turn,
       this.args.map((arg, k) => own[this.positions.indexOf(k)] ?? arg),
     );
+  }
+
+  private resultAt(x: Operand): Operand {
+    return this.callWith(102, unflatten(this.site, "arguments", x, this.inputs, "copy"));
   }
 
   /** The function, from the numbers of its independent arguments to those of its result. */
@@ -259,9 +264,18 @@ export function callGenerated(
       "a nested Jacobian or Hessian cannot take a record that was made elsewhere",
       "Copy its fields into an object literal or an array first.",
     );
-  const x = flatten(site, "inputs", nested.inputs, "inputs");
+  const flatInputs = (): Operand => flatten(site, "inputs", nested.inputs, "inputs");
   const result = (fields: Record<string, Operand>): Operand =>
     newRecord(site, "results", new Map(Object.entries({ value, ...fields })));
+  if (suffix === "Jacobian") {
+    const byColumns = (): Operand =>
+      nested.matrix(nested.flat, flatInputs(), builder.length(flatten(site, "outputs", [value])));
+    const call = (own: Operand[]): Operand => nested.callWith(103, own);
+    return result({
+      jacobian: smallJacobian(site, request.name, call, nested.inputs, value, byColumns),
+    });
+  }
+  const x = flatInputs();
   const grad = (): Operand => nested.byName("grad", nested.gradient(x, "gradient"));
   const tangent = (d: Operand): void => {
     const slopes = nested.derive(
@@ -276,10 +290,6 @@ export function callGenerated(
   switch (suffix) {
     case "Grad":
       return result({ grad: grad() });
-    case "Jacobian":
-      return result({
-        jacobian: nested.matrix(nested.flat, x, builder.length(flatten(site, "outputs", [value]))),
-      });
     case "Hessian":
       return result({
         grad: grad(),
