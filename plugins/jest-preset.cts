@@ -1,5 +1,5 @@
 // `"preset": "adgen"`. Jest has a module system of its own, which the hook does not reach.
-export = {
-  globalSetup: require.resolve("./jest/setup.cjs"),
-  resolver: require.resolve("./jest/resolver.cjs"),
-};
+const globalSetup: string = require.resolve("./jest/setup.cjs");
+const resolver: string = require.resolve("./jest/resolver.cjs");
+
+export = { globalSetup, resolver };
