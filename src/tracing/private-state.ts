@@ -14,7 +14,7 @@ import {
 } from "../frontend/syntax/nodes.js";
 import { spanOf } from "../frontend/syntax/spans.js";
 import { topStatement } from "./own-files.js";
-import { changeAt, onlyDeclares } from "./set-up.js";
+import { changeAt, holdsState, onlyDeclares } from "./set-up.js";
 import type { Slice } from "./slice.js";
 
 const runsInCalls = (node: ts.Node): boolean => onlyDeclares(topStatement(node)!);
@@ -77,10 +77,25 @@ function objectionTo(
     : undefined;
 }
 
+/** What a closure has captured is private, even where the closure is exported. */
+function objectionToClosure(
+  { files, statements }: Slice,
+  symbol: ts.Symbol,
+): [ts.Node, string] | undefined {
+  const caller = files
+    .usesOf(symbol)
+    .find((use) => !statements.has(topStatement(use)!) && runsLater(use, use.getSourceFile()));
+  return caller && holdsState(files, symbol)
+    ? [caller, "this code may change the variables of its closures"]
+    : undefined;
+}
+
 export function checkPrivateState(resolver: Resolver, slice: Slice): void {
   for (const symbol of slice.symbols) {
     const [node, reason] =
-      (!resolver.isImportable(symbol) && objectionTo(resolver, slice, symbol)) || [];
+      objectionToClosure(slice, symbol) ??
+      (resolver.isImportable(symbol) ? undefined : objectionTo(resolver, slice, symbol)) ??
+      [];
     if (node)
       refuse(
         spanOf(node),

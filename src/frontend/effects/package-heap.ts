@@ -3,7 +3,7 @@
 import type { ts } from "ts-morph";
 import { isObject, ownValue, partsOf } from "../packages/objects.js";
 import { allMentions, bindingOf, runsLater } from "../syntax/bindings.js";
-import { nameOf } from "../syntax/nodes.js";
+import { forEachNode, isReference, nameOf } from "../syntax/nodes.js";
 import type { Callees } from "./callees.js";
 import { followCall } from "./escape-calls.js";
 import { Escapes } from "./escape.js";
@@ -56,6 +56,30 @@ export class PackageHeap {
   mayResize(list: object): boolean {
     const escapes = this.follow(list).some((owner) => this.changes.get(owner)?.escapes);
     return escapes || this.changes.get(list)?.isResized === true;
+  }
+
+  /** The objects, and the names of the variables, that running these functions may come to. */
+  reachedFrom(functions: Iterable<ts.Node>): Set<unknown> {
+    const { realm } = this.callees.packages;
+    const reached = new Set<unknown>();
+    const pending = new Set(functions);
+    const reach = (start: unknown): void => {
+      const values = [start];
+      for (const value of values) {
+        if (!isObject(value) || reached.has(value) || realm.sandbox.builtIns.has(value)) continue;
+        reached.add(value);
+        const code = realm.functions.get(value)?.node;
+        if (code) pending.add(code);
+        else for (const part of partsOf(value)) values.push(part);
+      }
+    };
+    for (const fn of pending)
+      forEachNode(fn, (node) => {
+        if (!isReference(node)) return;
+        reached.add(bindingOf(node, node.text).name);
+        realm.valuesOf(node)?.forEach(reach);
+      });
+    return reached;
   }
 
   /** Analyses all that may lead to `object`, and returns those that take it with them if they escape. */

@@ -54,8 +54,10 @@ function run(
 function compare(program: BoundaryProgram, job: Job, texts: Map<string, string>): void {
   const [x, y] = program.point;
   const f = (dx: number, dy: number) => run(program, job, texts, [x + dx, y + dy]) as number;
-  const h = 1e-5;
-  const slopes = [(f(h, 0) - f(-h, 0)) / (2 * h), (f(0, h) - f(0, -h)) / (2 * h)];
+  const h = 2e-6;
+  const slope = (dx: number, dy: number) =>
+    (8 * (f(dx, dy) - f(-dx, -dy)) - f(2 * dx, 2 * dy) + f(-2 * dx, -2 * dy)) / (12 * h);
+  const slopes = [slope(h, 0), slope(0, h)];
   const value = f(0, 0);
   for (const name of ["fGrad", "fJacobian", "fHessian"]) {
     const result = run(program, job, texts, [x, y], name) as Result | undefined;

@@ -13,6 +13,7 @@ import { makersOf, throwTypeError } from "../primitives/foreign.js";
 import { callOpaque, callSpelled, causesOf, draw } from "../primitives/opaque-calls.js";
 import { noteOriginal, unreadable } from "../primitives/opaque-calls.js";
 import { castTo } from "../primitives/operators.js";
+import { opaqueCalleesIn } from "../primitives/private-state.js";
 import { canBeReal } from "../primitives/verbatim.js";
 import { classOfKnown } from "../state/classes.js";
 import type { Known, Spelled } from "../state/known.js";
@@ -131,7 +132,10 @@ export function callSource(
   const { context } = site;
   const { refusals } = context.catalogue.lower(node, loaded);
   const because = refusals.length > 0 ? refusals : context.decisions.opaque.get(node);
-  if (because && opaquely) return opaquely(effectOfSource(site, node), because);
+  if (because && opaquely) {
+    if (loaded) opaqueCalleesIn(context).add(node);
+    return opaquely(effectOfSource(site, node), because);
+  }
   return callLowered(site, node, loaded, opaquely && node, (code) => [
     self,
     ...bindArguments(site, code, args),

@@ -15,7 +15,7 @@ import { functionsFrom } from "../../../ir/walk.js";
 import { readerOfLeftovers } from "../../link/sharing.js";
 import { isReassigned } from "../../syntax/bindings.js";
 import type { VariableNode } from "../../syntax/nodes.js";
-import { copiesIn } from "../primitives/private-state.js";
+import { copiesIn, opaqueCalleesIn } from "../primitives/private-state.js";
 import type { Context } from "../state/context.js";
 
 /** Exact as a float and as a 32-bit integer. */
@@ -35,7 +35,10 @@ export function checkCopies(context: Context, root: Fn): Set<Shape> {
     const aside = judgeCopies(fn, copies);
     for (const shape of [...aside.stale, ...aside.written]) stale.add(shape);
   }
-  for (const [shape, { key, isLenient }] of copies) {
+  const usedOpaquely = linker.effects.heap.reachedFrom(
+    written.size > 0 ? opaqueCalleesIn(context) : [],
+  );
+  for (const [shape, { key, variable: name, isLenient }] of copies) {
     const variable = isLenient ? undefined : (key as VariableNode);
     const reader = variable && written.has(shape) && readerOfLeftovers(linker, variable);
     if (stale.has(shape))
@@ -43,6 +46,8 @@ export function checkCopies(context: Context, root: Fn): Set<Shape> {
         key,
         written.has(shape) ? KEEPS_STATE : "may be written to by other code",
       );
+    else if (written.has(shape) && usedOpaquely.has(name ?? key))
+      context.decisions.uncopyable.set(key, "is also used by code that cannot be transformed");
     else if (reader)
       context.decisions.uncopyable.set(
         key,

@@ -25,6 +25,8 @@ export interface PrivateCopy extends Copy {
   /** The user's variable, or the package's object. */
   readonly key: object;
   readonly name: string;
+  /** The package's variable, where the copy is of a number. */
+  readonly variable?: ts.Node;
 }
 
 /** Why the user's private object cannot be copied. If nothing is known yet, `checkCopies` decides. */
@@ -129,7 +131,7 @@ export function cellOfPackageVariable(
   const environments = catalogue.once(name, () => new Memo());
   const environment = environments.once([peek], () => packages.realm.environmentOf(peek, binding));
   const key = environments.once([environment], () => ({}));
-  return cellFor(site, { key, name: text, isLenient: true }, join(NUMBER, MISSING));
+  return cellFor(site, { key, name: text, variable: name, isLenient: true }, join(NUMBER, MISSING));
 }
 
 export function noteRematerialised(
@@ -141,6 +143,8 @@ export function noteRematerialised(
   return value;
 }
 
+/** The functions of packages that are called opaquely, and so use the originals. */
+export const opaqueCalleesIn = perAttempt(() => new Set<ts.Node>());
 export const copiesIn = perAttempt(() => new Map<Shape, PrivateCopy>());
 /** The constant that each of these objects is made from again. */
 export const rematerialisedIn = perAttempt(() => new Map<Shape, ts.Node>());
