@@ -1,6 +1,6 @@
 // A declared type does not say whether a field is an accessor, or whether a callback changes it.
 // These checks look at the fields that generated code uses.
-import { isList } from "./containers.js";
+import { isList, isMap } from "./containers.js";
 
 /**
  * The fields in use, where `""` stands for all items or entries. A number ends a path: 0 at a plain
@@ -19,7 +19,7 @@ const SHORT = 16;
 function itemsOf(container: object, skipsKnown: boolean): ArrayLike<unknown> {
   const items = isList(container)
     ? container
-    : container instanceof Map
+    : isMap(container)
       ? [...container.values()]
       : Object.values(container);
   if (!skipsKnown || items.length <= SHORT) return items;
@@ -40,7 +40,7 @@ function forEachField(
     if (typeof value !== "object" || value === null) continue;
     for (const key in layouts[0]) {
       const inner = layouts[0][key];
-      if (key !== "" || value instanceof Map) visit(value as Holder, key);
+      if (key !== "" || isMap(value)) visit(value as Holder, key);
       if (inner === 0) continue;
       const next = typeof inner === "number" ? layouts.slice(inner - 1) : [inner, ...layouts];
       const parts = key === "" ? itemsOf(value, skipsKnown) : [(value as Holder)[key]];
@@ -73,10 +73,15 @@ function fail(message: string): never {
 
 const MAP_METHODS = ["get", "set", "has"] as const;
 
+/** A test runner may hand over a Map from another realm, with other functions. */
+const isBuiltIn = (method: unknown): boolean => /\[native code]\s*}$/.test(String(method));
+
 /** Throws if one of the fields, which carry derivatives or are written to, runs code of its own. */
 export function checkFields(place: string, value: unknown, layout: Layout): void {
   forEachField(value, layout, true, (holder, key) => {
-    const method = key === "" && MAP_METHODS.find((name) => holder[name] !== Map.prototype[name]);
+    const method =
+      key === "" &&
+      MAP_METHODS.find((name) => holder[name] !== Map.prototype[name] && !isBuiltIn(holder[name]));
     if (method)
       fail(
         `adgen cannot follow the method "${method}" that a Map in ${place} overrides. Pass a plain Map.`,

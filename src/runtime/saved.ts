@@ -1,4 +1,4 @@
-import { objectsIn } from "./containers.js";
+import { isMap, isSet, objectsIn } from "./containers.js";
 
 /** What one object held. Every typed array stands here as a `Float64Array`. */
 type Copy =
@@ -35,8 +35,8 @@ function copyOf(object: object, old: Copy | undefined): Copy {
     return old;
   }
   if (Array.isArray(object)) return { kind: "array", object, items: object.slice() };
-  if (object instanceof Map) return { kind: "map", object, items: [...object] };
-  if (object instanceof Set) return { kind: "set", object, items: [...object] };
+  if (isMap(object)) return { kind: "map", object, items: [...object] };
+  if (isSet(object)) return { kind: "set", object, items: [...object] };
   const record = object as Record<string, unknown>;
   return {
     kind: "record",

@@ -75,6 +75,11 @@ test("a callback that refills what a checkpoint reads is an error", async () => 
   );
 });
 
+test("a write by way of a buffer in a checkpoint is an error", async () => {
+  const { fGrad } = await programs.load("view");
+  expect(() => fGrad(0.7)).toThrow(/has changed memory that the function reads/);
+});
+
 test.each(Object.keys(CACHES))("a cache keyed by %s does not mix up equal inputs", async (name) => {
   const { fGrad } = await programs.load(name);
   expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });

@@ -93,6 +93,8 @@ interface Journaling {
   readonly why: string;
   /** Whether anything in the whole program has a side effect. */
   readonly isUnsteady: boolean;
+  /** The function that the code is part of, if it is not the whole. */
+  readonly within?: Fn;
   /** What else to do only once. */
   readonly also?: (it: Instruction) => boolean;
   /** Whether all of the arguments' memory is restored between runs. */
@@ -108,7 +110,7 @@ export function anySideEffect(root: Fn): boolean {
 /** The caller then threads `journal` through the functions. */
 export function journalEffects(
   root: Fn,
-  { journal, why, isUnsteady, also, restoresAll }: Journaling,
+  { journal, why, isUnsteady, within, also, restoresAll }: Journaling,
 ): void {
   const effects = new Effects(root);
   const outside = new Set(root.params.flatMap((param) => effects.regionsBelow(param)));
@@ -155,7 +157,7 @@ export function journalEffects(
   const isOpen = callsUnknownCode(root);
   // So may memory that other code was once handed, as a typed array is by its buffer.
   const handedOut = new Set<Shape>();
-  walkDeeply(root.block.body, (it) => {
+  walkDeeply([...root.block.body, ...(within?.block.body ?? [])], (it) => {
     if (it.op === "foreign")
       for (const arg of writtenOperands(it)) reachableShapes(arg.type, handedOut);
   });

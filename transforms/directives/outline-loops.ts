@@ -276,6 +276,7 @@ class Outliner {
       journal,
       why: "a checkpoint runs its code again",
       isUnsteady: true,
+      within: this.activity.root,
     });
     threadFromRoot(recorded, journal);
     recorded.params.unshift(journal);
