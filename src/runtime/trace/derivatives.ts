@@ -177,9 +177,9 @@ export class Derivatives {
   /** An optional number that was left out has the derivative 0. */
   private byInput({ before }: Trace, numbers: Float64Array): Shadows {
     const { parameters } = this.subject;
-    return this.named(
-      (k) => shadowFrom(before[k], numbers) ?? (parameters[k].isNumber ? 0 : undefined),
-    );
+    // All at once, so that what the arguments share has one shadow.
+    const shadows = shadowFrom(before, numbers) as unknown[];
+    return this.named((k) => shadows[k] ?? (parameters[k].isNumber ? 0 : undefined));
   }
 
   grad(): object {
