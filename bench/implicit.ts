@@ -4,35 +4,26 @@ import type { Cost } from "./linear/measure.js";
 import { duration, figure, printTable } from "./markdown.js";
 import { build, measure } from "./workspace.js";
 
-const GRIDS = [
-  [158, 2],
-  [300, 2],
-  [500, 2],
-  [50, 3],
-];
+const SIDES = [158, 300, 500];
 
 build(["linear/transport.ts"]);
 printTable(
   [
-    "Grid",
     "Unknowns",
-    "First call",
-    "Function",
-    "Gradient",
-    "÷ function",
+    "Function, first call",
+    "Function, again",
+    "Gradient, first call",
     "Whole process",
     "Error",
   ],
-  GRIDS.map(([side, dimensions]) => {
-    const { first, plain, gradient, memory, error } = measure<Cost>(
-      "linear/measure",
-      [side, dimensions].map(String),
-    );
+  SIDES.map((side) => {
+    const { first, plain, gradient, memory, error } = measure<Cost>("linear/measure", [
+      `${side}`,
+      "2",
+    ]);
     return [
-      `${side}${"²³"[dimensions - 2]}`,
-      figure(side ** dimensions),
+      figure(side * side),
       ...[first, plain, gradient].map(duration),
-      figure(gradient / plain),
       `${figure(memory / 1e6)} MB`,
       error.toExponential(0),
     ];
