@@ -3,7 +3,7 @@
 import { Assembly } from "./assembly.js";
 import { compressHessian, compressJacobian } from "./compression.js";
 import type { Compression } from "./compression.js";
-import { isContainer, isNumberList, keysOf, read } from "./containers.js";
+import { isContainer, isMap, isNumberList, keysOf, read } from "./containers.js";
 import { detectPattern, markOf } from "./dependencies.js";
 import { withoutAbsent } from "./hessian.js";
 import { jacobianOf, outputsOf, sweepEach } from "./jacobian.js";
@@ -75,7 +75,7 @@ function layoutOf(values: readonly unknown[]): string | undefined {
       continue;
     }
     const memory = ArrayBuffer.isView(value) ? value.buffer : value;
-    if (seen.has(memory) || value instanceof Map) return undefined;
+    if (seen.has(memory) || isMap(value)) return undefined;
     seen.add(memory);
     if (isNumberList(value)) {
       parts.push(memory === value ? "a" : "t", value.length);
