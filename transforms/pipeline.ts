@@ -11,8 +11,8 @@ import type { Request } from "../src/frontend/tags/request.js";
 import { printProgram } from "../src/ir/print.js";
 import { verifyProgram } from "../src/ir/verify.js";
 import { addExports } from "./modes/modes.js";
-import { PASSES, prepare } from "./prepare.js";
-import type { Observer } from "./prepare.js";
+import { PASSES, prepare } from "./passes/prepare.js";
+import type { Observer } from "./passes/prepare.js";
 import { WasmBackEnd } from "./wasm/back-end.js";
 import { readLengthsEarly } from "./wasm/read-lengths-early.js";
 

@@ -10,7 +10,7 @@ import type { Mode } from "../../src/frontend/tags/modes.js";
 import { Catalogue } from "../../src/frontend/specialise/state/catalogue.js";
 import { isError, type Problem } from "../../src/report/problem.js";
 import { Compiler } from "../../transforms/driver/compile.js";
-import { prepare, type Prepared } from "../../transforms/prepare.js";
+import { prepare, type Prepared } from "../../transforms/passes/prepare.js";
 import { type Exports, Loader } from "./loader.js";
 
 /** Ends the command with these problems. */

@@ -15,13 +15,13 @@ export type Directive =
   | { readonly kind: "checkpoint"; readonly snapshots?: number }
   // A `@fixedPoint` loop becomes two: itself, and one more pass that ignores its exits. That pass is
   // there to be differentiated, again and again; as a value, it leaves variables and memory as they are.
-  | { readonly kind: "converge" | "settle"; readonly loop: FixedPoint }
-  // A settling pass that waits for the next level of differentiation.
-  | { readonly kind: "dormant"; readonly loop: FixedPoint };
+  | { readonly kind: "converge" | "final"; readonly loop: FixedPoint }
+  // A final pass that waits for the next level of differentiation.
+  | { readonly kind: "deferred"; readonly loop: FixedPoint };
 
 /** Whether `directive` is that of a fixed point's extra pass, and its tag has this name. */
 export const isNamedIn = (directive: Directive | undefined, name: string | undefined): boolean =>
-  directive?.kind === "settle" && [...directive.loop.named.values()].includes(name!);
+  directive?.kind === "final" && [...directive.loop.named.values()].includes(name!);
 
 /** Emits a linear map of the numbers in `seed`, which gives a new list. */
 export type LinearRule = (builder: Builder, seed: Operand, captured: Operand[]) => Operand;
@@ -54,6 +54,6 @@ export type Directed =
   | { readonly op: "derivative"; readonly mode: { readonly columns: number }; readonly of: Fn }
   // () → how many times the code around it has been differentiated, once that is known.
   | { readonly op: "order"; readonly levels: number }
-  // (controller, state), and blocks that each hold a call of the loop's body on `state`. A settling
+  // (controller, state), and blocks that each hold a call of the loop's body on `state`. A final
   // pass goes on with the controller of its loop, if that has one, and the fields that the tag names.
   | { readonly op: "region"; readonly directive: Directive };

@@ -43,7 +43,7 @@ export class ForwardSweep extends Shadows {
         if (it.op === "region")
           this.repeats = {
             forward: true,
-            reverse: this.repeats.reverse || it.directive.kind === "settle",
+            reverse: this.repeats.reverse || it.directive.kind === "final",
           };
         if (it.op === "removeLast" || it.op === "resize")
           for (const shape of it.args[0].type.shapes) this.shrinking.add(shape);

@@ -60,9 +60,9 @@ export function startRegion(shadows: Shadows, it: Region): void {
     } else {
       tell("begin");
       watchFixedPoint(builder, it);
-      if (kind === "settle") builder.body.push(...pass.body);
+      if (kind === "final") builder.body.push(...pass.body);
       else runPasses(builder, pass);
-      tell(kind === "settle" ? "end" : "passed");
+      tell(kind === "final" ? "end" : "passed");
     }
     return [];
   });
@@ -82,7 +82,7 @@ export function undoRegion(sweep: ReverseSweep, it: Region): void {
     });
   const undoPass = (): void => sweep.undoCall(recorded.body[0] as InstructionOf<"call">);
   if (it.directive.kind === "converge") return void ask("bypass");
-  if (it.directive.kind === "settle") {
+  if (it.directive.kind === "final") {
     const mark = markTape(builder, tape);
     return builder.repeat(
       () => ask("needsAdjoint"),
@@ -118,13 +118,13 @@ export function rewindTape(builder: Builder, tape: Operand, mark: Operand): void
   runtimeCode(builder, "#.rewind(#)", [tape, mark], { writes: [tape] });
 }
 
-/** Leaves only the forward code where each region stood, and wakes the dormant fixed points. */
+/** Leaves only the forward code where each region stood, and wakes the deferred fixed points. */
 export function dissolveRegions(root: Fn): void {
   const dissolve = (block: Block): void => {
     block.body = block.body.flatMap((it) => (it.op === "region" ? it.blocks[0].body : [it]));
     for (const it of block.body) {
-      if (it.op === "loop" && it.directive?.kind === "dormant")
-        Object.assign(it, { directive: { ...it.directive, kind: "settle" } });
+      if (it.op === "loop" && it.directive?.kind === "deferred")
+        Object.assign(it, { directive: { ...it.directive, kind: "final" } });
       it.blocks.forEach(dissolve);
     }
   };

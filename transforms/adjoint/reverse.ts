@@ -101,7 +101,7 @@ export class ReverseSweep {
       else if (it.op === "if") this.undoIf(it);
       else if (
         this.reversal.fused.has(it) ||
-        (it.op === "loop" && it.directive?.kind === "dormant")
+        (it.op === "loop" && it.directive?.kind === "deferred")
       )
         this.passBy(it);
       else if (it.op === "loop") this.undoLoop(it);

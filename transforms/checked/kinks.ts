@@ -14,7 +14,7 @@ import { cloneProgram, functionsFrom } from "../../src/ir/walk.js";
 import { anySideEffect } from "../directives/effects.js";
 import { shadowedOf } from "../interface/signatures.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
-import type { Prepared } from "../prepare.js";
+import type { Prepared } from "../passes/prepare.js";
 
 type Kink = readonly [kind: "kink" | "jump", message: string, isMet: Operand];
 

@@ -15,7 +15,7 @@ export function findFixedPointObstacles(activity: Activity): Diagnostic[] {
   let effects: Effects | undefined;
   for (const fn of functionsFrom(activity.root))
     walk(fn.block, (it, block) => {
-      if (it.op !== "loop" || it.directive?.kind !== "settle") return;
+      if (it.op !== "loop" || it.directive?.kind !== "final") return;
       const { loop } = it.directive;
       const converge = block.body.find(
         (other) =>
@@ -46,20 +46,20 @@ function problemOf(
   activity: Activity,
   effects: Effects,
   converge: Instruction,
-  settle: Instruction,
+  finalPass: Instruction,
   loop: FixedPoint,
 ): [message: string, hint: string] | undefined {
-  const [, pass] = settle.blocks;
+  const [, pass] = finalPass.blocks;
   const isReassigned = (k: number): boolean => converge.blocks[1].yields[k] !== converge.params[k];
-  const carried = settle.params.filter((_, k) => isReassigned(k));
+  const carried = finalPass.params.filter((_, k) => isReassigned(k));
   // What is not named may be refreshed every so many passes, as a preconditioner is.
   const uncounted = carried.filter((it) => activity.varied.has(it) || !mayBeNumber(it.type));
   const [ofNamed, ofOthers] = [carried, uncounted].map(
     (changing) => new PassPaths(activity, effects, pass, changing),
   );
   const updates = [...loop.named.keys()].map((k) => pass.yields[k]);
-  for (const [k, param] of settle.params.entries()) {
-    if (!activity.carries(settle.results[k])) continue;
+  for (const [k, param] of finalPass.params.entries()) {
+    if (!activity.carries(finalPass.results[k])) continue;
     const isNamed = loop.named.has(k);
     const paths = isNamed ? ofNamed : ofOthers;
     const name = `\`${loop.named.get(k) ?? param.name?.text}\``;
@@ -89,14 +89,14 @@ function problemOf(
       "each pass of this `@fixedPoint` loop adds to a list that carries derivatives, which so holds the whole history",
       "Use `@checkpoint` instead, or add `stopGradient(…)` of the numbers.",
     ];
-  const settled = effects.writtenIn(pass);
+  const updated = effects.writtenIn(pass);
   const own = definitions(converge.blocks[1]);
   const isMissed = (it: Instruction): boolean =>
     WRITES.has(it.op) &&
     activity.twins.exist(it.args[0].type) &&
     it.args[0].kind === "value" &&
     !own.has(it.args[0]) &&
-    !effects.writes(it).some((region) => settled.has(region));
+    !effects.writes(it).some((region) => updated.has(region));
   if (!contains(converge.blocks[1], isMissed)) return undefined;
   return [
     "this `@fixedPoint` loop writes derivative-carrying numbers only as it leaves",

@@ -18,7 +18,7 @@ import { zeroList } from "../derive/memory.js";
 import type { Shadows } from "../derive/shadows.js";
 import { takeSidesForCurvature } from "../kinks/curvature.js";
 import { smoothKinks } from "../kinks/smooth.js";
-import { Fingerprints, Nodes } from "../modes/dependencies.js";
+import { Fingerprints, Nodes } from "../tangent/dependencies.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import { inlineCalls } from "../optimise/inline.js";
 import { Tangents } from "../tangent/tangent.js";

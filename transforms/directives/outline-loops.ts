@@ -69,7 +69,7 @@ export function outlineLoops(activity: Activity, kinds: readonly Directive["kind
         if (it.op === "loop" && directive && isActiveLoop(it, activity)) {
           outliner.outline(builder, fn, it, directive, controllers);
           found = true;
-        } else if (directive?.kind === "settle") skipLoop(builder, it);
+        } else if (directive?.kind === "final") skipLoop(builder, it);
         else {
           for (const nested of it.blocks) rewrite(nested, controllers);
           if (it.op === "call") visit(it.callee);
@@ -145,7 +145,7 @@ class Outliner {
       [...reachableShapes(type)].some((shape) => changing.has(shape));
     // A fixed point watches the derivatives of what it only reads, too.
     const isWatched = (value: Value): boolean =>
-      directive.kind === "settle" && this.activity.twins.exist(value.type);
+      directive.kind === "final" && this.activity.twins.exist(value.type);
     const captured = [...capturedValues(loop)];
     if (directive.kind !== "converge") refuseIterators(loop, [...captured, ...loop.params]);
     const kept = captured.filter(
@@ -192,7 +192,7 @@ class Outliner {
         ),
       );
       const watched =
-        directive.kind === "settle"
+        directive.kind === "final"
           ? [
               controllers.get(directive.loop) ?? VOID,
               ...keys.filter((key) => isNamedIn(directive, key)).map(constant),
@@ -236,13 +236,13 @@ class Outliner {
       PERIODS[Math.min(Math.max(buffers, storesObjects ? 3 : 0), PERIODS.length - 1)],
       tolerance,
       maxIterations,
-      (directive.kind === "settle" && isCounted(directive.loop, counting)) || undefined,
+      (directive.kind === "final" && isCounted(directive.loop, counting)) || undefined,
     ].map(constant);
     return newRuntimeObject(
       builder,
       "FixedPoint",
       args.slice(0, 1 + args.findLastIndex((arg) => arg.value !== undefined)),
-      directive.kind === "settle" ? "fixedPoint" : "iteration",
+      directive.kind === "final" ? "fixedPoint" : "iteration",
     );
   }
 

@@ -22,7 +22,7 @@ const define = (builder: Builder, result: Value, value: Operand): void =>
     [Object.assign(result, { type: value.kind === "value" ? value.type : result.type })],
   );
 
-/** A settling pass leaves everything as it is. */
+/** A final pass leaves everything as it is. */
 export function skipLoop(builder: Builder, { results, args }: Instruction): void {
   results.forEach((result, k) => define(builder, result, args[k]));
 }
@@ -44,7 +44,7 @@ function rewrite(root: Fn, replace: (builder: Builder, it: Instruction) => boole
 export function removeDirectives(root: Fn, only?: "checkpoint"): Fn {
   rewrite(root, (builder, it) => {
     if (it.op !== "loop" || !it.directive || (only && it.directive.kind !== only)) return false;
-    if (it.directive.kind === "settle" || it.directive.kind === "dormant") skipLoop(builder, it);
+    if (it.directive.kind === "final" || it.directive.kind === "deferred") skipLoop(builder, it);
     else builder.body.push({ ...it, directive: undefined });
     return true;
   });
@@ -69,16 +69,16 @@ export function removeRules(root: Fn): void {
   });
 }
 
-/** Doubles each settling pass, so that one is left for the second differentiation. */
-export function addDormantPasses(root: Fn, copy: (loop: Instruction) => Instruction): void {
+/** Doubles each final pass, so that one is left for the second differentiation. */
+export function addDeferredPasses(root: Fn, copy: (loop: Instruction) => Instruction): void {
   rewrite(root, (builder, it) => {
-    if (it.op !== "loop" || it.directive?.kind !== "settle") return false;
-    const dormant = {
+    if (it.op !== "loop" || it.directive?.kind !== "final") return false;
+    const deferred = {
       ...copy(it),
       op: "loop",
-      directive: { ...it.directive, kind: "dormant" },
+      directive: { ...it.directive, kind: "deferred" },
     } as const;
-    builder.body.push(dormant, { ...it, args: dormant.results });
+    builder.body.push(deferred, { ...it, args: deferred.results });
     return true;
   });
 }

@@ -6,7 +6,7 @@ import { cloneProgram, contains, functionsFrom, wrapped } from "../../src/ir/wal
 import { hoistGlobals } from "../derive/hoist-globals.js";
 import { hoistInvariants } from "../optimise/hoist-invariants.js";
 import { outlineLoops } from "./outline-loops.js";
-import { addDormantPasses } from "./plain.js";
+import { addDeferredPasses } from "./plain.js";
 
 export const hasDirectives = (root: Fn): boolean =>
   functionsFrom(root).some((fn) =>
@@ -30,10 +30,10 @@ export function readyFor(
     return activity;
   }
   hoistGlobals(root, (type) => type.shapes.some(isContainer));
-  if (isFirstOfTwo) addDormantPasses(root, copyLoop);
+  if (isFirstOfTwo) addDeferredPasses(root, copyLoop);
   do activity = analyse();
   while (
-    outlineLoops(activity, mode === "tangent" ? ["settle"] : ["checkpoint", "converge", "settle"])
+    outlineLoops(activity, mode === "tangent" ? ["final"] : ["checkpoint", "converge", "final"])
   );
   return analyse();
 }

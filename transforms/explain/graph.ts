@@ -13,7 +13,7 @@ import { positionOf } from "../../src/report/locate.js";
 import { partial } from "../derive/rules.js";
 import { operandOf, scale, termOf } from "../derive/terms.js";
 import { shadowedOf } from "../interface/signatures.js";
-import type { Prepared } from "../prepare.js";
+import type { Prepared } from "../passes/prepare.js";
 import { Describer } from "./expressions.js";
 
 const MAX_LABEL = 60;

@@ -11,7 +11,7 @@ import { positionOf } from "../../src/report/locate.js";
 import { reportKinks } from "../checked/kinks.js";
 import { reportNonFinite } from "../checked/non-finite.js";
 import { smoothKinks } from "../kinks/smooth.js";
-import type { Observer, Prepared } from "../prepare.js";
+import type { Observer, Prepared } from "../passes/prepare.js";
 import { gradUnit } from "./grad.js";
 import { hessianUnit, hvpUnit } from "./hessian.js";
 import { jacobianUnit, tangentsUnit } from "./jacobian.js";

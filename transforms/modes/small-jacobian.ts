@@ -26,7 +26,7 @@ import type { Argument } from "../interface/interface.js";
 import { shadowedOf } from "../interface/signatures.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import { inlineCalls } from "../optimise/inline.js";
-import type { Prepared } from "../prepare.js";
+import type { Prepared } from "../passes/prepare.js";
 import { Tangents } from "../tangent/tangent.js";
 import { countNumbers, rebuild } from "./fixed-inputs.js";
 import { makeRecord } from "./gradient-function.js";

@@ -9,7 +9,7 @@ import { removeDirectives } from "../directives/plain.js";
 import type { Interface } from "../interface/interface.js";
 import { wrtOf } from "../interface/signatures.js";
 import { Wrapper } from "../interface/wrapper.js";
-import { Fingerprints, Nodes } from "./dependencies.js";
+import { Fingerprints, Nodes } from "../tangent/dependencies.js";
 import { secondOrderTypes } from "./hessian.js";
 import { jacobianDoc, sweepsField, WIDTH } from "./jacobian.js";
 import { hasDirective, needsJournal } from "./workers.js";

@@ -15,7 +15,7 @@ import { threadFromRoot } from "../derive/thread.js";
 import { anySideEffect, journalEffects } from "../directives/effects.js";
 import { expandDerivatives } from "../directives/flat.js";
 import { readyFor } from "../directives/ready.js";
-import { finish } from "../finish.js";
+import { finish } from "../passes/finish.js";
 import { makeAdjointEntry } from "../interface/adjoint-entry.js";
 import { recordType } from "../interface/interface.js";
 import type { Interface } from "../interface/interface.js";
@@ -31,7 +31,7 @@ import { makeTangentEntry } from "../interface/tangent-entry.js";
 import type { TangentWorker } from "../interface/wrapper.js";
 import { takeSidesForCurvature } from "../kinks/curvature.js";
 import { cleanUp } from "../optimise/clean-up.js";
-import type { Observer, Prepared } from "../prepare.js";
+import type { Observer, Prepared } from "../passes/prepare.js";
 import { Tangents } from "../tangent/tangent.js";
 import { makeGradientFunction } from "./gradient-function.js";
 

@@ -47,7 +47,7 @@ export class Tangents extends Shadows {
     if (this.lanes > 1) this.interior = findInterior(fn, this.activity);
   }
 
-  /** The settling pass of a fixed point, until its tangents have converged. */
+  /** The final pass of a fixed point, until its tangents have converged. */
   protected expand(it: InstructionOf<"region">): void {
     const { builder } = this;
     const [[controller, state], [pass]] = [it.args, it.blocks];

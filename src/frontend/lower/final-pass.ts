@@ -99,7 +99,7 @@ export function lowerFinalPass(
   lowering
     .at(node)
     .add(
-      { op: "loop", directive: { kind: "settle", loop } },
+      { op: "loop", directive: { kind: "final", loop } },
       initial,
       results,
       [alwaysTrue(), pass.block],

@@ -20,7 +20,7 @@ import type { VerbatimRegion } from "./verbatim.js";
 
 export interface Lowered {
   readonly code: Code;
-  /** Where there are any, `code` is incomplete and the function can only be called as it is. */
+  /** Where there are any, `code` is incomplete and the function can only be called opaquely. */
   readonly refusals: readonly Diagnostic[];
   /** The function itself, and each closure in it. */
   readonly nested: readonly {

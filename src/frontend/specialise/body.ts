@@ -130,7 +130,7 @@ export function specialiseBody(context: Context, instance: Instance): void {
     });
     const [test, body] = blocks.map((block) => builder.block(() => fill(block)));
     slots.forEach((slot, k) => context.heap.grow(slot, body.yields[k].type));
-    if (directive?.kind === "settle")
+    if (directive?.kind === "final")
       nexts.forEach((slot, k) => context.heap.grow(slot, body.yields[k].type));
     const results = params.map((param, k) => newValue(slots[k].type, param.name));
     builder.add({ op: "loop", directive }, initial, results, [test, body], params);

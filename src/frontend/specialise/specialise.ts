@@ -152,7 +152,7 @@ function parameterType(context: Context, parameter: ts.ParameterDeclaration): Ty
   return isChecked ? without(type, Primitive.missing) : type;
 }
 
-/** The innermost caller that could be left as it is, and has not been tried. */
+/** The innermost caller that could be called opaquely, and has not been tried. */
 function fallbackFor(
   instance: Instance | undefined,
   tried: ReadonlySet<ts.Node>,

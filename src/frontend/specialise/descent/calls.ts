@@ -120,7 +120,7 @@ function callClosure(
   return callCode(site, code, [...captured, self, ...bindArguments(site, code, args)], fallback);
 }
 
-/** Calls a top-level function or a method through its source or, if that is refused, as it is. */
+/** Calls a top-level function or a method through its source or, if that is refused, opaquely. */
 export function callSource(
   site: Site,
   node: FunctionLike,
@@ -142,7 +142,7 @@ export function callSource(
   ]);
 }
 
-/** Calls a function or an initialiser. What is refused in it makes `fallback` be left as it is. */
+/** Calls a function or an initialiser. What is refused in it makes `fallback` be called opaquely. */
 export function callLowered(
   site: Site,
   node: ts.Node,

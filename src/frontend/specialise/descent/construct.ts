@@ -73,7 +73,7 @@ function instantiate(site: Site, made: Class, args: Arguments): Operand {
   return returned;
 }
 
-/** Gives what the constructor returns. `fallback` is the class to construct as it is, should this be refused. */
+/** Gives what the constructor returns. `fallback` is the class to construct opaquely, should this be refused. */
 export function runConstructor(
   site: Site,
   made: Class | null | undefined,

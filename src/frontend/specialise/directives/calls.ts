@@ -113,7 +113,7 @@ export const callSolver: CallDirective = (site, known, args, surroundings, proce
 };
 
 /**
- * A solver is called as it is if code that cannot be read, as in `newton`, gets to see its arguments.
+ * A solver is called opaquely if code that cannot be read, as in `newton`, gets to see its arguments.
  * One that writes to them itself must still be transformed, for those writes to be followed.
  */
 function leaveUnread(

@@ -1,4 +1,4 @@
-// Code that is passed through as it is. Activity analysis refuses it if a derivative flows in.
+// Code that is passed through verbatim. Activity analysis refuses it if a derivative flows in.
 import { ts } from "ts-morph";
 import { Refusal } from "../../../diagnostics.js";
 import type { Diagnostic, Span } from "../../../diagnostics.js";

@@ -138,7 +138,7 @@ const losesTypeArguments = (node: ts.Node): boolean =>
   (ts.isCallExpression(node) || ts.isNewExpression(node)) &&
   (node.typeArguments !== undefined || /^(Weak)?(Set|Map)$/.test(node.expression.getText()));
 
-/** Why the function or object `value` was left as it is, if that was adgen's doing. */
+/** Why the function or object `value` was left opaque, if that was adgen's doing. */
 export function causesOf({ context }: Site, value: Operand): readonly Diagnostic[] | undefined {
   return value.type.shapes.map((shape) => causesIn(context).get(shape)).find(Boolean);
 }

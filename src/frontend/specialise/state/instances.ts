@@ -19,7 +19,7 @@ export interface Instance {
   readonly memory: Map<object, Map<unknown, unknown>>;
   /** For the prelude's functions, the user's call. */
   readonly origin: Origin | undefined;
-  /** What to call as it is, should this instance be refused. */
+  /** What to call opaquely, should this instance be refused. */
   readonly fallback: ts.Node | undefined;
   round: number;
   /** What it has returned in all rounds so far, while that is one truth value. */

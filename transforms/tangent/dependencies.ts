@@ -7,8 +7,8 @@ import type { Fn, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js
 import { callRuntime } from "../../src/ir/runtime-calls.js";
 import { isMixed, NUMBER } from "../../src/ir/types.js";
 import { keyAt, mirroredAt, zeroList } from "../derive/memory.js";
-import { findInterior } from "../tangent/statements.js";
-import { Tangents } from "../tangent/tangent.js";
+import { findInterior } from "./statements.js";
+import { Tangents } from "./tangent.js";
 
 const call = (builder: Builder, name: string, args: Operand[]): Operand =>
   callRuntime(builder, name, args, { result: NUMBER, effect: "pure" });

@@ -1,30 +1,30 @@
 // The passes after the last differentiation, which leave only what the emitter can write.
-import { Builder } from "../src/ir/builder.js";
-import type { Block, Fn, InstructionOf } from "../src/ir/ir.js";
-import { runtimeCode, verbatim } from "../src/ir/runtime-calls.js";
-import { quote } from "../src/ir/spelling.js";
-import { runtimeValue } from "../src/ir/symbols.js";
-import { fitsNumberTape } from "../src/ir/types.js";
-import type { Type } from "../src/ir/types.js";
-import { verifyProgram } from "../src/ir/verify.js";
-import { functionsFrom, walk } from "../src/ir/walk.js";
-import { reserveTape } from "./adjoint/reserve-tape.js";
+import { Builder } from "../../src/ir/builder.js";
+import type { Block, Fn, InstructionOf } from "../../src/ir/ir.js";
+import { runtimeCode, verbatim } from "../../src/ir/runtime-calls.js";
+import { quote } from "../../src/ir/spelling.js";
+import { runtimeValue } from "../../src/ir/symbols.js";
+import { fitsNumberTape } from "../../src/ir/types.js";
+import type { Type } from "../../src/ir/types.js";
+import { verifyProgram } from "../../src/ir/verify.js";
+import { functionsFrom, walk } from "../../src/ir/walk.js";
+import { reserveTape } from "../adjoint/reserve-tape.js";
 import {
   expandDerivatives,
   flatDerivative,
   flatTracers,
   linearSolver,
   repeatable,
-} from "./directives/flat.js";
-import { removeDirectives, removeRules } from "./directives/plain.js";
-import { cleanUp } from "./optimise/clean-up.js";
-import { inlineCalls } from "./optimise/inline.js";
-import { mergeUpdates } from "./optimise/merge-updates.js";
-import { removeDeadCode } from "./optimise/remove-dead-code.js";
-import { skipUnweighted } from "./optimise/skip-unweighted.js";
-import { spellOutGuards } from "./optimise/spell-out-guards.js";
-import { splitFunctions } from "./optimise/split-functions.js";
-import { isTuning } from "./optimise/tuning.js";
+} from "../directives/flat.js";
+import { removeDirectives, removeRules } from "../directives/plain.js";
+import { cleanUp } from "../optimise/clean-up.js";
+import { inlineCalls } from "../optimise/inline.js";
+import { mergeUpdates } from "../optimise/merge-updates.js";
+import { removeDeadCode } from "../optimise/remove-dead-code.js";
+import { skipUnweighted } from "../optimise/skip-unweighted.js";
+import { spellOutGuards } from "../optimise/spell-out-guards.js";
+import { splitFunctions } from "../optimise/split-functions.js";
+import { isTuning } from "../optimise/tuning.js";
 
 /**
  * `nameOf` adds a function to the module, `addChecks` adds those of `--checked` to the code, and
@@ -49,7 +49,7 @@ export function finish(
         it.op === "linearise" &&
         callLinearise(it, (part) => nameOf(finish(part, nameOf, undefined, offload))),
     );
-  dropUnspoken(root);
+  dropImplicitOperands(root);
   matchPushes(root);
   offload?.(root);
   reserveTape(root);
@@ -60,7 +60,7 @@ export function finish(
 }
 
 /** Such operands only kept the passes from moving code, and what defines them may now be unused. */
-function dropUnspoken(root: Fn): void {
+function dropImplicitOperands(root: Fn): void {
   let found = false;
   for (const fn of functionsFrom(root))
     walk(fn.block, (it) => {

@@ -2,13 +2,13 @@
 // applies to all rounding to decimals below, and on a rounding's own line to any.
 //
 //   y = Math.round(100 * x) / 100   →   y = withSlope(Math.round(100 * x), 100 * x) / 100
-import { isStraightThrough, placesAbove } from "../src/analysis/remarks.js";
-import { findRoundings } from "../src/analysis/roundings.js";
-import type { Span } from "../src/diagnostics.js";
-import type { Fn, Instruction } from "../src/ir/ir.js";
-import { functionsFrom } from "../src/ir/walk.js";
-import { attachModels } from "./kinks/models.js";
-import type { Model } from "./kinks/models.js";
+import { isStraightThrough, placesAbove } from "../../src/analysis/remarks.js";
+import { findRoundings } from "../../src/analysis/roundings.js";
+import type { Span } from "../../src/diagnostics.js";
+import type { Fn, Instruction } from "../../src/ir/ir.js";
+import { functionsFrom } from "../../src/ir/walk.js";
+import { attachModels } from "../kinks/models.js";
+import type { Model } from "../kinks/models.js";
 
 /** `entry` is the name of the differentiated function. */
 export function passThroughRoundings(root: Fn, entry: Span): void {

@@ -1,16 +1,16 @@
 // Calls the source's own function where no derivative enters it, instead of repeating its body.
 //
 //   n = countRows_specialised(text)   →   n = countRows(text)
-import type { Activity } from "../src/analysis/activity.js";
-import { callsUnknownCode, isUnknownCode } from "../src/analysis/effects.js";
-import { findFlow, numberPlaces } from "../src/analysis/flow.js";
-import type { Original } from "../src/frontend/specialise/primitives/opaque-calls.js";
-import type { Specialised } from "../src/frontend/specialise/specialise.js";
-import { isConstant } from "../src/ir/ir.js";
-import type { Block, ForeignEffect, Instruction, InstructionOf, Operand } from "../src/ir/ir.js";
-import { isContainer, reachableShapes } from "../src/ir/types.js";
-import { functionsFrom } from "../src/ir/walk.js";
-import { isShort } from "./optimise/inline.js";
+import type { Activity } from "../../src/analysis/activity.js";
+import { callsUnknownCode, isUnknownCode } from "../../src/analysis/effects.js";
+import { findFlow, numberPlaces } from "../../src/analysis/flow.js";
+import type { Original } from "../../src/frontend/specialise/primitives/opaque-calls.js";
+import type { Specialised } from "../../src/frontend/specialise/specialise.js";
+import { isConstant } from "../../src/ir/ir.js";
+import type { Block, ForeignEffect, Instruction, InstructionOf, Operand } from "../../src/ir/ir.js";
+import { isContainer, reachableShapes } from "../../src/ir/types.js";
+import { functionsFrom } from "../../src/ir/walk.js";
+import { isShort } from "../optimise/inline.js";
 
 export function callOriginals(
   { fn: root, originals, scratch }: Specialised,
