@@ -31,12 +31,16 @@ function edited(text: string, edits: readonly Edit[]): string {
 /** A setting of the runtime is a constant where the function that changes it is not copied. */
 function withConstants(declarations: readonly string[]): string[] {
   return declarations.map((declaration) =>
-    declaration.replace(/^ ?let ([\w$]+)(?=.* = )/m, (whole, name: string) => {
-      const write = new RegExp(
-        `(?<![\\w.]|let )${name}(?: \\S{0,2}= |\\+\\+|--)|(?:\\+\\+|--|\\[)${name}\\b`,
-      );
-      return declarations.some((other) => write.test(other)) ? whole : `const ${name}`;
-    }),
+    declaration.replace(
+      /^ ?let ([\w$]+)(?:(?=.* = )|: (.*);$)/m,
+      (whole, name: string, type?: string) => {
+        const write = new RegExp(
+          `(?<![\\w.]|let )${name}(?: \\S{0,3}= |\\+\\+|--)|(?:\\+\\+|--|\\[)${name}\\b`,
+        );
+        if (declarations.some((other) => write.test(other))) return whole;
+        return type ? `const ${name} = undefined as ${type};` : `const ${name}`;
+      },
+    ),
   );
 }
 
@@ -78,10 +82,21 @@ function isAssigned(node: ts.Node): boolean {
   );
 }
 
+/** Whether an optional chain already allows for a missing element. */
+function mayBeUndefined(node: ts.Expression): boolean {
+  const { parent } = node;
+  const goesOn = ts.isOptionalChain(parent) && parent.expression === node;
+  return goesOn
+    ? "questionDotToken" in parent && !!parent.questionDotToken
+    : ts.isOptionalChain(node);
+}
+
 /** The runtime is written without `noUncheckedIndexedAccess`; `a[i]!` has the type it was checked with. */
 function assertElements(declaration: string): string {
   const file = parse(declaration);
-  const reads = nodesIn(file, ts.isElementAccessExpression).filter((node) => !isAssigned(node));
+  const reads = nodesIn(file, ts.isElementAccessExpression).filter(
+    (node) => !isAssigned(node) && !mayBeUndefined(node),
+  );
   const bindings = nodesIn(file, ts.isBindingElement).filter(
     (it) => ts.isArrayBindingPattern(it.parent) && !it.initializer && !it.dotDotDotToken,
   );
