@@ -87,7 +87,15 @@ export function foldersAbove(file: string): string[] {
   return parent === file ? [] : [parent, ...foldersAbove(parent)];
 }
 
-export function statOf(file: string): fs.Stats | undefined {
+/** Not Node's own type, which users of the library may not have installed. */
+interface Stats {
+  readonly ino: number;
+  readonly size: number;
+  isFile(): boolean;
+  isDirectory(): boolean;
+}
+
+export function statOf(file: string): Stats | undefined {
   try {
     return fs.statSync(file, { throwIfNoEntry: false });
   } catch {

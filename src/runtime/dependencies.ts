@@ -21,13 +21,13 @@ export const markOf = (input: number): number =>
   (scramble(scramble(input + 1) + input) >>> 16) * 2 ** 32 + scramble(~input);
 
 /** Node 0 depends on nothing, and nodes 1 … `inputs` are the inputs. Each later one joins two others. */
-let recording: { readonly inputs: number; readonly operands: Integers } | undefined;
+const detection: { recording?: { readonly inputs: number; readonly operands: Integers } } = {};
 
 /** The node that depends on all that `a` and `b` do. A read that found nothing gives no node. */
 export function joinNodes(a: number, b: number): number {
   if (!(a > 0) || a === b) return b;
   if (!(b > 0)) return a;
-  const { inputs, operands } = recording!;
+  const { inputs, operands } = detection.recording!;
   operands.push(a);
   operands.push(b);
   return inputs + operands.length / 2;
@@ -44,13 +44,13 @@ export function detectPattern(
 ): Pattern {
   const inputs = seeds.length;
   const columnsOf = groupBy(Int32Array.from(seeds), inputs + 1);
-  const outer = recording;
-  const { operands } = (recording = { inputs, operands: new Integers() });
+  const outer = detection.recording;
+  const { operands } = (detection.recording = { inputs, operands: new Integers() });
   let outputs: Int32Array;
   try {
     outputs = Int32Array.from(run());
   } finally {
-    recording = outer;
+    detection.recording = outer;
   }
   const graph = new DependencyGraph(inputs, operands, outputs);
   return buildPattern(outputs.length, inputs, (row, add) => {

@@ -242,9 +242,9 @@ describe("printing", () => {
   });
 
   test("ir prints the code list after any pass", async () => {
-    const { PASS_NAMES } = await import("../../transforms/pipeline.js");
+    const { PASSES } = await import("../../transforms/passes/prepare.js");
     const folder = project({ "a.ts": SQUARE.replace(/\bx\b/g, "width") });
-    for (const args of [[], ["--after", PASS_NAMES[PASS_NAMES.length - 1]]]) {
+    for (const args of [[], ["--after", PASSES[PASSES.length - 1]]]) {
       const { status, stdout } = await folder.adgen("ir", "a.ts", ...args);
       expect([status, stdout, folder.has("a.ad.ts")]).toEqual([
         0,

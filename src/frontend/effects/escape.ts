@@ -5,8 +5,9 @@ import { keyOf } from "../../ir/ir.js";
 import type { Instruction, InstructionOf, Operand } from "../../ir/ir.js";
 import { argumentsMentionsIn, bindingOf, declaredBy, isReassigned } from "../syntax/bindings.js";
 import { mentionsOf, selfMentionsIn } from "../syntax/bindings.js";
-import { hasModifier, isAssigned, isFunctionWithBody, isWithin } from "../syntax/nodes.js";
-import { ITERATOR, ownerOf, ownParameters, propertyKey, unwrap } from "../syntax/nodes.js";
+import { hasModifier, isAccess, isAssigned, isFunctionWithBody } from "../syntax/nodes.js";
+import { isWithin, ITERATOR, keyAt, ownerOf, ownParameters, propertyKey } from "../syntax/nodes.js";
+import { unwrap } from "../syntax/nodes.js";
 import type { FunctionLike } from "../syntax/nodes.js";
 import type { Callees } from "./callees.js";
 import { Memo } from "./memo.js";
@@ -87,6 +88,10 @@ export class Escapes {
   /** `node` is a name, `this`, a member or a function. */
   fromNode(node: ts.Node, subject: Subject, frame?: Frame): void {
     this.schedule([node, frame], subject, () => {
+      // Even in code that cannot be lowered, since a package's functions count as changed only by name.
+      const { parent } = node;
+      if (isAccess(parent) && parent.expression === node && isAssigned(parent))
+        this.note("write", subject, keyAt(parent));
       const root = rootAround(node);
       if (root === node) return void (isAssigned(node) || this.leave(root, subject, frame));
       const unit = this.callees.unitAt(root);
