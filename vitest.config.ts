@@ -23,7 +23,7 @@ export default defineConfig({
     setupFiles: ["test/support/reset.ts"],
     sequence: { sequencer: SlowFirst },
     // Bounds on a hang, not on speed: many tests start a compiler or a bundler.
-    testTimeout: 180_000,
+    testTimeout: 600_000,
     hookTimeout: 600_000,
   },
 });
