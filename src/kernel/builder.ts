@@ -24,7 +24,7 @@ export class Builder {
     blocks: Block[] = [],
     params: Value[] = [],
   ): Value[] {
-    const isSum = operation.op === "compute" && /^int\.(add|sub)$/.test(operation.operator);
+    const isSum = operation.op === "compute" && (operation.operator === "int.add" || operation.operator === "int.sub");
     const sum = isSum && this.offsetBy(operation.operator === "int.add" ? 1 : -1, args);
     return sum ? [sum] : this.append(operation, args, kinds, blocks, params);
   }
@@ -60,7 +60,9 @@ export class Builder {
     const key = keyOf(operation, args);
     if (key && this.known.has(key)) return this.known.get(key)!;
     const results = kinds.map(newValue);
-    this.body.push({ ...operation, isReverse: this.isReverse, args, results, blocks, params });
+    const { isReverse } = this;
+    // V8 takes several times as long for a spread.
+    this.body.push(Object.assign({}, operation, { isReverse, args, results, blocks, params }));
     if (key) {
       this.known.set(key, results);
       this.learnt.push(key);
@@ -166,5 +168,5 @@ function resultsWithout(it: Operation, args: Value[]): Value[] | undefined {
 function keyOf(it: Operation, args: Value[]): string | undefined {
   if (!isPure(it) && it.op !== "guard") return undefined;
   const name = it.op === "compute" ? it.operator : it.op === "header" ? it.field : it.op;
-  return `${name} ${args.map((arg) => arg.key).join()}`;
+  return args.reduce((key, arg) => `${key},${arg.key}`, name as string);
 }

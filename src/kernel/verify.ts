@@ -69,7 +69,7 @@ export function verifyKernel(root: Fn, pass: string): void {
   };
   const visible = new Set<Value>();
   const expect = (values: readonly Value[], types: readonly Type[], where: string): void => {
-    if (typesOf(values).join() !== types.join())
+    if (values.length !== types.length || values.some(({ type }, k) => type !== types[k]))
       fail(`${where} has (${typesOf(values).join()}) and needs (${types.join()})`);
     if (values.some((value) => value.constant === undefined && !visible.has(value)))
       fail(`${where} uses a value that is not defined there`);

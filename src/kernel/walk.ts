@@ -20,8 +20,10 @@ export const operandsOf = (it: Instruction): Value[] =>
 /** The instruction that defines each result and each carried value. */
 export function definitions(instructions: readonly Instruction[]): Map<Value, Instruction> {
   const found = new Map<Value, Instruction>();
-  for (const it of instructions)
-    for (const value of [...it.results, ...it.params]) found.set(value, it);
+  for (const it of instructions) {
+    for (const value of it.results) found.set(value, it);
+    for (const value of it.params) found.set(value, it);
+  }
   return found;
 }
 

@@ -10,6 +10,6 @@ for (let done = 0; done < count; done += BATCH) {
   const seeds = Array.from({ length: Math.min(BATCH, count - done) }, (_, k) => seed + done + k);
   await judgeBoundary(seeds, totals);
   for (const failure of totals.failures.slice(reported)) console.log(`${failure}\n`);
+  console.error(JSON.stringify({ ...totals, failures: totals.failures.length }));
 }
-console.log({ ...totals, failures: totals.failures.length });
 process.exitCode = Math.min(totals.failures.length, 1);

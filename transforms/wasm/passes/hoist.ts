@@ -29,6 +29,7 @@ export function takeInvariants(loop: Instruction): Instruction[] {
       ? !calls && !written.has(it.place) && !written.has(it.place.layout)
       : isPure(it) || (it.op === "header" && !calls && !written.has(it.layout));
   const isInvariant = (it: Instruction): boolean => {
+    if (it.args.some((value) => varying.has(value))) return false;
     const nested = withNested(it);
     const own = definitions(nested);
     return (
