@@ -45,9 +45,10 @@ export function placesAt(shape: Shape, key: string | undefined): Slot[] {
 
 const hidesNumbers = (type: Type): boolean => type.shapes.some((shape) => shape.hidesNumbers);
 export const mayHoldNumber = (type: Type): boolean => mayBeNumber(type) || hidesNumbers(type);
-const mayCarryNumber = (type: Type): boolean =>
-  mayBe(type, Primitive.number | Primitive.string | Primitive.bigint) ||
+const isOpaque = ({ type }: Pick<Operand, "type">): boolean =>
   type.shapes.some((shape) => shape.kind === "opaque");
+const mayCarryNumber = (type: Type): boolean =>
+  mayBe(type, Primitive.number | Primitive.string | Primitive.bigint) || isOpaque({ type });
 
 /** The places below `type` that hold numbers, in the shapes that `keep` accepts. */
 export function numberPlaces(type: Type, keep: (shape: Shape) => boolean = () => true): Slot[] {
@@ -122,6 +123,8 @@ export function findFlow(root: Fn): Flow {
       it.operator === "select" || it.operator === "withSlope" ? it.args.slice(1) : it.args;
     const isText = (value: Operand): boolean =>
       mayBe(value.type, Primitive.string) || hidesNumbers(value.type);
+    // A `Date` may have been given its number by a method.
+    if (operands.some(isOpaque)) backward.add(result, outside);
     const barred = copies ? [] : operands.filter((operand) => isText(result) || isText(operand));
     if (barred.length > 0) bar(it, fn, barred, [result]);
     for (const operand of operands) if (!barred.includes(operand)) link(operand, result);

@@ -5,7 +5,7 @@ import { isContainer, isIntegerArray, reachableShapes, slotsOf } from "../ir/typ
 import type { Shape, Type } from "../ir/types.js";
 import { contains, containsDeeply, functionsFrom, walk } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
-import { fillsCache } from "./caches.js";
+import { fillsCache, testsOfLastValue } from "./caches.js";
 import { callsUnknownCode } from "./effects.js";
 import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
 import type { Barrier, FlowNode } from "./flow.js";
@@ -61,11 +61,13 @@ export function findObstacles(activity: Activity): Diagnostic[] {
     ]);
   if (found.length > 0) return found;
 
-  for (const fn of functionsFrom(activity.root))
+  for (const fn of functionsFrom(activity.root)) {
+    for (const test of testsOfLastValue(fn, activity)) report(test, fn, KEYED_BY_VALUE);
     walk(fn.block, (it) => {
       const problem = fillsCache(it, activity) ? KEYED_BY_VALUE : twinProblem(it, activity);
       if (problem) report(it, fn, problem);
     });
+  }
   return found;
 }
 

@@ -1,17 +1,20 @@
 // Whether a private module-level object is only scratch space: nothing that it holds from before
 // the call is read. Only then does a copy of it behave like the original.
+import { isInstalled } from "../files/paths.js";
 import { typeAt } from "../ir/builder.js";
 import { isConstant, keyOf } from "../ir/ir.js";
 import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
 import { isContainer, isOnly, joinAll, mayBe, Primitive, reachableShapes } from "../ir/types.js";
 import { slotsOf, typeOfShape } from "../ir/types.js";
 import type { Shape } from "../ir/types.js";
-import { contains, functionsFrom, walk } from "../ir/walk.js";
+import { contains, containsDeeply, functionsFrom, walk } from "../ir/walk.js";
 import { findFlow } from "./flow.js";
 
 export interface Copy {
   /** Whether code outside the program may write to it. */
   isWritten(): boolean;
+  /** Whether that is other code than the program has a copy of. */
+  readonly isUsedElsewhere: () => boolean;
   /** Whether any code may change the length of a list in it. */
   isResized(): boolean;
   /** Writes that only happen on some paths are checked at run time, and not refused. */
@@ -32,6 +35,13 @@ interface Progress {
   surely: Set<string>;
   perhaps: Set<string>;
 }
+
+/** Such as a callback. A package's own calls are followed through its heap. */
+const runsUnknownCode = (it: Instruction): boolean =>
+  it.op === "foreign" &&
+  it.effect === "unknown" &&
+  !it.isLastResort &&
+  !(it.at && isInstalled(it.at.file.path));
 
 const place = (shape: Shape, key: string): string => `${shape.id}:${key}`;
 const common = (a: Set<string>, b: Set<string>): Set<string> =>
@@ -91,7 +101,8 @@ class Tracker {
     const matters = (it: Instruction): boolean =>
       it.op === "call"
         ? this.relevant.has(it.callee)
-        : it.args.some(
+        : runsUnknownCode(it) ||
+          it.args.some(
             (arg) => (it.op === "foreign" ? this.below(arg) : this.tracked(arg)).length > 0,
           );
     for (let count = -1; count < this.relevant.size;) {
@@ -132,6 +143,9 @@ class Tracker {
         ]);
       } else if (it.op === "loop") {
         const inside = copyOf(progress);
+        // A later pass comes after the unknown code of an earlier one.
+        if (containsDeeply([it], runsUnknownCode))
+          [inside, progress].forEach((at) => this.forget(at));
         for (const part of it.blocks) this.run(part, inside);
         progress.perhaps = inside.perhaps;
       } else if (it.op !== "call") this.step(it, progress);
@@ -202,7 +216,18 @@ class Tracker {
         return it.keys[0] === undefined && object ? require(this.tracked(object)) : undefined;
       case "foreign":
         if (it.empties) return write("*");
+        if (runsUnknownCode(it)) this.forget(progress);
         return require(it.isTypeTest ? [] : it.args.flatMap((arg) => this.below(arg)));
+    }
+  }
+
+  /** Unknown code may call whatever uses the originals. Who reads them is known only in the user's files. */
+  private forget({ surely, perhaps }: Progress): void {
+    for (const [shape, top] of this.owners) {
+      const { isLenient, isUsedElsewhere } = this.copies.get(top)!;
+      if (isLenient && this.verdict.written.has(top)) this.verdict.stale.add(top);
+      for (const places of isUsedElsewhere() ? [surely, perhaps] : [])
+        for (const it of places) if (it.startsWith(place(shape, ""))) places.delete(it);
     }
   }
 

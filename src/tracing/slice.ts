@@ -192,11 +192,13 @@ export class Slice {
   /** Takes in the statements that may write to what the slice has; returns whether there were any. */
   private addSetUp(): boolean {
     const { files, statements } = this;
-    const writers = new Set<ts.Node>(
-      [...this.symbols].flatMap((symbol) =>
-        files.usesOf(symbol).filter((use) => this.mayPrepare(symbol, use)),
-      ),
-    );
+    const writers = new Set<ts.Node>();
+    const holders = new Set(this.symbols);
+    for (const symbol of holders)
+      for (const use of files.usesOf(symbol).filter((it) => this.mayPrepare(symbol, it))) {
+        writers.add(use);
+        for (const alias of files.effects.usageAt(use).aliases) holders.add(files.symbolAt(alias)!);
+      }
     const count = statements.size;
     for (const statement of files.all.flatMap((file) => file.statements)) {
       if (statements.has(statement)) continue;

@@ -46,3 +46,29 @@ test.each(Object.keys(SET_UP))("an object that is set up by %s is followed", asy
   const { fGrad } = await programs.load(name);
   expect(fGrad(0)).toEqual({ value: 0, grad: { x: 5 } });
 });
+
+const sharing = compileAll({
+  "a view": `const all = new Float64Array(2), W = all.subarray(0);
+    const part = all.subarray(0, 1);
+    part.fill(5);${USE}`,
+  "a part": `const all = { rows: [[1]] };
+    const first = all.rows[0];
+    export function read() { return first[0]; }
+    @F(x: number): number { all.rows[0][0] = 5; return read() * x; }`,
+  callback: `const W = [1];
+    export function reset() { W[0] = 5; }
+    /** @differentiable grad
+     * @wrt x */
+    export function f(x: number, between: () => void): number { W[0] = 2; between(); return W[0] * x; }`,
+});
+
+test.each(["a view", "a part"])(
+  "a write through %s is seen by the other variable",
+  async (name) => {
+    expect((await sharing.load(name)).fGrad(0)).toEqual({ value: 0, grad: { x: 5 } });
+  },
+);
+
+test("scratch space that a callback could overwrite is refused", async () => {
+  expect(await sharing.errors("callback")).toEqual([expect.stringMatching(/`W` is private/)]);
+});

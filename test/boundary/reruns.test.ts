@@ -46,6 +46,16 @@ const programs = compileAll({
       }`,
     ]),
   ),
+  "the last argument": `@F(x: number, y: number): number {
+    let [last, result] = [NaN, 0];
+    const square = (v: number) => { if (v !== last) { last = v; result = v * v; } return result; };
+    return square(x) + 2 * square(y);
+  }`,
+  "the last item": `@F(x: number, y: number): number {
+    let last = NaN, result = 0, sum = 0;
+    for (const v of [y, x]) { if (v !== last) { last = v; result = v * v; } sum = 2 * sum + result; }
+    return sum;
+  }`,
   view: looping(
     [
       "const bytes = new Uint8Array(1); const view = new DataView(bytes.buffer);",
@@ -80,7 +90,10 @@ test("a write by way of a buffer in a checkpoint is an error", async () => {
   expect(() => fGrad(0.7)).toThrow(/has changed memory that the function reads/);
 });
 
-test.each(Object.keys(CACHES))("a cache keyed by %s does not mix up equal inputs", async (name) => {
-  const { fGrad } = await programs.load(name);
-  expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });
-});
+test.each([...Object.keys(CACHES), "the last argument", "the last item"])(
+  "a cache keyed by %s does not mix up equal inputs",
+  async (name) => {
+    const { fGrad } = await programs.load(name);
+    expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });
+  },
+);

@@ -22,6 +22,7 @@ describe("kinks on one quantity", () =>
       ["const a = Math.abs(x); return (1 + a) * Math.exp(-a);", 0],
       ["Math.max(x, 0) ** 2 + Math.min(x, 0) ** 2", 0],
       ["Math.cos(Math.abs(x))", 0],
+      ["Math.exp(x - y ? x - y : 0)", [1, 1]],
       ["(x > 0 ? x : 0) + Math.log1p(Math.exp(x < 0 ? x : -x))", 0],
       ["Math.abs(x) ** (y > 0 ? 2 : 1)", 0],
     ],
@@ -49,6 +50,9 @@ describe("a square", () =>
       ],
       ["Math.hypot(Math.sqrt(x) ** 3, y) ** 2", [2, 3]],
       ["Math.cbrt(x * y + x) ** 3", [0, 1]],
+      ["Math.cos(Math.hypot(x, y)) * Math.cosh(2 * Math.sqrt(x * x + y * y))", [0, 0], [1, 2]],
+      ["const s = x * x + y * y, r = s > 0 ? Math.sqrt(s) : 0; return r * r;", [0, 0], [1, 2]],
+      ["Math.sqrt(Math.max(0, x * x + y * y)) ** 2", [0, 0], [1, 2]],
     ],
     3,
   ));
@@ -93,6 +97,8 @@ export function penalty(x: number): number {
 /** @differentiable hessian */
 export const lone = (x: number, y: number): number => y * Math.abs(x) + Math.sqrt(y);
 /** @differentiable grad */
+export const defaulted = (p: { a?: number }): number => Math.exp(p.a || 0);
+/** @differentiable grad */
 export const jump = (x: number, y: number): number => Math.sign(x) * (Math.abs(x) + y);`,
 });
 
@@ -102,6 +108,10 @@ test("a square cancels a root or an abs that was returned, stored or carried", (
   expect(it.weightedGrad([4], 0).grad.y).toBe(2);
   expect(it.calledHessian([0, 0]).hessian.flat()).toEqual([1, 0, 0, 1]);
   expect(it.storedHessian([0, 0]).hessian.flat()).toEqual([2, 0, 0, 2]);
+});
+
+test("a default of 0 keeps the slope of a 0", () => {
+  expect([it.defaultedGrad({ a: 0 }).grad.p.a, it.defaultedGrad({}).value]).toEqual([1, 1]);
 });
 
 test("kinks that do not cancel keep the mean of their slopes, in every mode", () => {

@@ -7,7 +7,7 @@ import type { Fn, Instruction, Operand } from "../../src/ir/ir.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
 import { carrySquares } from "./carry-squares.js";
 import { attachModels, computes } from "./models.js";
-import type { Model } from "./models.js";
+import type { Compute, Model } from "./models.js";
 import { factorsOf, replaceFactor } from "./products.js";
 import { Roots } from "./roots.js";
 
@@ -21,7 +21,9 @@ export function cancelRoots(root: Fn, activity: () => Activity): boolean {
     walk(fn.block, (it) => {
       const model = computes(it, "*", "**", "Math.pow")
         ? productModel(roots, it)
-        : computes(it, "Math.hypot") && normModel(roots, it);
+        : computes(it, "Math.cos", "Math.cosh")
+          ? evenModel(roots, it)
+          : computes(it, "Math.hypot") && normModel(roots, it);
       if (model && activity().isActive(it.results[0])) models.set(it, model);
     });
     attachModels(fn, models);
@@ -44,6 +46,22 @@ function productModel(roots: Roots, product: Instruction): Model | undefined {
       root.cancel(builder, (other) => replaceFactor(builder, result, factor, other, opened));
   }
   return undefined;
+}
+
+/** An even function is one of the square. At 0, two terms of its series give every order up to the fifth. */
+function evenModel(roots: Roots, { operator, args: [root] }: Compute): Model | undefined {
+  const squareOf = roots.squareOf(root);
+  if (!squareOf) return undefined;
+  return (builder, value) => {
+    const square = squareOf(builder);
+    const factor = builder.compute(
+      "+",
+      operator === "Math.cos" ? -0.5 : 0.5,
+      builder.compute("/", square, 24),
+    );
+    const series = builder.compute("*", factor, square);
+    return builder.compute("select", builder.compute("===", root, 0), series, value);
+  };
 }
 
 /** `hypot` squares its operands. In units of the result, no square leaves the range. */

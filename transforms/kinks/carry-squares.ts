@@ -63,14 +63,16 @@ export function carrySquares(root: Fn, activity: () => Activity): Map<Operand, E
 
 /** The values that `fn` squares. */
 function squaredIn(fn: Fn): Operand[] {
-  const { definitions } = new Roots(fn);
+  const roots = new Roots(fn);
+  const { definitions } = roots;
   const found: Operand[] = [];
   const add = (factor: Operand): void => {
     const it = definitions.get(factor);
+    if (it?.op === "if" && roots.rootAt(factor)) return;
     found.push(...(computes(it, "Math.abs", "Math.min") ? it.args : [factor]));
   };
   walk(fn.block, (it) => {
-    if (computes(it, "Math.hypot"))
+    if (computes(it, "Math.hypot", "Math.cos", "Math.cosh"))
       it.args.flatMap((arg) => factorsOf(arg, definitions)).forEach(add);
     if (!computes(it, "*", "**", "Math.pow")) return;
     const factors = factorsOf(it.results[0], definitions);

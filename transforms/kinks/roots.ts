@@ -1,7 +1,7 @@
 // The roots among the values of one function, and what their squares are.
 import type { Builder } from "../../src/ir/builder.js";
 import { FALSE, numberOf, ONE } from "../../src/ir/ir.js";
-import type { Fn, Instruction, Operand } from "../../src/ir/ir.js";
+import type { Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
 import { definitions } from "../../src/ir/walk.js";
 import { computes } from "./models.js";
 import { factorsOf, replaceFactor } from "./products.js";
@@ -58,12 +58,39 @@ export class Roots {
     const known = this.squares.get(value);
     if (known) return rootOver(2, known);
     const it = this.definitions.get(value);
+    if (it?.op === "if") return this.guardedRoot(value, it);
     if (it?.op !== "compute" || it.args.length === 0) return undefined;
     const { args } = it;
     if (computes(it, "Math.abs", "Math.hypot")) return this.norm(args, depth - 1);
-    if (takesSquareRoot(it)) return rootOver(2, () => args[0]);
+    if (takesSquareRoot(it)) return rootOver(2, (builder) => this.unclamped(builder, args[0]));
     if (computes(it, "Math.cbrt")) return rootOver(3, () => args[0]);
     return computes(it, "Math.min") ? this.cappedRoot(value, args, depth - 1) : undefined;
+  }
+
+  /** `max(s, 0)` under a root only guards against rounding, so at 0 it is `s`. */
+  private unclamped(builder: Builder, radicand: Operand): Operand {
+    const it = this.definitions.get(radicand);
+    const clamped = computes(it, "Math.max") ? it.args.filter((arg) => numberOf(arg) !== 0) : [];
+    if (clamped.length !== 1) return radicand;
+    return builder.compute("select", builder.compute("===", clamped[0], 0), clamped[0], radicand);
+  }
+
+  /** `s > 0 ? sqrt(s) : 0` is the root at 0 too. */
+  private guardedRoot(value: Operand, { args, blocks, results }: Instruction): Root | undefined {
+    const arms = blocks.map(({ yields }) => yields[results.indexOf(value as Value)]);
+    const root = arms.map((arm) => this.definitions.get(arm)).find(takesSquareRoot);
+    const test = this.definitions.get(args[0]);
+    if (!computes(root, "Math.sqrt") || !arms.some((arm) => numberOf(arm) === 0)) return undefined;
+    const [radicand] = root.args;
+    const isGuard =
+      test?.op === "compute" &&
+      test.args.includes(radicand) &&
+      test.args.every((arg) => arg === radicand || numberOf(arg) === 0);
+    if (!isGuard) return undefined;
+    return rootOver(2, (builder) => {
+      const plain = builder.compute("*", value, value);
+      return builder.compute("select", builder.compute("===", radicand, 0), radicand, plain);
+    });
   }
 
   private norm(items: readonly Operand[], depth: number): Root {

@@ -5,6 +5,7 @@ import type { Fn, Operand } from "../../src/ir/ir.js";
 import { functionsFrom } from "../../src/ir/walk.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import { cancelRoots } from "./cancel-roots.js";
+import { keepDefaultedZeros } from "./default-zeros.js";
 import { followBranches } from "./follow-branches.js";
 
 /** `analyse` analyses the program as it then is. */
@@ -15,7 +16,10 @@ export function smoothKinks(root: Fn, analyse: () => Activity): void {
   const isActive = (value: Operand): boolean => analysed().isActive(value);
   const changes = [
     cancelRoots(root, analysed),
-    ...functionsFrom(root).map((fn) => followBranches(fn, isActive)),
+    ...functionsFrom(root).flatMap((fn) => [
+      followBranches(fn, isActive),
+      keepDefaultedZeros(fn, isActive),
+    ]),
   ];
   if (changes.includes(true)) cleanUp(root);
 }

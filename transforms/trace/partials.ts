@@ -34,7 +34,7 @@ function partialText(operator: Operator, arity: number, k: number): string {
   const textOf = (it: Operand): string =>
     it.kind === "constant" ? `(${it.value})` : names.get(it)!;
   const found = partial(builder, operator, [x, y].slice(0, arity), r, k);
-  if (!found) return "() => 0";
+  if (!found) return "[() => 0]";
   const steps = builder.body.map((it, n) => {
     const operands = it.args.map(textOf);
     names.set(it.results[0], `t${n}`);
@@ -42,9 +42,10 @@ function partialText(operator: Operator, arity: number, k: number): string {
       ? `const t${n} = ${computation(it.operator, operands, operands)}; `
       : "";
   });
-  const product =
-    (found.factors.map(textOf).join(" * ") || "1") + (found.over ? ` / ${textOf(found.over)}` : "");
-  return `(x, y, r) => { ${steps.join("")}return ${found.minus ? "-" : ""}(${product}); }`;
+  const [first = "1", ...others] = found.factors.map(textOf);
+  const leading = `${found.minus ? "-" : ""}${first}${found.over ? ` / ${textOf(found.over)}` : ""}`;
+  const factors = [leading, ...(others.length > 0 ? [others.join(" * ")] : [])];
+  return `[${factors.map((it) => `(x, y, r) => { ${steps.join("")}return ${it}; }`).join(", ")}]`;
 }
 
 /** A module that fills in the tracer's `rules`, from the table that all modes share. */

@@ -46,10 +46,21 @@ export function isPublic(linker: Linker, fn: FunctionLike): boolean {
   return !symbol || linker.isImportable(symbol);
 }
 
+/** Its name, and those of the variables that hold a part of its object, or the whole of which it is one. */
+function sharersOf({ effects }: Linker, variable: VariableNode): ts.Identifier[] {
+  const own = variable.name as ts.Identifier;
+  const aliasesOf = (name: ts.Identifier): ts.Identifier[] =>
+    effects.usagesOf(name).flatMap(({ aliases }) => [...aliases]);
+  const wholes = [...effects.summaryOf(variable).variables].filter((name) =>
+    aliasesOf(name).includes(own),
+  );
+  return [...new Set([own, ...wholes].flatMap((name) => [name, ...aliasesOf(name)]))];
+}
+
 /** The name of an exported function or a method that reads the object before it writes to it. */
 export function readerOfLeftovers(linker: Linker, variable: VariableNode): string | undefined {
   const { checker } = linker.source;
-  const usages = linker.effects.usagesOf(variable.name as ts.Identifier);
+  const usages = sharersOf(linker, variable).flatMap((name) => linker.effects.usagesOf(name));
   const mentions = new Map(usages.map(({ node, kinds }) => [node, kinds]));
   const file = variable.getSourceFile();
   const firstUse = (node: ts.Node, seen: Set<ts.Node>): "read" | "write" | undefined => {

@@ -52,9 +52,12 @@ export const nodeOf = (value: unknown): number =>
 export const isNumeric = (value: unknown): value is Numeric =>
   typeof value === "number" || value instanceof Active;
 
+type Factor = (x: Numeric, y: Numeric, result: Numeric) => Numeric;
+
 /** An operator's derivatives. The compiler writes them from its own table. */
 export interface Rule {
-  readonly partials: readonly ((x: Numeric, y: Numeric, result: Numeric) => Numeric)[];
+  /** For each operand one or two factors. They get an edge each, since their product may be out of range. */
+  readonly partials: readonly (readonly Factor[])[];
   /** The largest relative rounding error. */
   readonly error: number;
 }
@@ -78,29 +81,47 @@ function noteError(node: number, value: number, error: number): void {
 }
 
 // Apart from its caller, which would otherwise allocate the closure's variables on every call.
-const tracedSlope = (
-  partial: Rule["partials"][number],
-  ...args: [Numeric, Numeric, Numeric]
-): Numeric => inRule(() => partial(...args));
+const tracedSlope = (factor: Factor, ...args: Parameters<Factor>): Numeric =>
+  inRule(() => factor(...args));
+
+function setSlope(edge: number, factor: Factor, a: Numeric, b: Numeric, result: Active): void {
+  const slope = tracesSlopes()
+    ? tracedSlope(factor, a, b, result)
+    : factor(unbox(a), unbox(b), Active.value(result));
+  recording.graph.setSlope(edge, unbox(slope), nodeOf(slope));
+}
+
+/** The node that takes the first factor: the operand's own, or one for the second factor. */
+const entryFor = (operand: Numeric, factors?: readonly Factor[]): number =>
+  operand instanceof Active && factors!.length > 1
+    ? recording.graph.add(Active.node(operand), CONSTANT)
+    : nodeOf(operand);
 
 /** The box for `value`, which an operator has made from `a` and `b`. */
-export function applyRule(rule: Rule, value: number, a: Numeric, b: Numeric): Active {
-  const { graph } = recording;
-  const { partials } = rule;
-  const left = nodeOf(a);
-  const right = nodeOf(b);
-  const node = graph.add(left, right);
+export function applyRule(
+  { partials, error }: Rule,
+  value: number,
+  a: Numeric,
+  b: Numeric,
+): Active {
+  const left = entryFor(a, partials[0]);
+  const right = entryFor(b, partials[1]);
+  const node = recording.graph.add(left, right);
   const result = new Active(value, node);
-  const isTraced = tracesSlopes();
   for (let k = 0; k < 2; k++) {
-    if ((k === 0 ? left : right) === CONSTANT) continue;
-    const slope = isTraced
-      ? tracedSlope(partials[k], a, b, result)
-      : partials[k](unbox(a), unbox(b), value);
-    graph.setSlope(2 * node + k, unbox(slope), nodeOf(slope));
+    const entry = k === 0 ? left : right;
+    if (entry === CONSTANT) continue;
+    setSlope(2 * node + k, partials[k][0], a, b, result);
+    if (partials[k].length > 1) setSlope(2 * entry, partials[k][1], a, b, result);
   }
-  noteError(node, value, rule.error);
+  noteError(node, value, error);
   return result;
+}
+
+/** Notes that the run has met a kink or the end of a root at `number`. */
+export function atKink<T>(number: T): T {
+  if (number instanceof Active && !recording.isInRule) recording.kinks.push(Active.node(number));
+  return number;
 }
 
 /** The same for any number of operands, as a chain of nodes that each add one operand's share. */

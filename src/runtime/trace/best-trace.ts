@@ -1,27 +1,11 @@
 // Chooses among the runs of one call the trace whose derivatives are the function's.
 import type { Call, Failure, Trace, Variation } from "./call.js";
-import { findPlace } from "./layout.js";
-import { irregular, SAME_SLOPE } from "./ties.js";
+import { withoutKinks } from "./nearby.js";
+import { agree, slopesOf } from "./sweeps.js";
+import { irregular } from "./ties.js";
 
 /** Each costs a run. */
 const MAX_SITES = 24;
-
-/** The tangents of all outputs, along a direction that leaves the inputs in `pinned` alone. */
-function slopesOf(trace: Trace, pinned: Float64Array): number[] {
-  const { graph } = trace.recording;
-  const tangents = graph.zeros();
-  for (let node = 1; node <= trace.inputs; node++)
-    if (pinned[node] === 0) tangents[node] = irregular(node);
-  graph.forward(tangents, trace.inputs + 1);
-  const slopes: number[] = [];
-  const outputs = [trace.result, trace.after];
-  findPlace(
-    outputs,
-    outputs,
-    (node) => void (typeof node === "number" && slopes.push(tangents[node])),
-  );
-  return slopes;
-}
 
 /**
  * Whether `other`, which broke the ties at `site`, is the same function as `taken`: they must agree
@@ -35,11 +19,9 @@ function continues(taken: Trace, other: Trace, site: number): boolean {
     pinned[b] -= irregular(k);
   });
   graph.reverse(pinned);
-  const [wanted, got] = [slopesOf(taken, pinned), slopesOf(other, pinned)];
-  const size = wanted.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
   return (
-    wanted.every((slope, k) => Math.abs(slope - got[k]) <= SAME_SLOPE * size) &&
-    slopesOf(other, graph.zeros()).every(Number.isFinite)
+    agree(slopesOf(taken, pinned), slopesOf(other, pinned)) &&
+    slopesOf(other).every(Number.isFinite)
   );
 }
 
@@ -57,7 +39,7 @@ function withoutShortcuts(call: Call, first: Trace, variation: Variation): Trace
     [best, broken] = [other, brokenTies];
     for (const further of other.recording.ties.found.keys()) sites.add(further);
   }
-  return best;
+  return withoutKinks(call, best, variation);
 }
 
 export function bestTrace(call: Call): Trace | Failure {

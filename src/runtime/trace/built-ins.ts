@@ -1,5 +1,5 @@
 // Stand-ins for the built-ins that take numbers. The rewritten program gets these for the real ones.
-import { Active, applyPartials, isNumeric, unbox } from "./active.js";
+import { Active, applyPartials, atKink, isNumeric, unbox } from "./active.js";
 import type { Numeric } from "./active.js";
 import { ARRAY_METHODS } from "./array-methods.js";
 import type { Method } from "./array-methods.js";
@@ -34,7 +34,7 @@ const extreme =
     const winners = operands.filter((it) => unbox(it) === value);
     if (!winners.some((it) => it instanceof Active)) return value;
     if (winners.length === 1) return winners[0];
-    return applyPartials(value, winners, () => winners.map(() => 1 / winners.length));
+    return atKink(applyPartials(value, winners, () => winners.map(() => 1 / winners.length)));
   };
 
 function hypot(...args: unknown[]): Numeric {
@@ -43,8 +43,9 @@ function hypot(...args: unknown[]): Numeric {
   if (!operands.some((it) => it instanceof Active)) return value;
   const { partials, error } = rules["Math.hypot"];
   const slopes = (all: readonly unknown[], result: Numeric): Numeric[] =>
-    all.map((operand) => partials[0](operand as Numeric, 0, result));
-  return applyPartials(value, operands, slopes, error);
+    all.map((operand) => partials[0][0](operand as Numeric, 0, result));
+  const result = applyPartials(value, operands, slopes, error);
+  return value === 0 ? atKink(result) : result;
 }
 
 function mathFunction(name: string, real: MathFunction): unknown {

@@ -27,6 +27,8 @@ export interface Trace {
   readonly after: readonly unknown[];
   readonly isWritten: readonly boolean[];
   readonly result: unknown;
+  /** The run that gives the second derivatives, if that is another. */
+  readonly curved?: Trace;
 }
 
 export interface Failure {
@@ -43,6 +45,8 @@ export interface Variation {
   readonly isApart?: boolean;
   readonly brokenTies?: ReadonlySet<number>;
   readonly maxSteps?: number;
+  /** Gives each input another value. */
+  readonly move?: (value: number, node: number) => number;
 }
 
 /** A run that avoids a shortcut may round differently. */
@@ -122,7 +126,8 @@ export class Call {
   trace(variation: Variation = {}): Trace | Failure {
     const { isFresh } = this.host.instance;
     const outcome = this.attempt(variation);
-    const mayDoBetter = "kind" in outcome && (outcome.kind === "leftover" || !variation.brokenTies);
+    const isVaried = variation.brokenTies ?? variation.move;
+    const mayDoBetter = "kind" in outcome && (outcome.kind === "leftover" || !isVaried);
     if (isFresh || !mayDoBetter) return outcome;
     this.host.reload();
     return this.attempt(variation);
@@ -174,7 +179,7 @@ export class Call {
     const { subject, wanted, independent } = this;
     const args = this.copyArguments(instance, variation.isApart);
     const taken = wanted.takesReported ? wanted.reported.filter((k) => this.hasChanged(k)) : [];
-    for (const k of [...independent, ...taken]) activate(args, k);
+    for (const k of [...independent, ...taken]) activate(args, k, variation.move);
     const inputs = recording.graph.size - 1;
     const isReported = (k: number): boolean =>
       independent.includes(k) || wanted.reported.includes(k);
@@ -187,7 +192,11 @@ export class Call {
     recording.isStraightThrough = subject.isStraightThrough;
     const result = callSubject(subject, instance.links[subject.link].read(), args);
 
-    const tolerance = variation.brokenTies ? WITHOUT_SHORTCUT : 0;
+    const isClose = (real: number, own: number): boolean =>
+      variation.move
+        ? Number.isFinite(own)
+        : variation.brokenTies !== undefined &&
+          Math.abs(real - own) < WITHOUT_SHORTCUT * Math.abs(real);
     const outputs = [
       { name: "the result", real: this.value, own: result },
       ...subject.parameters.flatMap(({ name }, k) =>
@@ -195,7 +204,7 @@ export class Call {
       ),
     ];
     for (const { name, real, own } of outputs) {
-      const path = firstDifference(real, own, tolerance);
+      const path = firstDifference(real, own, isClose);
       if (path !== undefined)
         return { kind: "differs", difference: `${name}${path} came out differently` };
     }

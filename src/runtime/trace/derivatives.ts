@@ -8,6 +8,7 @@ import type { Trace, Wanted } from "./call.js";
 import type { Graph } from "./graph.js";
 import { findPlace, shadowFrom } from "./layout.js";
 import type { Subject } from "./program.js";
+import { adjointsOf } from "./sweeps.js";
 
 type Shadows = Record<string, unknown>;
 export type Tracer = (wanted: Wanted) => Trace & { readonly value: unknown };
@@ -168,10 +169,7 @@ export class Derivatives {
     adjoints: Float64Array;
   } {
     const trace = this.trace({ purpose, reported: [] });
-    const { graph } = trace.recording;
-    const adjoints = unit(graph, typeof trace.result === "number" ? trace.result : 0);
-    graph.reverse(adjoints);
-    return { trace, adjoints };
+    return { trace, adjoints: adjointsOf(trace) };
   }
 
   /** An optional number that was left out has the derivative 0. */
@@ -231,22 +229,27 @@ export class Derivatives {
   hvp(v: Shadows): object {
     this.checkDirection(v);
     const { trace, adjoints } = this.gradient("second order");
-    const product = trace.recording.graph.reverseTangent(adjoints, this.along(trace, v));
+    const { curved = trace } = trace;
+    const product = curved.recording.graph.reverseTangent(
+      adjointsOf(curved),
+      this.along(curved, v),
+    );
     return {
       value: trace.value,
       grad: this.byInput(trace, adjoints),
-      hvp: this.byInput(trace, product),
+      hvp: this.byInput(curved, product),
     };
   }
 
   hessian(): { hessian: number[][]; value: unknown; grad: Shadows } {
     const { trace, adjoints } = this.gradient("second order");
-    const { graph } = trace.recording;
-    const columns = this.columnsOf(trace);
+    const { curved = trace } = trace;
+    const { graph } = curved.recording;
+    const [columns, weights] = [this.columnsOf(curved), adjointsOf(curved)];
     const hessian = columns.map((row) => {
       const tangents = unit(graph, row);
       graph.forward(tangents, trace.inputs + 1);
-      const product = graph.reverseTangent(adjoints, tangents);
+      const product = graph.reverseTangent(weights, tangents);
       return columns.map((column) => product[column]);
     });
     return { value: trace.value, grad: this.byInput(trace, adjoints), hessian };

@@ -44,6 +44,13 @@ export class Graph {
     return isSole ? slopes[2 * node] + slopes[2 * node + 1] : NaN;
   }
 
+  /** These nodes, and all that they are computed from. */
+  sourcesOf(nodes: readonly number[]): Set<number> {
+    const found = new Set(nodes);
+    for (const node of found) found.add(this.sources[2 * node]).add(this.sources[2 * node + 1]);
+    return found;
+  }
+
   /** A number for each node. */
   zeros(): Float64Array {
     return new Float64Array(this.size);

@@ -43,8 +43,15 @@ export const shadowFrom = (layout: unknown, numbers: Float64Array): unknown =>
   mapNumbers(layout, (node) => numbers[node as number]);
 
 /** Makes inputs of the numbers in `values[index]`. */
-export function activate(values: unknown[], index: number): void {
-  const input = (value: number): Active => new Active(value, recording.ties.addInput());
+export function activate(
+  values: unknown[],
+  index: number,
+  move?: (value: number, node: number) => number,
+): void {
+  const input = (value: number): Active => {
+    const node = recording.ties.addInput();
+    return new Active(move ? move(value, node) : value, node);
+  };
   if (typeof values[index] === "number") return void (values[index] = input(values[index]));
   mapNumbers(values[index], (number, container, key) => {
     if (number instanceof Active) return 0;
@@ -84,12 +91,16 @@ export function findPlace(
   return undefined;
 }
 
-/** The path to the first number in which a traced value differs from the real one by more than `tolerance`. */
-export function firstDifference(real: unknown, traced: unknown, tolerance = 0): string | undefined {
+/** The path to the first number in which a traced value differs from the real one. */
+export function firstDifference(
+  real: unknown,
+  traced: unknown,
+  isClose?: (real: number, own: number) => boolean,
+): string | undefined {
   return findPlace(real, traced, (own, theirs) => {
     if (holdsParts(own)) return !holdsParts(theirs) || keysOf(own).length !== keysOf(theirs).length;
     if (!isNumeric(own) && !isNumeric(theirs)) return holdsParts(theirs);
     const [a, b] = [own as number, unbox(theirs) as number];
-    return !(Object.is(a, b) || Math.abs(a - b) < tolerance * Math.abs(a));
+    return !(Object.is(a, b) || isClose?.(a, b));
   });
 }

@@ -1,5 +1,5 @@
 // JavaScript's operators on values that may be boxes. Plain numbers take a short way through each.
-import { Active, applyRule, isNumeric, nodeOf, unbox } from "./active.js";
+import { Active, applyRule, atKink, isNumeric, nodeOf, unbox } from "./active.js";
 import type { Numeric, Rule } from "./active.js";
 import { recording } from "./recording.js";
 import { numberIn } from "./text.js";
@@ -48,6 +48,13 @@ export const countsConstant = (result: unknown): boolean =>
 const arePlain = (a: unknown, b: unknown): boolean =>
   typeof a === "number" && typeof b === "number" && recording.purpose !== "rounding";
 
+const ROOTS = new Set(["Math.abs", "Math.sqrt", "Math.cbrt"]);
+
+const isRoot = (operator: string, second: Numeric): boolean =>
+  operator === "**" || operator === "Math.pow"
+    ? !Number.isInteger(unbox(second))
+    : ROOTS.has(operator);
+
 export function operate(
   operator: string,
   compute: (x: number, y: number) => number,
@@ -58,6 +65,7 @@ export function operate(
   const b = toNumeric(right);
   const value = compute(unbox(a), unbox(b));
   const isActive = a instanceof Active || b instanceof Active || countsConstant(value);
+  if (value === 0 && isActive && isRoot(operator, b)) atKink(a);
   return isActive ? applyRule(rules[operator], value, a, b) : value;
 }
 
@@ -108,13 +116,17 @@ export function remember(value: unknown): unknown {
 
 export const recall = (): unknown => earlier.pop();
 
-export const truthy = (value: unknown): boolean => Boolean(unbox(value));
-
 export const typeOf = (value: unknown): string =>
   value instanceof Active ? "number" : typeof value;
 
 /** The sites of the equalities that built-ins test. Those of the program count from 0. */
-export const Site = { search: -1, key: -2, sameValue: -3 } as const;
+export const Site = { search: -1, key: -2, sameValue: -3, truth: -4 } as const;
+
+/** A 0 that has a derivative is false at this point only, as in `x || 0`. */
+export const truthy = (value: unknown, site: number = Site.truth): boolean =>
+  value instanceof Active && Active.value(value) === 0
+    ? !same(value, 0, site)
+    : Boolean(unbox(value));
 
 /** `===` at one place of the program. */
 export function same(a: unknown, b: unknown, site: number): boolean {

@@ -1,6 +1,6 @@
 // Rewrites JavaScript so that its operators accept boxed numbers. All else stays as it was.
 //
-//   if (v[i]) sum += x * 2;   →   if ($$truthy($$get(v, i))) sum = $$add(sum, $$mul(x, 2));
+//   if (v[i]) sum += x * 2;   →   if ($$truthy($$get(v, i), 0)) sum = $$add(sum, $$mul(x, 2));
 //
 // Each of the variables `$$o`, `$$k` and `$$v` is read straight after it is set, so one of each
 // serves a whole program. `?.` and `||=` are left alone: the bundler lowers them beforehand.
@@ -106,10 +106,12 @@ export class Rewriter {
     const text = this.replacement(node, role) ?? this.copy(node, role);
     if (role === "constructor") return `(${text})`;
     if ((role !== "test" && role !== "value") || isNeverBox(node)) return text;
-    return this.helper(
-      role === "test" ? "truthy" : "unbox",
-      node.type === "SequenceExpression" ? `(${text})` : text,
-    );
+    const operand = node.type === "SequenceExpression" ? `(${text})` : text;
+    return role === "test" ? this.truthy(operand) : this.helper("unbox", operand);
+  }
+
+  private truthy(operand: string): string {
+    return this.helper("truthy", operand, String(this.sites++));
   }
 
   private replacement(node: Node, role: Role): string | undefined {
@@ -231,10 +233,7 @@ export class Rewriter {
 
   private logical({ operator, left, right }: js.LogicalExpression): string | undefined {
     if (operator === "??" || isNeverBox(left)) return undefined;
-    const [test, other] = [
-      this.helper("truthy", `$$v = ${this.operand(left)}`),
-      this.operand(right),
-    ];
+    const [test, other] = [this.truthy(`$$v = ${this.operand(left)}`), this.operand(right)];
     return operator === "&&" ? `(${test} ? ${other} : $$v)` : `(${test} ? $$v : ${other})`;
   }
 }

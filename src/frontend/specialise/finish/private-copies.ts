@@ -15,6 +15,7 @@ import { functionsFrom } from "../../../ir/walk.js";
 import { readerOfLeftovers } from "../../link/sharing.js";
 import { isReassigned } from "../../syntax/bindings.js";
 import type { VariableNode } from "../../syntax/nodes.js";
+import { objectsIn } from "../primitives/package-data.js";
 import { copiesIn, opaqueCalleesIn } from "../primitives/private-state.js";
 import type { Context } from "../state/context.js";
 
@@ -41,12 +42,13 @@ export function checkCopies(context: Context, root: Fn): Set<Shape> {
   for (const [shape, { key, variable: name, isLenient }] of copies) {
     const variable = isLenient ? undefined : (key as VariableNode);
     const reader = variable && written.has(shape) && readerOfLeftovers(linker, variable);
+    const parts = name ? [name] : isLenient ? [...objectsIn(key)] : [];
     if (stale.has(shape))
       context.decisions.uncopyable.set(
         key,
         written.has(shape) ? KEEPS_STATE : "may be written to by other code",
       );
-    else if (written.has(shape) && usedOpaquely.has(name ?? key))
+    else if (written.has(shape) && parts.some((it) => usedOpaquely.has(it)))
       context.decisions.uncopyable.set(key, "is also used by code that cannot be transformed");
     else if (reader)
       context.decisions.uncopyable.set(

@@ -19,7 +19,7 @@ const MAX_OBJECTS = 100_000;
 /** The items of a longer array share one shape. */
 const SEPARATE_ITEMS = 8;
 
-function objectsIn(root: object): Set<object> {
+export function objectsIn(root: object): Set<object> {
   const found = new Set([root]);
   for (const value of found)
     if (typeof value !== "function" && found.size <= MAX_OBJECTS)
@@ -75,6 +75,7 @@ export function readData(site: Site, value: object, name: string): Operand {
       key: value,
       name,
       isWritten: () => isWritten,
+      isUsedElsewhere: () => true,
       isResized: () => isResized,
       isLenient: true,
     });

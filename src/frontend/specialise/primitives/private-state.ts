@@ -5,6 +5,7 @@ import type { Operand } from "../../../ir/ir.js";
 import { isContainer, join, MISSING, newShape, NUMBER } from "../../../ir/types.js";
 import { reachableShapes, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
+import { changes } from "../../effects/analysis.js";
 import type { Usage } from "../../effects/analysis.js";
 import type { Use } from "../../effects/escape.js";
 import { Memo } from "../../effects/memo.js";
@@ -62,6 +63,7 @@ export function objectionToScratch(
     key: variable,
     name: name.text,
     isWritten: isUsedFor(["write", "resize", "published"]),
+    isUsedElsewhere: () => later.some((usage) => changes(usage) && !isFollowed(usage)),
     isResized: isUsedFor(["resize", "published"]),
     isLenient: false,
   });
@@ -79,7 +81,7 @@ function takesCodeFromOutside(linker: Linker, fn: ts.Node): boolean {
 /** A private variable that holds a number or a flag is copied as a record with one field. */
 function cellFor(
   site: Site,
-  copy: Omit<PrivateCopy, "isWritten" | "isResized">,
+  copy: Omit<PrivateCopy, "isWritten" | "isUsedElsewhere" | "isResized">,
   type: Type,
 ): Operand | undefined {
   const { context, builder } = site;
@@ -91,7 +93,12 @@ function cellFor(
       newShape({ kind: "record", origin: "global", slots: new Map([["value", { type }]]) }),
     );
   const shape = cells.get(copy.key)!;
-  copiesIn(context).set(shape, { ...copy, isWritten: () => true, isResized: () => false });
+  copiesIn(context).set(shape, {
+    ...copy,
+    isWritten: () => true,
+    isUsedElsewhere: () => true,
+    isResized: () => false,
+  });
   const spelling = context.linker.declare(
     copy.key,
     copy.name,
