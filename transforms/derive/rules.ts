@@ -131,7 +131,8 @@ const RULES: { readonly [O in Operator]?: Rule } = {
   "Math.pow": power,
   "Math.sin": ({ c, x }) => c("Math.cos", x),
   "Math.sinh": ({ c, x }) => c("Math.cosh", x),
-  "Math.sqrt": ({ c, r }) => zeroAtZero(c, r, c("/", 0.5, r)),
+  // A root is often divided by, and that rule has the same reciprocal.
+  "Math.sqrt": ({ c, r }) => zeroAtZero(c, r, c("*", 0.5, c("/", 1, r))),
   "Math.tan": ({ c, r }) => c("+", 1, c("*", r, r)),
   // The first form needs no further call, but cancels in the tails.
   "Math.tanh": ({ c, x, r }) => {
