@@ -4,7 +4,14 @@ import type { Content, Transfer } from "./kernel-format.js";
 import type { Workspace } from "./workspace.js";
 
 /** Rough processor cycles for copying, each way. */
-export const COPY_COST = { object: 350, field: 40, item: 4, typedItem: 0.6 };
+export const COPY_COST = {
+  object: 350,
+  smallObject: 150,
+  row: 30,
+  field: 25,
+  item: 3,
+  typedItem: 0.6,
+};
 
 export interface Copy {
   readonly original: object;
@@ -25,14 +32,18 @@ export function giveUp(workspace: Workspace, failure: number = FAILURE.irregular
 export const itemSize = ({ items }: Transfer): number =>
   items === "integer" || typeof items === "number" ? 4 : 8;
 
-function kindOf(list: object): unknown {
-  return Array.isArray(list)
-    ? "Array"
-    : ArrayBuffer.isView(list) && (list as Float64Array)[Symbol.toStringTag];
-}
+type Fields = NonNullable<Transfer["fields"]>;
+
+const typedKindOf = (list: object): unknown =>
+  ArrayBuffer.isView(list) && (list as Float64Array)[Symbol.toStringTag];
+
+/** V8 does not inline `includes`. */
+const hasKind = (kinds: readonly string[], kind: unknown): boolean =>
+  kinds.some((it) => it === kind);
 
 const SMALL = 64;
-const holdsObject = (field: readonly [string, Content]): boolean => typeof field[1] === "number";
+const holdsObjects = ({ items, fields }: Transfer): boolean =>
+  fields ? fields.some((field) => typeof field[1] === "number") : typeof items === "number";
 
 /** Whether one of these views of a buffer is written and meets another. */
 function overlap(copies: Copy[]): boolean {
@@ -49,7 +60,9 @@ function overlap(copies: Copy[]): boolean {
 
 export class Inputs {
   readonly written: Copy[] = [];
-  readonly copies: Copy[] = [];
+  /** All that has been copied, by its `origin` less 1. */
+  readonly originals: object[] = [];
+  private readonly views: Copy[] = [];
   cost = 0;
   private readonly otherTexts: string[] = [];
   private readonly known = new Map<unknown, Copy>();
@@ -85,44 +98,52 @@ export class Inputs {
     const { workspace } = this;
     const { fields, kinds, items, isWritten } = layout;
     if (typeof original !== "object" || original === null) giveUp(workspace);
-    if (kinds && !kinds.includes(kindOf(original) as string)) giveUp(workspace);
+    const isArray = Array.isArray(original);
+    if (kinds && !hasKind(kinds, isArray ? "Array" : typedKindOf(original))) giveUp(workspace);
     const length = fields ? fields.length : (original as List).length;
     // Noting an object takes longer than copying a small one twice.
-    const isNoted =
-      isWritten || length > SMALL || typeof items === "number" || fields?.some(holdsObject);
+    const isNoted = isWritten || length > SMALL || holdsObjects(layout);
     const known = isNoted ? this.known.get(original) : undefined;
     if (known?.layout === layout) return known.address;
     if (isWritten && (known || !Object.isExtensible(original))) giveUp(workspace);
 
     const address = this.allocate(length, fields || items !== undefined ? itemSize(layout) : 0);
-    const copy = { original, layout, address };
-    workspace.write(address + HEADER.origin, this.copies.push(copy));
-    if (isNoted && !known) this.known.set(original, copy);
-    if (isWritten) this.written.push(copy);
-    this.cost += COPY_COST.object + COPY_COST.field * (fields?.length ?? 0);
-    const data = address + HEADER.size;
-    if (!fields) this.copyItems(layout, original as List, data);
-    else
-      for (let k = 0; k < length; k++)
-        this.put(fields[k][1], (original as Record<string, unknown>)[fields[k][0]], data + 8 * k);
+    workspace.write(address + HEADER.origin, this.originals.push(original));
+    const isView = kinds !== undefined && !isArray;
+    if (isNoted || isView) {
+      const copy = { original, layout, address };
+      if (isNoted && !known) this.known.set(original, copy);
+      if (isWritten) this.written.push(copy);
+      if (isView) this.views.push(copy);
+      this.cost += COPY_COST.object;
+    } else this.cost += COPY_COST.smallObject;
+    if (fields) this.copyFields(fields, original as Record<string, unknown>, address + HEADER.size);
+    else this.copyItems(layout, original as List, address + HEADER.size);
     return address;
   }
 
   /** Gives up where an object that is written has another copy, or shares its memory with one or with another thread. */
   checkApart(): void {
-    if (this.written.length === 0) return;
     const sharers = new Map<ArrayBufferLike, Copy[]>();
+    const plain = new Set<object>();
     for (const { original } of this.written)
       if (ArrayBuffer.isView(original)) sharers.set(original.buffer, []);
-    for (const copy of this.copies) {
-      const { original, layout } = copy;
-      if (ArrayBuffer.isView(original)) sharers.get(original.buffer)?.push(copy);
-      else if (!layout.isWritten && this.known.get(original)?.layout.isWritten)
-        giveUp(this.workspace);
-    }
+      else plain.add(original);
+    let copies = 0;
+    if (plain.size > 0)
+      for (const original of this.originals) copies += Number(plain.has(original));
+    if (copies > plain.size) giveUp(this.workspace);
+    if (sharers.size === 0) return;
+    for (const copy of this.views) sharers.get((copy.original as Float64Array).buffer)?.push(copy);
     for (const [buffer, copies] of sharers)
       if (buffer[Symbol.toStringTag] !== "ArrayBuffer" || (copies.length > 1 && overlap(copies)))
         giveUp(this.workspace);
+  }
+
+  private copyFields(fields: Fields, record: Record<string, unknown>, data: number): void {
+    this.cost += COPY_COST.field * fields.length;
+    for (let k = 0; k < fields.length; k++)
+      this.put(fields[k][1], record[fields[k][0]], data + 8 * k);
   }
 
   private allocate(length: number, size: number): number {
@@ -150,13 +171,53 @@ export class Inputs {
     this.cost += COPY_COST.item * length;
     if (items === "number")
       return copyNumbers(list, workspace.reals, data >> 3) ? undefined : giveUp(workspace);
+    const { fields, isWritten } = (typeof items === "number" && this.layouts[items]) || {};
+    if (fields?.every(([, content]) => content === "number") && !isWritten)
+      return this.copyTable(
+        fields.map(([name]) => name),
+        list,
+        data,
+      );
     for (let k = 0; k < length; k++) this.put(items, list[k], data + itemSize(layout) * k);
+  }
+
+  /** Records of numbers that are only read, the usual form of data, in a third of the time that `copy` takes. */
+  private copyTable(names: readonly string[], rows: readonly unknown[], data: number): void {
+    const { workspace, originals } = this;
+    const { reals, words } = workspace;
+    const size = HEADER.size + 8 * names.length;
+    let address = this.allocate(rows.length, size) + HEADER.size;
+    this.cost += rows.length * (COPY_COST.row + COPY_COST.field * names.length);
+    for (let k = 0; k < rows.length; k++, address += size) {
+      const row = rows[k] as Record<string, unknown> | null;
+      if (typeof row !== "object" || row === null) giveUp(workspace);
+      words[(data >> 2) + k] = address;
+      words[(address + HEADER.origin) >> 2] = originals.push(row);
+      for (let field = 0; field < names.length; field++) {
+        const value = row[names[field]];
+        if (typeof value !== "number") giveUp(workspace);
+        reals[((address + HEADER.size) >> 3) + field] = value;
+      }
+    }
   }
 }
 
-/** It is on its own so that V8 sees only arrays of numbers here. */
+/** It is on its own so that V8 sees only arrays of numbers here. Four at a time take half as long. */
 function copyNumbers(list: readonly unknown[], reals: Float64Array, start: number): boolean {
-  for (let k = 0; k < list.length; k++) {
+  let k = 0;
+  for (; k + 3 < list.length; k += 4) {
+    const a = list[k];
+    const b = list[k + 1];
+    const c = list[k + 2];
+    const d = list[k + 3];
+    if (typeof a !== "number" || typeof b !== "number") return false;
+    if (typeof c !== "number" || typeof d !== "number") return false;
+    reals[start + k] = a;
+    reals[start + k + 1] = b;
+    reals[start + k + 2] = c;
+    reals[start + k + 3] = d;
+  }
+  for (; k < list.length; k++) {
     const item = list[k];
     if (typeof item !== "number") return false;
     reals[start + k] = item;

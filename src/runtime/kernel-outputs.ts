@@ -33,7 +33,7 @@ export class Outputs {
     const { workspace } = this;
     if (address === 0) giveUp(workspace);
     const origin = workspace.read(address + HEADER.origin);
-    if (origin > 0) return this.inputs.copies[origin - 1].original;
+    if (origin > 0) return this.inputs.originals[origin - 1];
     let copy = this.made.get(address);
     if (!copy) {
       const Made = (globalThis as unknown as Record<string, new (length: number) => object>)[

@@ -104,11 +104,11 @@ export class Kernel {
     source.inputs.forEach((content, k) => inputs.put(content, given[k], ADDRESS.slots + 8 * k));
     const lent = (this.lentTape = tape && new LentTape(tape, source, inputs, this.window));
     inputs.checkApart();
-    const checked = inputs.copies.length;
+    const checked = inputs.originals.length;
 
     kernel.run();
 
-    if (inputs.copies.length > checked) inputs.checkApart();
+    if (inputs.originals.length > checked) inputs.checkApart();
     if (!lent && workspace.read(ADDRESS.tapeTop) !== workspace.tapeStart) giveUp(workspace);
     const outputs = new Outputs(inputs, kernel);
     const results = source.outputs.map((content, k) =>

@@ -120,7 +120,29 @@ class Iteration<V extends Vector> {
       const reach = next ? (0.5 * damping * length) / scaledNorm(this.scale, next) : 0.5;
       damping *= Math.min(Math.max(reach, 0.1), 0.5);
     }
-    return this.recover("no-progress");
+    const status = this.recover("no-progress");
+    return status === "no-progress" && this.recoverByFullSteps() ? undefined : status;
+  }
+
+  /** Damping stops at the first kink of a stiff one-sided penalty, which full steps pass. */
+  private recoverByFullSteps(): boolean {
+    const target = RECOVERED * this.best.norm;
+    let trial = this.best;
+    for (let steps = 0; steps < RECOVERY_STEPS && !this.isOutOfEvaluations; steps++) {
+      try {
+        trial = this.moved(
+          -1,
+          new SparseSystem(this.jacobianAt(trial.x), true).solve(trial.f),
+          trial,
+        );
+      } catch (cause) {
+        if (cause instanceof Unsolvable) break;
+        throw cause;
+      }
+      if (!(trial.norm < Infinity)) break;
+      if (trial.norm <= target) return (this.accept(trial), true);
+    }
+    return false;
   }
 
   /** Levenberg–Marquardt steps lead away from where the Jacobian is singular. */
@@ -175,8 +197,8 @@ class Iteration<V extends Vector> {
     return this.point.norm === 0 ? "converged-exactly" : "converged-xtol";
   }
 
-  private moved(factor: number, step: Float64Array): Point {
-    const x = this.point.x.slice();
+  private moved(factor: number, step: Float64Array, from = this.point): Point {
+    const x = from.x.slice();
     addMultiple(x, factor, step);
     return this.evaluate(x, "residual(x)");
   }

@@ -1,19 +1,7 @@
 // A module for the WebAssembly target where users put it.
 import { expect, test } from "vitest";
-import { ESM_PROJECT, examplesIn, project } from "../tooling/support.js";
-
-/** Prints how many modules were instantiated, and how far the value is from the function's. */
-const MAIN = `import { misfitGrad } from "./fit.ad.js";
-import { misfit } from "./fit.js";
-const engine = (globalThis as unknown as { WebAssembly: { Instance: object } }).WebAssembly;
-let instances = 0;
-engine.Instance = new Proxy(engine.Instance, {
-  construct: (made, args) => (instances++, Reflect.construct(made as never, args)),
-});
-const [coefficients, ts] = [50, 500].map((n) => new Float64Array(n).map((_, k) => Math.sin(k))) as [Float64Array, Float64Array];
-const error = misfitGrad(coefficients, ts).value - misfit(coefficients, ts);
-console.log(instances, error);
-`;
+import { ESM_PROJECT, project } from "../tooling/support.js";
+import { WASM_FILES } from "./program.js";
 
 test("a standalone module type-checks strictly, and runs bundled and in a worker", async () => {
   const compilerOptions = {
@@ -27,8 +15,8 @@ test("a standalone module type-checks strictly, and runs bundled and in a worker
   const folder = project({
     ...ESM_PROJECT,
     "tsconfig.json": { compilerOptions },
-    "fit.ts": examplesIn("guides/webassembly.md").files["fit.ts"],
-    "main.ts": MAIN,
+    ...WASM_FILES,
+    "main.ts": 'import { report } from "./fitted.js";\nconsole.log(report);',
     "worker.mjs": 'import { Worker } from "node:worker_threads";\nnew Worker("./main.js");',
   });
   await folder.adgen("fit.ts", "--standalone");

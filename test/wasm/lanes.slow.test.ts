@@ -5,7 +5,7 @@ import { assertAgreement } from "./agreement.js";
 import { models, noise, vector } from "./models.js";
 import { watch } from "./watch.js";
 
-const { load } = models({
+const { batch, fileOf, load } = models({
   scratch: `/** @differentiable adjoint tangent @wrt x */
 export function f(x: Float64Array, data: Float64Array, skip: number) {
   const z = new Float64Array(x.length);
@@ -55,6 +55,42 @@ export function f(w: Float64Array, x: Float64Array, n: number) {
     }
   return loss;
 }`,
+  window: `/** @differentiable grad @wrt w */
+export function f(w: Float64Array, x: Float64Array, width: number, rows: { y: number; weight: number }[]) {
+  let loss = 0;
+  for (let i = 0; i + width <= x.length; i++) {
+    let z = 0;
+    for (let k = 0; k + 1 <= width; k++) z += w[k] * x[i + k];
+    loss += rows[i].weight * (z - rows[i].y) ** 2;
+  }
+  return loss;
+}`,
+  recurrence: `/** @differentiable tangents @wrt p */
+export function f(p: Float64Array, steps: number) {
+  let [a, b] = [1, 0.5];
+  for (let t = 0; t < steps; t++)
+    [a, b] = [a + 0.01 * (p[0] * a - p[1] * a * b), b + 0.01 * (p[2] * a * b - Math.abs(p[3] * b))];
+  return a * b;
+}`,
+  fixedPoint: `/** @differentiable adjoint hessian @wrt x */
+export function f(x: Float64Array) {
+  const u = new Float64Array(x.length);
+  /** @fixedPoint u */
+  for (let step = 0; step < 60; step++) for (let i = 0; i < u.length; i++) u[i] = x[i] / (3 + u[i] * u[i]);
+  return u.reduce((sum, it) => sum + it * it, 0);
+}`,
+  implicit: `const residual = (u: Float64Array, x: Float64Array) => u.map((it, i) => it * (3 + it * it) - x[i]);
+/**
+ * @implicit residual */
+function solve(x: Float64Array) {
+  const u = new Float64Array(x.length);
+  for (let step = 0; step < 60; step++) for (let i = 0; i < u.length; i++) u[i] = x[i] / (3 + u[i] * u[i]);
+  return u;
+}
+/** @differentiable adjoint hvp @wrt x */
+export function f(x: Float64Array) {
+  return solve(x).reduce((sum, it) => sum + it * it, 0);
+}`,
   checkpointed: `/** @differentiable adjoint jacobian @wrt x */
 export function f(x: Float64Array) {
   const u = Float64Array.from(x);
@@ -73,7 +109,13 @@ test.each([
   ["table", { w: noise(6), data: rows(() => 6) }],
   ["mesh", { x: vector(14), edges: Int32Array.from(noise(38), (_, k) => (k * k + (k & 1)) % 7) }],
   ["nestedSum", { w: vector(15), x: vector(3 * 19, 2), n: 3 }],
+  [
+    "window",
+    { w: vector(5), x: vector(23, 2), width: 5, rows: noise(19).map((y) => ({ y, weight: 2 })) },
+  ],
   ["checkpointed", { x: vector(19) }],
+  ["fixedPoint", { x: vector(19) }],
+  ["implicit", { x: vector(19) }],
 ] as const)("%s runs in lanes, with the same value", async (name, point) => {
   const { f, derived } = await load(name);
   expect(assertAgreement(f, derived, [point])).toEqual({ isInKernel: true, isInLanes: true });
@@ -91,6 +133,14 @@ test.each([
   expect(Math.min(...failures)).toBeGreaterThanOrEqual(FAILURE.lanes);
   expect([failures.length > 0, kept]).toEqual([true, 1]);
   assertAgreement(f, derived, [point]);
+});
+
+test("the directions of a recurrence run in pairs", async () => {
+  expect((await batch.compile(fileOf("recurrence"))).notes).toEqual([
+    expect.stringContaining("1 in lanes"),
+  ]);
+  const { f, derived } = await load("recurrence");
+  expect(assertAgreement(f, derived, [{ p: vector(4), steps: 30 }]).isInKernel).toBe(true);
 });
 
 test("a stencil that overwrites its own neighbours keeps its order", async () => {

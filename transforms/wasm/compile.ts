@@ -16,7 +16,7 @@ import { Unfit } from "./lower/support.js";
 import { reuseHeap } from "./passes/lifetimes.js";
 import { presizeLists } from "./passes/presize.js";
 import { settleDoubts } from "./passes/settle-doubts.js";
-import { solveCounters, unrollShortLoops } from "./passes/straighten.js";
+import { isolateCounters, solveCounters, unrollShortLoops } from "./passes/straighten.js";
 import { tidy, toAddresses } from "./passes/tidy.js";
 import type { LoopVerdict } from "../../src/kernel/verdicts.js";
 
@@ -38,10 +38,10 @@ export function compileRegion(region: List.Fn): Compiled {
     }
   };
   verifyKernel(root, "lowering");
-  apply(tidy, unrollShortLoops, delayCalls, appraiseLoops);
+  apply(tidy, isolateCounters, tidy, unrollShortLoops, delayCalls, appraiseLoops);
   settleDoubts(root);
   apply(presizeLists, solveCounters, tidy, reuseHeap);
-  apply(chooser.chooseLanes, toAddresses);
+  apply(chooser.chooseLanes, chooser.choosePairs, toAddresses);
   if (!maySave(root)) throw new Unfit("it would be no faster in WebAssembly");
   apply(addMeters);
   const bytes = encodeModule({ run: root, hasNaN: searchForNaN() });

@@ -2,7 +2,14 @@
 import { Builder } from "../../../src/kernel/builder.js";
 import type { Block, Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
 import { TRUE } from "../../../src/kernel/ir.js";
-import { definitions, instructionsIn, rewrite, withNested } from "../../../src/kernel/walk.js";
+import {
+  Copier,
+  definitions,
+  instructionsIn,
+  operandsOf,
+  rewrite,
+  withNested,
+} from "../../../src/kernel/walk.js";
 import { kernelCost } from "../passes/cost.js";
 import { MAX_LANES } from "../passes/expand-objects.js";
 import { takeInvariants } from "../passes/hoist.js";
@@ -10,6 +17,7 @@ import { transientLayouts } from "../passes/lifetimes.js";
 import { toAddresses } from "../passes/tidy.js";
 import type { LoopVerdict } from "../../../src/kernel/verdicts.js";
 import { runGroups } from "./groups.js";
+import { runInPairs } from "./pairs.js";
 import { planLanes } from "./plan.js";
 import { NoLanes } from "./refusal.js";
 
@@ -21,6 +29,8 @@ const REMAINDER = 0.15;
 const SHORT_PASS = 90;
 const FEW_STORES = 3;
 const MAX_INSTRUCTIONS = 800;
+/** Pairs must cut the estimate to this share, since their shuffles cost more than it counts. */
+const PAIRED = 0.9;
 
 const costOf = (block: Block): number => kernelCost(toAddresses(block));
 
@@ -58,6 +68,15 @@ function copyForLanes(
   return { copy, isFilled };
 }
 
+/** The loop with its directions in pairs, if it has no lanes yet and gains by that. */
+function inPairs(loop: Instruction): Block | undefined {
+  if (withNested(loop).some(({ results }) => results[0]?.type === "vector")) return undefined;
+  const paired = runInPairs(loop);
+  const isBetter =
+    paired && costOf(paired) < PAIRED * costOf({ body: [loop], yields: loop.results });
+  return isBetter ? paired : undefined;
+}
+
 export class LaneChooser {
   readonly verdicts: LoopVerdict[] = [];
   private sites = 0;
@@ -70,6 +89,24 @@ export class LaneChooser {
     });
     return block;
   };
+
+  /** For the loops that are left without any lanes. */
+  readonly choosePairs = (block: Block): Block =>
+    rewrite(block, (it, _, copier) => {
+      const paired = it.op === "loop" && it.share === undefined && inPairs(it);
+      if (!paired) return undefined;
+      const places = new Set(
+        withNested(it).flatMap((inner) => (inner.op === "loop" ? inner.at : [])),
+      );
+      this.verdicts.forEach((verdict, k) => {
+        if (places.has(verdict.at) && verdict.isReverse === it.isReverse)
+          this.verdicts[k] = { ...verdict, lanes: 2, reason: undefined };
+      });
+      const plain = new Copier(copier.builder);
+      for (const value of withNested(it).flatMap(operandsOf))
+        plain.bind([value], [copier.of(value)]);
+      return plain.inline(paired);
+    });
 
   private chooseFor(loop: InstructionOf<"loop">): Instruction[] {
     const { at, isReverse, results } = loop;

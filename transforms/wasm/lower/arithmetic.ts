@@ -56,8 +56,9 @@ export class Arithmetic extends Numbers {
       operator === "<" ? "lt" : operator === "<=" ? "le" : operator[0] === "!" ? "ne" : "eq";
     if (a.whole && b.whole) return builder.compute(`int.${name}`, a.whole.value, b.whole.value);
     const counter = a.whole ?? b.whole;
-    const isCounted = isTest && counter?.size === CARRIED && (name === "lt" || name === "le");
-    if (!isCounted) return builder.compute(`real.${name}`, a.real, b.real);
+    const isCounter = counter !== undefined && counter.size >= CARRIED && counter.size < EXACT / 2;
+    if (!isTest || !isCounter || (name !== "lt" && name !== "le"))
+      return builder.compute(`real.${name}`, a.real, b.real);
     const [left, right] =
       name === "lt"
         ? (["real.floor", "real.ceil"] as const)

@@ -9,6 +9,11 @@ const KEEPS_INTEGERS = [
   "+", "-", "*", "%", "negate", "Math.abs", "Math.min", "Math.max", "cast", "toNumber", "stopGradient",
 ];
 
+const keepsIntegers = (it: Instruction): boolean =>
+  it.op === "compute" &&
+  KEEPS_INTEGERS.includes(it.operator) &&
+  it.args.every((arg) => Number.isInteger(numberOf(arg) ?? 0));
+
 /** The positions of the operands that must be integers. */
 const NEEDED: Partial<Record<Instruction["op"], number[]>> = {
   load: [1],
@@ -47,8 +52,12 @@ export function findIntegers(root: Fn): Set<object> {
     it.params.forEach((param, k) => {
       link(param, it.args[k], it.blocks[1].yields[k]);
       link(it.results[k], param);
-      if (tested.has(param) && stepOf(it, k) && Number.isInteger(numberOf(it.args[k]) ?? 0))
-        integers.add(param);
+      if (!tested.has(param) || !stepOf(it, k) || !Number.isInteger(numberOf(it.args[k]) ?? 0))
+        return;
+      integers.add(param);
+      // As in `i + width <= n`.
+      for (const sum of it.blocks[0].body)
+        if (keepsIntegers(sum) && sum.args.includes(param)) integers.add(sum.results[0]);
     });
   };
   const visit = (it: Instruction): void => {
@@ -62,9 +71,7 @@ export function findIntegers(root: Fn): Set<object> {
       linkAll(it.callee.params, args);
       linkAll(results, it.callee.block.yields);
     } else if (it.op === "compute" && it.operator === "select") link(results[0], args[1], args[2]);
-    else if (it.op === "compute" && KEEPS_INTEGERS.includes(it.operator)) {
-      if (args.every((arg) => Number.isInteger(numberOf(arg) ?? 0))) link(results[0], ...args);
-    }
+    else if (keepsIntegers(it)) link(results[0], ...args);
   };
   for (const fn of functionsFrom(root)) walk(fn.block, visit);
   for (const integer of integers)

@@ -124,7 +124,7 @@ function resize(builder: Builder, layout: Layout, list: Value, length: Value): v
   const set = (field: "length" | "data" | "capacity", value: Value): Value[] =>
     builder.add({ op: "setHeader", layout, field }, [list, value]);
   const capacity = builder.header(layout, "capacity", list);
-  builder.branch(builder.compute("int.lt", capacity, length), () => {
+  const enlarge = (): Value[] => {
     const larger = builder.max(
       builder.max(length, int(4)),
       builder.compute("int.mul", capacity, 2),
@@ -136,7 +136,9 @@ function resize(builder: Builder, layout: Layout, list: Value, length: Value): v
     );
     set("data", data);
     return set("capacity", larger);
-  });
+  };
+  const isFull = builder.compute("int.lt", capacity, length);
+  builder.branch(isFull, enlarge, undefined, { op: "if", lengthens: layout });
   set("length", length);
 }
 

@@ -12,6 +12,29 @@ import { takeInvariants } from "./hoist.js";
 const MAX_UNROLLED_PASSES = 4;
 const MAX_UNROLLED_SIZE = 160;
 
+/** `i + k < n` becomes `i < n - k`, from which the number of passes is known. */
+export function isolateCounters(block: Block): Block {
+  for (const { op, params, blocks } of instructionsIn([block])) {
+    if (op !== "loop" || blocks[0].body.length !== 2) continue;
+    const [sum, test] = blocks[0].body;
+    if (sum.op !== "compute" || sum.operator !== "int.add" || test.op !== "compute") continue;
+    const side = test.args.indexOf(sum.results[0]);
+    const [counter, offset] = params.includes(sum.args[0]) ? sum.args : sum.args.toReversed();
+    const bound = test.args[1 - side];
+    const isFixed = (value: Value): boolean => !params.includes(value) && value !== sum.results[0];
+    if (side < 0 || blocks[0].yields[0] !== test.results[0]) continue;
+    if (!/^int\.l[te]$/.test(test.operator) || ![offset, bound].every(isFixed)) continue;
+    const builder = new Builder();
+    const operands = [counter, builder.compute("int.sub", bound, offset)];
+    const goesOn = builder.compute(
+      test.operator,
+      ...(side === 0 ? operands : operands.toReversed()),
+    );
+    blocks[0] = { body: builder.body, yields: [goesOn] };
+  }
+  return block;
+}
+
 export function unrollShortLoops(block: Block): Block {
   return rewrite(block, (loop, args, copier) => {
     if (loop.op !== "loop") return undefined;

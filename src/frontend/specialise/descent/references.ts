@@ -339,7 +339,12 @@ export function memberOfKnown(site: Site, owner: Spelled, name: string): Operand
     const value = (holder as Record<string, unknown> | undefined)?.[name];
     if (typeof value === "number") return { ...constant(value), spelling };
     // Packages test for newer functions, to fall back on their own.
-    if (holder && site.loaded && value === undefined) return VOID;
+    if (holder && site.loaded && value === undefined) {
+      const { globals } = site.context.linker.source.packages.realm.sandbox.tools;
+      if (name in (globals[owner.spelling] as object))
+        site.refuse(`\`${spelling}\` is added by a package`, "Call a plain function instead.");
+      return VOID;
+    }
     return (/^[A-Z_]+$/.test(name) && !functionSignature(spelling)) ||
       owner.spelling === "Symbol" ||
       name === "length" ||
