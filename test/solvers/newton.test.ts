@@ -99,6 +99,25 @@ test("leaves a start where the Jacobian is singular", () => {
   expect([x, converged]).toEqual([[expect.closeTo(2, 12), expect.closeTo(3, 12)], true]);
 });
 
+test("presses a string against a stiff obstacle", () => {
+  const [stiffness, height] = [1e6, (i: number) => 1 + Math.sin(i) / 2];
+  const { x, converged } = newton({
+    residual: (u) =>
+      u.map(
+        (v, i) =>
+          2 * v - (u[i - 1] ?? 0) - (u[i + 1] ?? 0) - 1 + stiffness * Math.max(v - height(i), 0),
+      ),
+    jacobian: (u) =>
+      u.map((v, i) =>
+        u.map((_, j) =>
+          i === j ? 2 + stiffness * Number(v > height(i)) : -Number(Math.abs(i - j) === 1),
+        ),
+      ),
+    x0: new Array<number>(10).fill(0),
+  });
+  expect([converged, x[5]]).toEqual([true, expect.closeTo(height(5), 5)]);
+});
+
 test("a small unknown is solved for as well as a large one", () => {
   const { x } = newton({
     residual: ([a, b]) => [a - 1e6, b * b - 1e-12],

@@ -10,6 +10,7 @@ import esbuildPlugin from "../../plugins/esbuild.js";
 import rollupPlugin from "../../plugins/rollup.js";
 import vitePlugin from "../../plugins/vite.js";
 import webpackPlugin from "../../plugins/webpack.js";
+import { WASM_FILES } from "../wasm/program.js";
 import {
   background,
   ESM_PROJECT,
@@ -126,6 +127,13 @@ test.each(Object.keys(WATCHERS))(
     await save(helper(5), prints("50"));
   },
 );
+
+test.each(Object.keys(WATCHERS))("%s bundles the WebAssembly target", async (name) => {
+  const folder = project({ ...ESM_PROJECT, ...WASM_FILES });
+  const stop = await WATCHERS[name](folder, () => {});
+  onTestFinished(async () => void (await stop()));
+  await eventually(async () => expect(await folder.output("node", "out/main.js")).toBe("1 0"));
+});
 
 test("Rollup's type-checking plugin finds the module on a first build", async () => {
   const config = RECIPES["rollup.config.mjs"];

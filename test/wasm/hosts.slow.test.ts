@@ -16,7 +16,6 @@ test("a standalone module type-checks strictly, and runs bundled and in a worker
     ...ESM_PROJECT,
     "tsconfig.json": { compilerOptions },
     ...WASM_FILES,
-    "main.ts": 'import { report } from "./fitted.js";\nconsole.log(report);',
     "worker.mjs": 'import { Worker } from "node:worker_threads";\nnew Worker("./main.js");',
   });
   await folder.adgen("fit.ts", "--standalone");

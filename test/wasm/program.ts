@@ -17,4 +17,5 @@ export const report = \`\${instances} \${error}\`;
 export const WASM_FILES = {
   "fit.ts": examplesIn("guides/webassembly.md").files["fit.ts"],
   "fitted.ts": MAIN,
+  "main.ts": 'import { report } from "./fitted.js";\nconsole.log(report);\n',
 };
