@@ -1,7 +1,7 @@
 // Warnings about the code of packages, which the user did not write and cannot change.
 import type { Diagnostic, Span } from "../diagnostics.js";
 import { isInstalled } from "../files/paths.js";
-import { numberOf } from "../ir/ir.js";
+import { numberOf, ZERO } from "../ir/ir.js";
 import type { Fn, Instruction, Operand } from "../ir/ir.js";
 import { walk } from "../ir/walk.js";
 
@@ -21,7 +21,7 @@ export function guardsLength(test: Instruction, fn: Fn): boolean {
     computed.get(value)!.args.every((term) => isMadeBy(term, "*", "**") || isSumOfProducts(term));
   return test.args.some(
     (arg, k) =>
-      numberOf(test.args[1 - k]) === 0 &&
+      numberOf(test.args[1 - k] ?? ZERO) === 0 &&
       (isMadeBy(arg, "Math.sqrt", "Math.hypot") || isSumOfProducts(arg)),
   );
 }

@@ -1,19 +1,17 @@
 // Derivatives that are right by the rules and still unlikely to be what the user wants.
 import type { Diagnostic, Span } from "../diagnostics.js";
 import { isInstalled } from "../files/paths.js";
-import { numberOf } from "../ir/ir.js";
-import type { Block, Fn, Instruction, Operand } from "../ir/ir.js";
-import { EQUALITIES, isOneOf } from "../ir/operators.js";
-import { isOnly, Primitive } from "../ir/types.js";
-import { contains, functionsFrom } from "../ir/walk.js";
+import type { Fn, Instruction, Operand } from "../ir/ir.js";
+import { functionsFrom } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
-import { numberPlaces, WRITES } from "./flow.js";
-import { atOwnLines, guardsLength } from "./package-warnings.js";
+import { numberPlaces } from "./flow.js";
+import { atOwnLines } from "./package-warnings.js";
 import { isSilenced, placesAbove } from "./remarks.js";
 import type { WarningKind } from "./remarks.js";
 import { findRoundings } from "./roundings.js";
 import type { Rounding } from "./roundings.js";
 import { findSearches } from "./searches.js";
+import { shortcutsIn } from "./shortcuts.js";
 
 const WHERE = "on or above this line, a call that leads here, or the function";
 
@@ -104,47 +102,4 @@ function isConstantFunction({ root, varied, written, flow }: Activity): boolean 
       varied.has(place),
     );
   return !root.block.yields.some(isVaried) && !written.some(receives);
-}
-
-/** The comparisons of an active number with a constant that decide which numbers are computed. */
-function shortcutsIn(fn: Fn, activity: Activity): Instruction[] {
-  const tests = new Map<Operand, Instruction[]>();
-  const found = new Set<Instruction>();
-  const isShortcut = (it: Instruction): boolean =>
-    it.op === "compute" &&
-    isOneOf(it.operator, EQUALITIES) &&
-    it.args.some((arg, k) => activity.isActive(arg) && Number.isFinite(numberOf(it.args[1 - k]))) &&
-    // What a built-in's model compares is attributed to the user's call.
-    it.at !== undefined &&
-    !(isInstalled(it.at.file.path) && guardsLength(it, fn)) &&
-    /^case\b|^[^(]*(\([^]*\)[^(]*)?[!=]=/.test(it.at.file.text.slice(it.at.start, it.at.end));
-  const throws = (arm: Block): boolean =>
-    arm.body.some((it) => it.op === "throw" || (it.op === "if" && it.blocks.every(throws)));
-  const matters = (it: Instruction): boolean =>
-    (WRITES.has(it.op) && activity.carries(it.args[0])) ||
-    (it.op === "call" &&
-      activity.isActiveFunction(it.callee) &&
-      contains(it.callee.block, (inner) => WRITES.has(inner.op)));
-  const visit = (block: Block): void => {
-    for (const it of block.body) {
-      it.blocks.forEach(visit);
-      const decidedBy = (operands: Operand[]): Instruction[] =>
-        operands.flatMap((operand) => tests.get(operand) ?? []);
-      if (isShortcut(it)) tests.set(it.results[0], [it]);
-      else if (it.op === "compute" && isOnly(it.results[0].type, Primitive.boolean))
-        tests.set(it.results[0], decidedBy(it.args));
-      if (it.op !== "if" || it.blocks.some(throws)) continue;
-      it.results.forEach((result, k) => {
-        if (isOnly(result.type, Primitive.boolean))
-          tests.set(result, decidedBy([it.args[0], ...it.blocks.map((arm) => arm.yields[k])]));
-      });
-      if (
-        it.results.some((result) => activity.carries(result)) ||
-        it.blocks.some((arm) => contains(arm, matters))
-      )
-        for (const test of decidedBy(it.args)) found.add(test);
-    }
-  };
-  visit(fn.block);
-  return [...found];
 }

@@ -136,21 +136,37 @@ export function checkPrimitives(values: ArrayLike<unknown>): void {
     );
 }
 
-/** Throws if an array at `keys` below `value` has a gap. `null` stands for every key. */
+/** Throws if an array at `keys` below `value` has a gap, or array methods of its own. `null` stands for every key. */
 export function checkDense(name: string, value: unknown, ...keys: (string | null)[]): void {
   const visit = (part: unknown, level: number): void => {
     if (!isContainer(part)) return;
     if (level < keys.length)
       for (const key of keys[level] === null ? keysOf(part) : [keys[level]])
         visit(read(part, key), level + 1);
-    else if (Array.isArray(part) && part.includes(undefined))
-      for (let k = 0; k < part.length; k++)
-        if (!(k in part))
-          throw new RangeError(
-            `${name} has a gap at index ${k}, which its array methods skip: fill the gap, or add \`| undefined\` to the type of its items`,
-          );
+    else if (Array.isArray(part)) checkArray(name, part);
   };
   visit(value, 0);
+}
+
+function checkArray(name: string, array: readonly unknown[]): void {
+  // Only the built-in prototype is itself an array.
+  for (
+    let own = Object.getPrototypeOf(array);
+    own && !Array.isArray(own);
+    own = Object.getPrototypeOf(own)
+  ) {
+    const method = Object.getOwnPropertyNames(own).find((key) => key in [] && !(key in {}));
+    if (method)
+      throw new TypeError(
+        `adgen cannot follow the method "${method}" that the class of ${name} overrides. Pass a plain array.`,
+      );
+  }
+  if (!array.includes(undefined)) return;
+  for (let k = 0; k < array.length; k++)
+    if (!(k in array))
+      throw new RangeError(
+        `${name} has a gap at index ${k}, which its array methods skip: fill the gap, or add \`| undefined\` to the type of its items`,
+      );
 }
 
 export function checkUnchanged(

@@ -20,6 +20,13 @@ let isBusy = false;
 /** It returns the outputs. */
 type Commit = () => unknown[];
 
+function bytesOf(base64: string): Uint8Array {
+  const text = (globalThis as unknown as { atob(text: string): string }).atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+  return bytes;
+}
+
 export class Kernel {
   private module: object | undefined;
   private isUnavailable = false;
@@ -127,10 +134,7 @@ export class Kernel {
   /** WebAssembly may be missing, lack SIMD, or be forbidden by a content security policy. */
   private compile(): boolean {
     try {
-      const { atob } = globalThis as unknown as { atob(text: string): string };
-      this.module ??= new (engine().Module)(
-        Uint8Array.from(atob(this.source.code), (it) => it.charCodeAt(0)),
-      );
+      this.module ??= new (engine().Module)(bytesOf(this.source.code));
     } catch {
       this.isUnavailable = true;
     }

@@ -23,6 +23,7 @@ const programs = compileAll({
     export class Cell { v = 0; set u(t: number) { this.v = t; } }
     @F(x: number, cell: Cell): number { cell.u = x; return cell.v; }`,
   map: '@F(m: Map<string, number>): number { return m.get("a")! ** 2; }',
+  array: "@F(a: number[]): number { return a.reduce((sum, it) => sum + it * it, 0); }",
   callback: `@F(x: number[], tell: () => void): number {
     const square = x[0] * x[0];
     tell();
@@ -78,6 +79,22 @@ test("a Map that overrides get is an error", async () => {
   }
   expect(fGrad(new Map([["a", 2]]))).toEqual({ value: 4, grad: { m: new Map([["a", 4]]) } });
   expect(() => fGrad(new Doubling([["a", 2]]))).toThrow(/method "get"/);
+});
+
+test("an array may be of a subclass, unless that overrides a built-in method", async () => {
+  const { fGrad } = await programs.load("array");
+  class Named extends Array<number> {
+    override toString() {
+      return "named";
+    }
+  }
+  class Lazy extends Named {
+    override reduce() {
+      return 0;
+    }
+  }
+  expect(fGrad(Named.of(3))).toMatchObject({ value: 9 });
+  expect(() => fGrad(Lazy.of(3))).toThrow(/method "reduce"/);
 });
 
 test("a callback that changes an input is an error", async () => {

@@ -55,6 +55,8 @@ const sharing = compileAll({
     const first = all.rows[0];
     export function read() { return first[0]; }
     @F(x: number): number { all.rows[0][0] = 5; return read() * x; }`,
+  "a private static field": `class Pool { static #list = [0]; static take() { return Pool.#list; } }
+    @F(x: number): number { const [a, b] = [Pool.take(), Pool.take()]; a[0] = x; b[0] *= 5; return a[0]; }`,
   callback: `const W = [1];
     export function reset() { W[0] = 5; }
     /** @differentiable grad
@@ -62,7 +64,7 @@ const sharing = compileAll({
     export function f(x: number, between: () => void): number { W[0] = 2; between(); return W[0] * x; }`,
 });
 
-test.each(["a view", "a part"])(
+test.each(["a view", "a part", "a private static field"])(
   "a write through %s is seen by the other variable",
   async (name) => {
     expect((await sharing.load(name)).fGrad(0)).toEqual({ value: 0, grad: { x: 5 } });

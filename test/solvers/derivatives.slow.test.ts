@@ -77,5 +77,7 @@ describe.each([0, 1e-15, 1e-9])("from %d off the solution", (offset) => {
   test("a fit with large residuals has its derivative", () => {
     // At x = 1 the residuals are −1 and ½, and the curvature is 1 + 4 + 2 · ½.
     expect(jacobianOf("warmFit", [2, 0.5], 1 + offset)).toEqual(closeTo([[1 / 6, 2 / 6]], 7));
+    // With −12 and 6 it is 17, and full Gauss–Newton steps would diverge.
+    expect(jacobianOf("warmFit", [13, -5], 1 + offset)).toEqual(closeTo([[1 / 17, 2 / 17]], 7));
   });
 });

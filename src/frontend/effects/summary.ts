@@ -116,8 +116,8 @@ export class Summariser implements Summary {
     if (typeof builtIn === "string") return this.useBuiltIn(node, builtIn);
     const name = ts.getNameOfDeclaration(declaration as ts.Declaration);
     const isData = isVariableNode(declaration) || ts.isPropertyDeclaration(declaration);
-    if (name && ts.isIdentifier(name) && !declaredFunction(declaration) && isData)
-      this.variables.add(name);
+    if (name && ts.isMemberName(name) && !declaredFunction(declaration) && isData)
+      this.variables.add(name as ts.Identifier);
     this.reached.add(
       ts.isBindingElement(declaration)
         ? ts.walkUpBindingElementsAndPatterns(declaration)

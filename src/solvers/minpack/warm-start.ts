@@ -1,6 +1,6 @@
 // A search that starts at its solution takes no step, so its derivative would be that of x0.
 // Gauss–Newton steps give it the solution's, and move x by no more than the tolerance.
-import { difference, scaledNorm } from "../common/vectors.js";
+import { difference, dot, scaledNorm } from "../common/vectors.js";
 import { factor, project } from "./householder.js";
 import { columnsOf } from "./search.js";
 import type { Point, Search } from "./search.js";
@@ -13,6 +13,7 @@ const SETTLED = 1e-12;
 /** At a root, each step doubles the order up to which the derivatives are exact. */
 const MIN_STEPS = 2;
 const MAX_STEPS = 50;
+const OVERSHOT = 0.7;
 
 /** The solution at which `search` has converged. */
 export function settled(search: Search): Point {
@@ -31,6 +32,8 @@ export function settled(search: Search): Point {
   let step: Float64Array = scale.map((weight, j) => (offset * Math.cos(j)) / weight);
   let point = solution;
   let length = Infinity;
+  let last = step;
+  let relaxation = 1;
   for (let steps = 0; steps <= MAX_STEPS && !search.isOutOfEvaluations(); steps++) {
     if (steps > 0 || !isAtRoot) point = search.evaluate(point.x.map((entry, j) => entry + step[j]));
     if (!(point.norm < Infinity)) return solution;
@@ -40,7 +43,11 @@ export function settled(search: Search): Point {
     const factors = factor(columnsOf(rows));
     step = solveNegated(factors.r, project(factors, point.f));
     const next = scaledNorm(scale, step);
-    if (!(next <= (steps < MIN_STEPS ? size : length))) break;
+    if (!(next <= size) || (isAtRoot && steps >= MIN_STEPS && next > length)) break;
+    // Where the residuals curve more than the model knows, full steps overshoot.
+    if (!isAtRoot && next > OVERSHOT * length && dot(step, last) < 0) relaxation /= 2;
+    last = step;
+    step = step.map((entry) => relaxation * entry);
     length = next;
   }
   return length <= search.leniency * size ? point : solution;
