@@ -24,7 +24,7 @@ export const turned = (angle: number): number =>
 /** @differentiable tangent adjoint hvp */
 export function wave(x: number[], k: number): number {
   x.reverse();
-  return k * Math.cos(Math.hypot(x[0], 2 * x[1]));
+  return k * (1 - (Math.hypot(x[0], 2 * x[1]) * Math.sqrt(x[0] ** 2 + 4 * x[1] ** 2)) / 2);
 }
 `);
 

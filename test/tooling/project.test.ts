@@ -105,6 +105,28 @@ describe("the configuration", () => {
     ]);
   });
 
+  test("a rule from such a file serves a package's calls of another, without tracing", async () => {
+    const folder = project({
+      ...configured({ rules: ["rules.ts"] }),
+      "node_modules/bits/package.json": { name: "bits", type: "module" },
+      "node_modules/bits/index.d.ts": "export function flip(x: number): number;",
+      "node_modules/bits/index.js": `const wide = new Float64Array(1), words = new Uint32Array(wide.buffer);
+export function flip(x) { wide[0] = x; words[1] ^= 1 << 31; return wide[0]; }`,
+      "node_modules/outer/package.json": { name: "outer", type: "module" },
+      "node_modules/outer/index.d.ts": "export function g(x: number): number;",
+      "node_modules/outer/index.js":
+        'import { flip } from "bits";\nexport const g = (x) => flip(x) * x;',
+      "rules.ts":
+        'import { flip } from "bits";\n/** @partialsOf flip */\nexport const slope = (_x: number) => -1;',
+      "a.ts":
+        'import { g } from "outer";\n/** @differentiable grad */\nexport const f = (x: number) => g(x);',
+      "main.ts": 'import { fGrad } from "./a.ad.js";\nconsole.log(fGrad(3).grad.x);',
+    });
+    await run(folder);
+    expect(folder.read("a.ad.ts")).not.toContain("tracedProgram");
+    expect(await folder.output("tsx", "main.ts")).toBe("-6");
+  });
+
   test.each([
     [{ standalon: true }, "`adgen.standalon` is not a setting."],
     [{ include: "src" }, "`adgen.include` must be a list, each item a string."],

@@ -114,6 +114,21 @@ export abstract class Shadows {
   }
 
   /** A twin of zeros for an object that comes from outside. */
+  /** Defines the twins of those of `params` that need any, filled with zeros. */
+  startAtZero(params: readonly Value[]): Block {
+    return this.builder.block(() => {
+      for (const param of params.filter((it) => this.find(it)))
+        this.eachLane(() =>
+          this.builder.add(
+            { op: "compute", operator: "cast" },
+            [this.zerosLike(param)],
+            [this.of(param) as Value],
+          ),
+        );
+      return [];
+    });
+  }
+
   zerosLike(object: Value): Value {
     return callRuntime(this.builder, "zerosLike", [object], {
       result: this.activity.twins.typeOf(object.type),

@@ -1,7 +1,7 @@
 // The Jacobian of a function of a few numbers, in one pass whose directions are constants.
 import type { Activity } from "../../src/analysis/activity.js";
 import { ONE, ZERO } from "../../src/ir/ir.js";
-import type { Fn, Value } from "../../src/ir/ir.js";
+import type { Fn } from "../../src/ir/ir.js";
 import { NUMBER } from "../../src/ir/types.js";
 import type { Type } from "../../src/ir/types.js";
 import { Tangents } from "../tangent/tangent.js";
@@ -19,18 +19,7 @@ export function allColumns(activity: Activity, columns: number, listType: Type):
   shadows.run();
 
   const { builder } = shadows;
-  const before = builder.block(() => {
-    for (const param of root.params.slice(columns))
-      if (shadows.find(param))
-        shadows.eachLane(() =>
-          builder.add(
-            { op: "compute", operator: "cast" },
-            [shadows.zerosLike(param)],
-            [shadows.of(param) as Value],
-          ),
-        );
-    return [];
-  });
+  const before = shadows.startAtZero(root.params.slice(columns));
   const after = builder.block(() => {
     const entries = outputs.flatMap((output) => shadows.eachLane(() => shadows.of(output, NUMBER)));
     return [builder.value({ op: "array" }, entries, listType)];

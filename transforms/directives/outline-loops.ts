@@ -3,17 +3,15 @@
 //
 //   loop (u, i) { … }   →   state = { u, i }; region { step(state) }; u = state.u
 import type { Activity } from "../../src/analysis/activity.js";
-import { Counting, neverStops } from "../../src/analysis/counting.js";
-import { WRITES } from "../../src/analysis/flow.js";
-import { findOverwrittenReads } from "../../src/analysis/overwritten.js";
+import { Counting } from "../../src/analysis/counting.js";
 import { refuse } from "../../src/diagnostics.js";
 import { Builder } from "../../src/ir/builder.js";
 import { isNamedIn } from "../../src/ir/directed.js";
 import type { Directive, FixedPoint } from "../../src/ir/directed.js";
-import { constant, derivedName, FALSE, isConstant, newValue, ONE, VOID } from "../../src/ir/ir.js";
+import { constant, derivedName, FALSE, isConstant, newValue, VOID } from "../../src/ir/ir.js";
 import type { Block, Fn, Instruction, InstructionOf, Operand, Value } from "../../src/ir/ir.js";
 import { outline } from "../../src/ir/outline.js";
-import { newRuntimeObject, runtimeCode } from "../../src/ir/runtime-calls.js";
+import { runtimeCode } from "../../src/ir/runtime-calls.js";
 import {
   BOOLEAN,
   isContainer,
@@ -24,7 +22,7 @@ import {
   reachableShapes,
   typeOfShape,
 } from "../../src/ir/types.js";
-import type { Shape, Type } from "../../src/ir/types.js";
+import type { Type } from "../../src/ir/types.js";
 import {
   capturedValues,
   Cloner,
@@ -33,20 +31,16 @@ import {
   containsDeeply,
   functionsFrom,
   recursiveFunctions,
-  walk,
-  walkDeeply,
 } from "../../src/ir/walk.js";
-import { boundOutside } from "../adjoint/reverse-count.js";
 import { threadFromRoot } from "../derive/thread.js";
+import { ChangingShapes } from "./changing-shapes.js";
+import { newController } from "./controllers.js";
 import { anySideEffect, dropEffects, journalEffects } from "./effects.js";
 import { isActiveLoop, removeDirectives, skipLoop } from "./plain.js";
 
 type Loop = InstructionOf<"loop">;
 /** The controllers in scope of fixed points' own loops, for their extra passes to report to. */
 type Controllers = Map<FixedPoint, Value>;
-
-/** After how many passes so many buffers are back in place, however they are exchanged. */
-const PERIODS = [1, 1, 2, 6, 12, 60];
 
 /** Outlines the outermost active loops that have one of these directives; returns whether there were any. */
 export function outlineLoops(activity: Activity, kinds: readonly Directive["kind"][]): boolean {
@@ -85,52 +79,16 @@ export function outlineLoops(activity: Activity, kinds: readonly Directive["kind
 }
 
 class Outliner {
-  private readonly overwritten: Set<Instruction>;
+  private readonly changing: ChangingShapes;
   private readonly isUnsteady: boolean;
-  private readonly writers: Instruction[] = [];
 
   /** A tangent that follows an adjoint must save its own twins too; a fixed point's own tangent must not. */
   constructor(
     private readonly activity: Activity,
     private readonly isMirrored: boolean,
   ) {
-    const { root } = activity;
-    this.overwritten = findOverwrittenReads(root, () => false);
-    this.isUnsteady = anySideEffect(root);
-    for (const fn of functionsFrom(root))
-      walk(fn.block, (it) => (WRITES.has(it.op) || it.op === "foreign") && this.writers.push(it));
-  }
-
-  /** The shapes that the loop writes, or reads before something else may write them. */
-  private changingShapes(loop: Loop): Set<Shape> {
-    const own = new Set<Instruction>();
-    walkDeeply([loop], (it) => own.add(it));
-    const writes = (it: Instruction): boolean =>
-      WRITES.has(it.op) ||
-      (it.op === "foreign" &&
-        !it.isRuntime &&
-        ["reshapes", "mutates", "unknown"].includes(it.effect));
-    const isShallow = (it: Instruction): boolean =>
-      WRITES.has(it.op) || ["load", "length", "slice", "convert"].includes(it.op);
-    const shapesOf = (it: Instruction): readonly Shape[] =>
-      isShallow(it)
-        ? it.args[0].type.shapes
-        : it.args.flatMap((arg) => [...reachableShapes(arg.type)]);
-    // An outside object can also be written under another name.
-    const mayAlias = this.writers.some(
-      (it) => !own.has(it) && writes(it) && shapesOf(it).some((shape) => shape.origin !== "local"),
-    );
-    const changing = new Set<Shape>();
-    for (const it of own) {
-      if (writes(it) && (it.op !== "foreign" || it.effect === "reshapes"))
-        for (const shape of it.args[0].type.shapes) changing.add(shape);
-      if (!this.overwritten.has(it)) continue;
-      const read = it.op === "copy" ? it.args[1].type.shapes : shapesOf(it);
-      for (const shape of read)
-        if (this.activity.flow.written.has(shape) || (mayAlias && shape.origin !== "local"))
-          changing.add(shape);
-    }
-    return changing;
+    this.changing = new ChangingShapes(activity);
+    this.isUnsteady = anySideEffect(activity.root);
   }
 
   outline(
@@ -140,7 +98,7 @@ class Outliner {
     directive: Directive,
     controllers: Controllers,
   ): void {
-    const changing = this.changingShapes(loop);
+    const changing = this.changing.of(loop);
     const changes = (type: Type): boolean =>
       [...reachableShapes(type)].some((shape) => changing.has(shape));
     // A fixed point watches the derivatives of what it only reads, too.
@@ -172,7 +130,7 @@ class Outliner {
     const firstTest = start.block(test);
     const counting = new Counting(fn);
     const makeController = (): Value =>
-      this.makeController(builder, loop, directive, counting, start);
+      newController(this.activity, builder, loop, directive, counting, start);
     if (directive.kind === "converge") controllers.set(directive.loop, makeController());
     const run = builder.block(() => {
       const controller =
@@ -206,43 +164,6 @@ class Outliner {
     else builder.choose(firstTest.yields[0], run, { body: [], yields: [] });
     loop.results.forEach((result, k) =>
       builder.add({ op: "load" }, [state, constant(keys[k])], [result]),
-    );
-  }
-
-  private makeController(
-    builder: Builder,
-    loop: Loop,
-    directive: Directive,
-    counting: Counting,
-    start: Cloner,
-  ): Value {
-    if (directive.kind === "checkpoint")
-      return newRuntimeObject(
-        builder,
-        "Checkpoints",
-        [constant(directive.snapshots), countPasses(builder, loop, counting, start)],
-        "checkpoints",
-      );
-    const { label, tolerance, maxIterations } = directive.loop;
-    const buffers = loop.params.filter(
-      (param, k) => this.activity.twins.exist(param.type) && loop.blocks[1].yields[k] !== param,
-    ).length;
-    const storesObjects = containsDeeply(
-      loop.blocks[1].body,
-      (it) => it.op === "store" && this.activity.twins.exist(it.args[2].type),
-    );
-    const args = [
-      label,
-      PERIODS[Math.min(Math.max(buffers, storesObjects ? 3 : 0), PERIODS.length - 1)],
-      tolerance,
-      maxIterations,
-      (directive.kind === "final" && isCounted(directive.loop, counting)) || undefined,
-    ].map(constant);
-    return newRuntimeObject(
-      builder,
-      "FixedPoint",
-      args.slice(0, 1 + args.findLastIndex((arg) => arg.value !== undefined)),
-      directive.kind === "final" ? "fixedPoint" : "iteration",
     );
   }
 
@@ -286,17 +207,6 @@ class Outliner {
     ];
   }
 }
-
-/** Whether the loop of a fixed point has no other way out than its counter. */
-const isCounted = (fixedPoint: FixedPoint, counting: Counting): boolean =>
-  [...counting.definitions.values()].some(
-    (it) =>
-      it.op === "loop" &&
-      it.directive?.kind === "converge" &&
-      it.directive.loop === fixedPoint &&
-      neverStops(it) &&
-      counting.count(it) !== undefined,
-  );
 
 /** `value` if it never changes, or else those of its fields that never do. */
 function constantParts(
@@ -346,25 +256,6 @@ function uniqueKeys(fields: readonly Value[]): string[] {
     keys.push(key);
   }
   return keys;
-}
-
-/** How many passes the loop will make, where that is known before it starts. */
-function countPasses(builder: Builder, loop: Loop, counting: Counting, start: Cloner): Operand {
-  if (isConstant(loop.blocks[1].yields.at(-1), true)) return ONE;
-  const count = neverStops(loop) ? counting.count(loop) : undefined;
-  if (!count) return VOID;
-  const span = builder.compute(
-    "/",
-    builder.compute(
-      "-",
-      boundOutside(builder, loop, count),
-      start.operand(loop.params[count.position]),
-    ),
-    count.stride,
-  );
-  return count.comparison.length === 1
-    ? builder.compute("Math.ceil", span)
-    : builder.compute("+", builder.compute("Math.floor", span), 1);
 }
 
 /** One pass and the test for the next; it returns whether there is one. */

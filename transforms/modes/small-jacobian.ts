@@ -110,18 +110,7 @@ export function smallJacobian({ root: primal, described }: Prepared): Fn | undef
 
   const { builder } = shadows;
   builder.at = undefined;
-  const before = builder.block(() => {
-    for (const param of root.params.slice(inputs.length))
-      if (shadows.find(param))
-        shadows.eachLane(() =>
-          builder.add(
-            { op: "compute", operator: "cast" },
-            [shadows.zerosLike(param)],
-            [shadows.of(param) as Value],
-          ),
-        );
-    return [];
-  });
+  const before = shadows.startAtZero(root.params.slice(inputs.length));
   const after = builder.block(() => {
     const matrix = opaqueType("number[][]");
     const jacobian = outputs

@@ -27,21 +27,21 @@ function mergeIn(block: Block): boolean {
   return changed;
 }
 
-/** A flag's negation may stand between the two; it moves behind them unless the second reads it. */
+/** Arithmetic that stands between the two, such as a flag's negation, moves before them if it can. */
 function mergePast(body: Instruction[], second: Instruction): boolean {
-  const [first, between] = body.slice(-2);
-  if (body.length < 2 || first.op !== "if" || between.op !== "compute" || between.operator !== "!")
-    return false;
-  if (first.results.some((result) => result === between.args[0]) || !merge(first, second))
-    return false;
-  body.splice(-2, 2, between, first);
+  const at = body.findLastIndex((it) => it.op !== "compute");
+  const [first, ...between] = body.slice(at);
+  if (at < 0 || first.op !== "if") return false;
+  const isResult = (operand: Operand): boolean => first.results.some((it) => it === operand);
+  if (between.some((it) => it.args.some(isResult)) || !merge(first, second)) return false;
+  body.splice(at, Infinity, ...between, first);
   return true;
 }
 
 function merge(first: Instruction, second: Instruction): boolean {
   const [condition] = second.args;
   const position = first.results.findIndex((result) => result === condition && result.name);
-  if ((position < 0 && condition !== first.args[0]) || first.reverse !== second.reverse)
+  if ((position < 0 && condition !== first.args[0]) || (first.reverse && !second.reverse))
     return false;
   const conditions = position < 0 ? [TRUE, FALSE] : first.blocks.map((arm) => arm.yields[position]);
   const reached = conditions.map((it) =>

@@ -73,11 +73,13 @@ export class EffectAnalysis {
 
   /** Whether the object at `node` may be changed or kept, other than by being returned from `region`. */
   mayChangeAt(node: ts.Node, region: ts.Node): boolean {
-    const frame = { fn: region, results: new Set<Subject>(), callers: [] };
-    const { uses } = this.follow((escapes) =>
-      this.subjectsAt(node).forEach((subject) => escapes.fromNode(node, subject, frame)),
-    );
-    return uses.length > 0;
+    return this.memo.once(["changes", node, region], () => {
+      const frame = { fn: region, results: new Set<Subject>(), callers: [] };
+      const { uses } = this.follow((escapes) =>
+        this.subjectsAt(node).forEach((subject) => escapes.fromNode(node, subject, frame)),
+      );
+      return uses.length > 0;
+    });
   }
 
   /** For each mention of a variable or a static field, in its own file. */

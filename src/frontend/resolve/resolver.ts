@@ -22,11 +22,11 @@ export class Resolver {
 
   constructor(readonly source: SourceProgram) {}
 
-  /** The entry and the user's files that it imports. Other inputs that share the program do not count. */
+  /** The entry, the files of rules, and the user's files that those import. Other inputs that share the program do not count. */
   get usersFiles(): readonly ts.SourceFile[] {
     if (this.knownFiles) return this.knownFiles;
-    const { entry, checker } = this.source;
-    const files = new Set([entry]);
+    const { entry, ruleFiles, checker } = this.source;
+    const files = new Set([entry, ...ruleFiles]);
     for (const file of files)
       for (const statement of file.statements) {
         const specifier =

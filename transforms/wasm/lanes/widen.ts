@@ -17,6 +17,10 @@ import type { ScratchCopy } from "./scratch.js";
 import type { LaneTape } from "./tape.js";
 import { isPresumedAlike } from "./variance.js";
 
+/** Whether it can be emitted twice without multiplying the code, or upsetting the tape or a scratch list. */
+const isStraight = (it: Instruction): boolean =>
+  isPure(it) || ["get", "add", "guard", "math"].includes(it.op);
+
 export class Widener {
   private readonly memory: LaneMemory;
   private readonly known = new Map<Value, Spread>();
@@ -177,19 +181,23 @@ export class Widener {
   private underMask(flag: Varying, arm: Block, results: readonly Value[]): Spread[] {
     const { lanes, mask: outer } = this;
     if (arm.body.every(isPure)) return this.inline(arm);
-    this.mask = outer ? lanes.compute("flag.and", outer, flag) : flag;
-    const isNeeded = lanes.builder.compute(
-      "vector.any",
-      lanes.reduce("vector.or", lanes.vectors(this.mask)),
-    );
+    const { builder } = lanes;
+    const mask = outer ? lanes.compute("flag.and", outer, flag) : flag;
+    const under = (given?: Varying) => (): Value[] => {
+      this.mask = given;
+      return this.flatten(results, this.inline(arm));
+    };
     const idle = results.flatMap(({ type }) =>
       lanes.partTypes(type).map((part) => constant(part, 0)),
     );
-    const flat = lanes.builder.branch(
-      isNeeded,
-      () => this.flatten(results, this.inline(arm)),
-      () => idle,
-    );
+    const test = (all: "vector.any" | "vector.all", both: "vector.or" | "vector.and"): Value =>
+      builder.compute(all, lanes.reduce(both, lanes.vectors(mask)));
+    const masked = (): Value[] =>
+      builder.branch(test("vector.any", "vector.or"), under(mask), () => idle);
+    // A mask makes each access several times as dear, and one such as `i !== j` is nearly always full.
+    const flat = arm.body.every(isStraight)
+      ? builder.branch(test("vector.all", "vector.and"), under(), masked)
+      : masked();
     this.mask = outer;
     return this.unflatten(results, flat);
   }
