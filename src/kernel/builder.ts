@@ -24,7 +24,9 @@ export class Builder {
     blocks: Block[] = [],
     params: Value[] = [],
   ): Value[] {
-    const isSum = operation.op === "compute" && (operation.operator === "int.add" || operation.operator === "int.sub");
+    const isSum =
+      operation.op === "compute" &&
+      (operation.operator === "int.add" || operation.operator === "int.sub");
     const sum = isSum && this.offsetBy(operation.operator === "int.add" ? 1 : -1, args);
     return sum ? [sum] : this.append(operation, args, kinds, blocks, params);
   }
@@ -61,7 +63,7 @@ export class Builder {
     if (key && this.known.has(key)) return this.known.get(key)!;
     const results = kinds.map(newValue);
     const { isReverse } = this;
-    // V8 takes several times as long for a spread.
+    // V8 is far slower at a spread.
     this.body.push(Object.assign({}, operation, { isReverse, args, results, blocks, params }));
     if (key) {
       this.known.set(key, results);

@@ -44,7 +44,7 @@ const isNumber = (value: unknown): boolean => typeof value === "number";
 
 export function keysOf(container: Container): unknown[] {
   if (!isList(container)) return isMap(container) ? [...container.keys()] : Object.keys(container);
-  // `Array.from` takes twenty times as long.
+  // `Array.from` is far slower.
   const indices: number[] = [];
   for (let k = 0; k < container.length; k++) indices.push(k);
   return indices;

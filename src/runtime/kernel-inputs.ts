@@ -34,12 +34,8 @@ export const itemSize = ({ items }: Transfer): number =>
 
 type Fields = NonNullable<Transfer["fields"]>;
 
-const typedKindOf = (list: object): unknown =>
-  ArrayBuffer.isView(list) && (list as Float64Array)[Symbol.toStringTag];
-
-/** V8 does not inline `includes`. */
-const hasKind = (kinds: readonly string[], kind: unknown): boolean =>
-  kinds.some((it) => it === kind);
+const typedKindOf = (list: object): string =>
+  ArrayBuffer.isView(list) ? (list as Float64Array)[Symbol.toStringTag] : "";
 
 const SMALL = 64;
 const holdsObjects = ({ items, fields }: Transfer): boolean =>
@@ -99,7 +95,7 @@ export class Inputs {
     const { fields, kinds, items, isWritten } = layout;
     if (typeof original !== "object" || original === null) giveUp(workspace);
     const isArray = Array.isArray(original);
-    if (kinds && !hasKind(kinds, isArray ? "Array" : typedKindOf(original))) giveUp(workspace);
+    if (kinds && !kinds.includes(isArray ? "Array" : typedKindOf(original))) giveUp(workspace);
     const length = fields ? fields.length : (original as List).length;
     // Noting an object takes longer than copying a small one twice.
     const isNoted = isWritten || length > SMALL || holdsObjects(layout);
@@ -181,7 +177,7 @@ export class Inputs {
     for (let k = 0; k < length; k++) this.put(items, list[k], data + itemSize(layout) * k);
   }
 
-  /** Records of numbers that are only read, the usual form of data, in a third of the time that `copy` takes. */
+  /** Records of numbers that are only read, the usual form of data, need none of the bookkeeping of `copy`. */
   private copyTable(names: readonly string[], rows: readonly unknown[], data: number): void {
     const { workspace, originals } = this;
     const { reals, words } = workspace;

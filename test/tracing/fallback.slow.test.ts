@@ -56,6 +56,23 @@ export function f(v: number[], out: Float64Array): number {
   return (out[0] = Math.max(...axes(new Vector3().fromArray(v).normalize())));
 }`;
 
+test("what a package adds to numbers and to Math is followed", async () => {
+  const folder = project({
+    ...ESM_PROJECT,
+    "node_modules/angles/package.json": { name: "angles", type: "module" },
+    "node_modules/angles/index.d.ts":
+      "export function a(x: number): number; export function b(x: number): number;",
+    "node_modules/angles/index.js": `Number.prototype.halved = function () { return this / 2; };
+      Math.square = (x) => x * x;
+      export const a = (x) => (x * x).halved(), b = (x) => Math.square(x);`,
+    "model.ts": `import { a, b } from "angles";\n${functionsFor({ f: "a(x) * y", g: "b(x) * y" })}`,
+    "main.ts":
+      'import { fGrad, gGrad } from "./model.ad.js";\nconsole.log(fGrad(3, 1).grad.x, gGrad(3, 1).grad.x);',
+  });
+  await folder.adgen("model.ts");
+  expect(await folder.output("tsx", "main.ts")).toBe("3 6");
+});
+
 test("a standalone output of a CommonJS project type-checks and runs, with its credits", async () => {
   const compilerOptions = {
     ...ESM_PROJECT["tsconfig.json"].compilerOptions,

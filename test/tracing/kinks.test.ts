@@ -10,6 +10,7 @@ const it = await loadTraced(
       square: "Math.hypot(x, y) * Math.sqrt(x * x + y * y)",
       defaulted: "Math.exp((x || 0) + (y ? 2 * y : 0))",
       lone: "Math.abs(x) + Math.max(x, y) + Math.hypot(x, y)",
+      selected: "Math.max(y, 2) + (y === 2 ? x : 5 * x) + Math.min(y, 2)",
       tail: "Math.log(1 / (1 + Math.exp(-x)))",
     },
     "grad hessian",
@@ -32,6 +33,10 @@ test("a default does not take the derivative of a zero", () => {
 test("real kinks keep their documented values", () => {
   const { grad, hessian } = it.loneHessian(0, 0);
   expect([grad, hessian.flat()]).toEqual([{ x: 0.5, y: 0.5 }, [0, 0, 0, 0]]);
+});
+
+test("a number that selects a formula is not moved off it", () => {
+  expect(it.selectedGrad(1, 2).grad).toEqual({ x: 1, y: 1 });
 });
 
 test("a partial derivative may be out of range", () => {

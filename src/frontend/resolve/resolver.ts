@@ -22,7 +22,7 @@ export class Resolver {
 
   constructor(readonly source: SourceProgram) {}
 
-  /** The entry, the files of rules, and the user's files that those import. Other inputs that share the program do not count. */
+  /** The entry, the files of rules, and the user's files that they import; not other inputs that share the program. */
   get usersFiles(): readonly ts.SourceFile[] {
     if (this.knownFiles) return this.knownFiles;
     const { entry, ruleFiles, checker } = this.source;

@@ -3,6 +3,7 @@
 import type { Method } from "./array-methods.js";
 import { Callbacks } from "./callbacks.js";
 import { activate, firstDifference, layoutOf } from "./layout.js";
+import type { IsClose } from "./layout.js";
 import { Copier } from "./copier.js";
 import { notingDraws, repeatDraws } from "./outside.js";
 import type { Host, Instance, Subject } from "./program.js";
@@ -49,8 +50,11 @@ export interface Variation {
   readonly move?: (value: number, node: number) => number;
 }
 
-/** A run that avoids a shortcut may round differently. */
-const WITHOUT_SHORTCUT = 1e-12;
+/** A run that avoids a shortcut may round differently, and one beside the point must not have jumped. */
+function closenessFor({ move, brokenTies }: Variation): IsClose | undefined {
+  if (move) return (real, own) => Math.abs(real - own) < 1e-9 * (1 + Math.abs(real));
+  return brokenTies && ((real, own) => Math.abs(real - own) < 1e-12 * Math.abs(real));
+}
 
 function callSubject(
   { method, parameters }: Subject,
@@ -192,11 +196,6 @@ export class Call {
     recording.isStraightThrough = subject.isStraightThrough;
     const result = callSubject(subject, instance.links[subject.link].read(), args);
 
-    const isClose = (real: number, own: number): boolean =>
-      variation.move
-        ? Number.isFinite(own)
-        : variation.brokenTies !== undefined &&
-          Math.abs(real - own) < WITHOUT_SHORTCUT * Math.abs(real);
     const outputs = [
       { name: "the result", real: this.value, own: result },
       ...subject.parameters.flatMap(({ name }, k) =>
@@ -204,7 +203,7 @@ export class Call {
       ),
     ];
     for (const { name, real, own } of outputs) {
-      const path = firstDifference(real, own, isClose);
+      const path = firstDifference(real, own, closenessFor(variation));
       if (path !== undefined)
         return { kind: "differs", difference: `${name}${path} came out differently` };
     }

@@ -91,11 +91,13 @@ export function findPlace(
   return undefined;
 }
 
+export type IsClose = (real: number, traced: number) => boolean;
+
 /** The path to the first number in which a traced value differs from the real one. */
 export function firstDifference(
   real: unknown,
   traced: unknown,
-  isClose?: (real: number, own: number) => boolean,
+  isClose?: IsClose,
 ): string | undefined {
   return findPlace(real, traced, (own, theirs) => {
     if (holdsParts(own)) return !holdsParts(theirs) || keysOf(own).length !== keysOf(theirs).length;

@@ -2,14 +2,7 @@
 import { Builder } from "../../../src/kernel/builder.js";
 import type { Block, Instruction, InstructionOf, Value } from "../../../src/kernel/ir.js";
 import { TRUE } from "../../../src/kernel/ir.js";
-import {
-  Copier,
-  definitions,
-  instructionsIn,
-  operandsOf,
-  rewrite,
-  withNested,
-} from "../../../src/kernel/walk.js";
+import { definitions, instructionsIn, rewrite, withNested } from "../../../src/kernel/walk.js";
 import { kernelCost } from "../passes/cost.js";
 import { MAX_LANES } from "../passes/expand-objects.js";
 import { takeInvariants } from "../passes/hoist.js";
@@ -102,10 +95,7 @@ export class LaneChooser {
         if (places.has(verdict.at) && verdict.isReverse === it.isReverse)
           this.verdicts[k] = { ...verdict, lanes: 2, reason: undefined };
       });
-      const plain = new Copier(copier.builder);
-      for (const value of withNested(it).flatMap(operandsOf))
-        plain.bind([value], [copier.of(value)]);
-      return plain.inline(paired);
+      return copier.inline(paired);
     });
 
   private chooseFor(loop: InstructionOf<"loop">): Instruction[] {

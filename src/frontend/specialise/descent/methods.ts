@@ -3,7 +3,15 @@ import { ts } from "ts-morph";
 import type { Diagnostic } from "../../../diagnostics.js";
 import { constant, keyOf, VOID } from "../../../ir/ir.js";
 import type { Operand } from "../../../ir/ir.js";
-import { isContainer, isNothing, isOnly, mayBe, mayBeNumber, NULLISH, Primitive } from "../../../ir/types.js";
+import {
+  isContainer,
+  isNothing,
+  isOnly,
+  mayBe,
+  mayBeNumber,
+  NULLISH,
+  Primitive,
+} from "../../../ir/types.js";
 import { without } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
 import { methodSignature } from "../../builtins/table.js";
@@ -30,7 +38,10 @@ export function callMethod(site: Site, object: Operand, key: Operand, args: Argu
     const exists =
       mayBe(object.type, Primitive.string | Primitive.bigint) || (name ?? "") in Number.prototype;
     if (!exists && mayBeNumber(object.type) && isAddedToNumbers(site, name))
-      site.refuse(`\`.${name}()\` is added to all numbers by other code`, "Call a plain function instead.");
+      site.refuse(
+        `\`.${name}()\` is added to all numbers by other code`,
+        "Call a plain function instead.",
+      );
     return exists && !isNothing(without(object.type, NULLISH))
       ? opaquely(methodSignature(name) ?? "pure")
       : throwTypeError(site, `${name} is not a function`);
@@ -76,9 +87,13 @@ function isAddedToNumbers({ context, loaded, syntax }: Site, name = ""): boolean
   const { globals } = context.linker.source.packages.realm.sandbox.tools;
   if (loaded) return name in (globals.Number as NumberConstructor).prototype;
   const callee = ts.isCallExpression(syntax) ? syntax.expression : syntax;
-  return context.checker.getSymbolAtLocation(callee)?.declarations?.some(
-    ({ parent }) => ts.isInterfaceDeclaration(parent) && parent.name.text === "Number",
-  ) === true;
+  return (
+    context.checker
+      .getSymbolAtLocation(callee)
+      ?.declarations?.some(
+        ({ parent }) => ts.isInterfaceDeclaration(parent) && parent.name.text === "Number",
+      ) === true
+  );
 }
 
 /** `call`, `apply` and `bind`. */
