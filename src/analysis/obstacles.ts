@@ -1,7 +1,7 @@
 // The places where a derivative would be lost. Each is refused, so that none becomes a silent zero.
 import type { Diagnostic } from "../diagnostics.js";
 import type { Fn, Instruction, InstructionOf, Operand } from "../ir/ir.js";
-import { isContainer, isIntegerArray, reachableShapes, slotsOf } from "../ir/types.js";
+import { isIntegerArray, reachableShapes, slotsOf } from "../ir/types.js";
 import type { Shape, Type } from "../ir/types.js";
 import { contains, containsDeeply, functionsFrom, walk } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
@@ -220,11 +220,8 @@ function foreignTwinProblem(
     return mayChange(it);
   const [result] = it.results;
   if (!result || it.isRuntime) return undefined;
-  const isNew =
-    it.effect !== "unknown" &&
-    it.args.every(
-      (arg) => !arg.type.shapes.some((shape) => isContainer(shape) || shape.kind === "opaque"),
-    );
+  // It could come out of any object that the code is given, even a function.
+  const isNew = it.effect !== "unknown" && it.args.every((arg) => arg.type.shapes.length === 0);
   const written = [...reachableShapes(result.type)].filter(
     (shape) => shape.origin === "foreign" && activity.flow.written.has(shape),
   );

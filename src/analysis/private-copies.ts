@@ -179,9 +179,14 @@ class Tracker {
           this.verdict.stale.add(this.owners.get(shape)!);
     };
     const resized = (): Shape[] =>
-      this.tracked(object).filter(
-        (shape) => shape.kind !== "typed" && this.copies.get(this.owners.get(shape)!)!.isResized(),
-      );
+      this.tracked(object).filter((shape) => {
+        const top = this.owners.get(shape)!;
+        // What only other code writes to is no scratch space, and a store may lengthen it.
+        return (
+          shape.kind !== "typed" &&
+          (this.copies.get(top)!.isResized() || !this.verdict.written.has(top))
+        );
+      });
     switch (it.op) {
       case "load":
         return this.read(

@@ -47,6 +47,55 @@ test.each(Object.keys(SET_UP))("an object that is set up by %s is followed", asy
   expect(fGrad(0)).toEqual({ value: 0, grad: { x: 5 } });
 });
 
+/** Each defines `take`, which gives the same list every time. */
+const HOLDERS = {
+  "a static field":
+    "class P { static b = [1]; static get() { return P.b; } }\nconst take = () => P.get();",
+  "a static getter":
+    "class P { static #b = [1]; static get it() { return this.#b; } }\nconst take = () => P.it;",
+  "a namespace's variable":
+    "namespace N { const b = [1]; export const get = () => b; }\nconst take = N.get;",
+  "a namespace's export": "namespace N { export const b = [1]; }\nconst take = () => N.b;",
+  "an instance's field": "const b = [1];\nclass P { it = b; }\nconst take = () => new P().it;",
+  "a function's property": "function take(): number[] { return take.b; }\ntake.b = [1];",
+  "a caught value":
+    "const b = [1];\nfunction take() { try { throw b; } catch (it) { return it as number[]; } }",
+};
+
+const holders = compileAll(
+  Object.fromEntries(
+    Object.entries(HOLDERS).flatMap(([name, text]) => [
+      [
+        name,
+        `${text}\nexport function set() { take()[0] = 5; }\n@F(x: number): number { return take()[0] * x; }`,
+      ],
+      [
+        `${name} twice`,
+        `${text.replace(/(const|function) take/, "export $&")}
+        @F(x: number): number { const [a, b] = [take(), take()]; a[0] = x; b[0] *= x; return a[0]; }`,
+      ],
+    ]),
+  ),
+);
+
+/** The slope at 2, unless the compiler or the call refuses. */
+async function slopeOrRefusal(name: string) {
+  const errors = await holders.errors(name);
+  if (errors.length > 0) return errors.join();
+  const { fGrad, set } = await holders.load(name);
+  set?.();
+  try {
+    return (fGrad(2) as { grad: { x: number } }).grad.x;
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
+test.each(Object.keys(HOLDERS))("a list in %s is shared, or refused", async (name) => {
+  expect(await slopeOrRefusal(`${name} twice`)).toBe(4);
+  expect(String(await slopeOrRefusal(name))).toMatch(/^5$|private/);
+});
+
 const sharing = compileAll({
   "a view": `const all = new Float64Array(2), W = all.subarray(0);
     const part = all.subarray(0, 1);

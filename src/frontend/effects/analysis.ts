@@ -88,14 +88,16 @@ export class EffectAnalysis {
   }
 
   private mentionsOf(name: ts.MemberName): readonly ts.Node[] {
-    if (!ts.isPropertyDeclaration(name.parent)) return mentionsOfName(name as ts.Identifier);
+    const isField = ts.isPropertyDeclaration(name.parent);
+    const byName = isField ? [] : mentionsOfName(name as ts.Identifier);
+    if (!isField && !ts.findAncestor(name, ts.isModuleBlock)) return byName;
     const { checker } = this.resolver.source;
-    const field = checker.getSymbolAtLocation(name);
+    const member = checker.getSymbolAtLocation(name);
     return this.memo.once(["accesses", name], () => {
-      const found: ts.Node[] = [];
+      const found: ts.Node[] = [...byName];
       forEachNode(name.getSourceFile(), (node) => {
         if (ts.isPropertyAccessExpression(node) && node.name.text === name.text)
-          if (checker.getSymbolAtLocation(node.name) === field) found.push(node);
+          if (checker.getSymbolAtLocation(node.name) === member) found.push(node);
       });
       return found;
     });
@@ -103,9 +105,10 @@ export class EffectAnalysis {
 
   /** Whether a variable or a static field is given another value. */
   isAssigned(name: ts.MemberName): boolean {
-    return ts.isPropertyDeclaration(name.parent)
-      ? this.mentionsOf(name).some(isAssigned)
-      : isReassigned(name as ts.Identifier);
+    const isVariable = !ts.isPropertyDeclaration(name.parent);
+    return (
+      (isVariable && isReassigned(name as ts.Identifier)) || this.mentionsOf(name).some(isAssigned)
+    );
   }
 
   /** Whether its own file may change, or let others change, the object in a variable or static field. */

@@ -7,7 +7,7 @@ import type { Packages } from "../packages/packages.js";
 import type { Resolver } from "../resolve/resolver.js";
 import { bindingOf, isAssignedLater, isReassigned, selfMentionsIn } from "../syntax/bindings.js";
 import { forEachNode, isAccess, isAssignment, isFunctionWithBody, keyAt } from "../syntax/nodes.js";
-import { propertyKey, resolveAlias, symbolOf, unwrap } from "../syntax/nodes.js";
+import { hasModifier, propertyKey, resolveAlias, symbolOf, unwrap } from "../syntax/nodes.js";
 import type { FunctionLike } from "../syntax/nodes.js";
 import { lowerUnit } from "./units.js";
 import type { Unit } from "./units.js";
@@ -143,7 +143,10 @@ export class Callees {
       const { name, text } = bindingOf(node, node.text);
       return name?.parent ?? (isBuiltInGlobal(text) ? text : undefined);
     }
-    const isStatic = ({ expression }: ts.PropertyAccessExpression): boolean => {
+    const isStatic = ({ expression, name }: ts.PropertyAccessExpression): boolean => {
+      const field = checker.getSymbolAtLocation(name)?.valueDeclaration;
+      if (field && ts.isPropertyDeclaration(field))
+        return hasModifier(field, ts.ModifierFlags.Static);
       const owner = checker.getSymbolAtLocation(expression);
       const kinds = ts.SymbolFlags.ValueModule | ts.SymbolFlags.Class;
       const isName = ts.isIdentifier(expression) || ts.isPropertyAccessExpression(expression);

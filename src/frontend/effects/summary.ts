@@ -4,7 +4,13 @@ import { isBuiltInGlobal, isObservablePath } from "../builtins/table.js";
 import { isModuleObject, isModuleVariable, isObject, ownValue } from "../packages/objects.js";
 import { partsOf, valueAt } from "../packages/objects.js";
 import { bindingOf, functionsBetween, isAssignedLater } from "../syntax/bindings.js";
-import { declaredFunction, forEachNode, isAccess, isReference } from "../syntax/nodes.js";
+import {
+  declaredFunction,
+  forEachNode,
+  isAccess,
+  isAssignment,
+  isReference,
+} from "../syntax/nodes.js";
 import { isVariableNode, isWithin, keyAt, ownerOf } from "../syntax/nodes.js";
 import type { Callees } from "./callees.js";
 import type { PackageHeap } from "./package-heap.js";
@@ -80,9 +86,12 @@ export class Summariser implements Summary {
     if (key === undefined) return;
     this.keys.add(key);
     if (callees.isInPackage(node) || callees.valuesOf(node)) return;
+    const member = resolver.source.checker.getSymbolAtLocation(node)?.declarations?.[0];
+    // A function's own property, as after `f.cache = []`, is state without a declaration.
+    const target = member && (isAssignment(member) ? member.left : member);
+    this.isOpen ||= target !== undefined && isAccess(target) && ts.isIdentifier(target.expression);
     const declared = callees.declarationOf(node);
     if (declared) return this.useDeclared(node, declared);
-    const member = resolver.source.checker.getSymbolAtLocation(node)?.declarations?.[0];
     if (!member || !ts.isFunctionLike(member) || resolver.isLibrary(member)) return;
     if (!resolver.isUsersFile(member.getSourceFile())) return void this.wanted.add(key);
     for (const fn of callees.named(key, node)) this.reached.add(fn);

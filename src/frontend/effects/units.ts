@@ -32,7 +32,8 @@ function continuesExpression(parent: ts.Node): boolean {
 /** The full expression around `node`, or the declaration that it initialises. */
 export function rootAround(node: ts.Node): ts.Node {
   while (continuesExpression(node.parent)) node = node.parent;
-  return ts.isVariableDeclaration(node.parent) ? node.parent : node;
+  const { parent } = node;
+  return ts.isVariableDeclaration(parent) && parent.initializer === node ? parent : node;
 }
 
 export function lowerUnit(checker: ts.TypeChecker, root: ts.Node): Unit {

@@ -2,7 +2,7 @@
 import { ts } from "ts-morph";
 import { refuse } from "../../diagnostics.js";
 import { declaredFunction, forEachNode, isReference, isVariableNode } from "../syntax/nodes.js";
-import { isWithin, symbolOf } from "../syntax/nodes.js";
+import { hasModifier, isWithin, symbolOf } from "../syntax/nodes.js";
 import type { VariableNode } from "../syntax/nodes.js";
 import { spanOf } from "../syntax/spans.js";
 import type { Linker } from "./linker.js";
@@ -24,7 +24,8 @@ export function copyDeclaration(linker: Linker, symbol: ts.Symbol): string {
       ? "cannot be copied"
       : isPatched
         ? "has members that are assigned to"
-        : variable && linker.objectionToCopy(variable);
+        : ((variable && linker.objectionToCopy(variable)) ??
+          objectionToMembers(linker, declarations));
   if (objection)
     refuse(
       spanOf(ts.getNameOfDeclaration(first) ?? first),
@@ -40,6 +41,26 @@ export function copyDeclaration(linker: Linker, symbol: ts.Symbol): string {
     return copyText(linker, declaration, (node) => (isOwnName(node) ? token : undefined));
   };
   return [...declarations, ...(variable ? setUpOf(linker, variable) : [])].map(copy).join("\n");
+}
+
+/** A copy of a class or a namespace has static fields or variables of its own. */
+function objectionToMembers(
+  { effects }: Linker,
+  declarations: readonly ts.Node[],
+): string | undefined {
+  let changing: ts.Node | undefined;
+  for (const declaration of declarations)
+    forEachNode(declaration, (node) => {
+      const isShared = ts.isPropertyDeclaration(node)
+        ? hasModifier(node, ts.ModifierFlags.Static)
+        : ts.isModuleDeclaration(declaration) &&
+          isVariableNode(node) &&
+          !ts.findAncestor(node, ts.isFunctionLike);
+      const name = isShared && ts.getNameOfDeclaration(node as ts.Declaration);
+      if (name && ts.isMemberName(name) && effects.isMutable(name as ts.Identifier))
+        changing ??= name;
+    });
+  return changing && `holds \`${changing.getText()}\`, which may be written to`;
 }
 
 function copyVariable(linker: Linker, variable: VariableNode, token: string): string {

@@ -13,7 +13,7 @@ import type { Linker } from "../../link/linker.js";
 import { isPublic, objectionToSetUp } from "../../link/sharing.js";
 import { attempt } from "../../packages/objects.js";
 import type { LoadedFunction } from "../../packages/realm.js";
-import { declaredBy, runsLater } from "../../syntax/bindings.js";
+import { declaredBy, mentionsOfName, runsLater } from "../../syntax/bindings.js";
 import type { Binding } from "../../syntax/bindings.js";
 import { isFunctionWithBody, isWithin } from "../../syntax/nodes.js";
 import type { VariableNode } from "../../syntax/nodes.js";
@@ -52,7 +52,7 @@ export function objectionToScratch(
     context.instances.all.some(
       ({ code, caller }) =>
         isWithin(node, code.syntax) && (!caller || !takesCodeFromOutside(linker, code.syntax)),
-    );
+    ) && !isKeptInSharedClass(context, node);
   const isUsedFor = (kinds: readonly Use["kind"][]) => (): boolean =>
     later.some(
       (usage) =>
@@ -68,6 +68,33 @@ export function objectionToScratch(
     isLenient: false,
   });
   return undefined;
+}
+
+/** Whether `node` puts its object in an instance, of a class that other code than the program's can use. */
+function isKeptInSharedClass({ linker, instances }: Context, node: ts.Node): boolean {
+  const member = ts.findAncestor(node, ts.isClassElement);
+  if (!member || !(ts.isPropertyDeclaration(member) || ts.isConstructorDeclaration(member)))
+    return false;
+  const isInProgram = (use: ts.Node, isRoot = false): boolean =>
+    instances.all.some(({ code, caller }) => isWithin(use, code.syntax) && !(isRoot && caller));
+  const users = new Set([topNameOf(member)]);
+  for (const name of users) {
+    if (!name || linker.isImportable(linker.source.checker.getSymbolAtLocation(name)!)) return true;
+    for (const use of mentionsOfName(name).filter((it) => !isInProgram(it, true))) {
+      if (!isInProgram(use)) return true;
+      users.add(topNameOf(use));
+    }
+  }
+  return false;
+}
+
+/** The name of the outermost declaration around `node`. */
+function topNameOf(node: ts.Node): ts.Identifier | undefined {
+  const top = ts.findAncestor(node, (it) =>
+    ts.isSourceFile(ts.isVariableDeclaration(it) ? it.parent.parent.parent : it.parent),
+  );
+  const name = ts.getNameOfDeclaration(top as ts.Declaration);
+  return name && ts.isIdentifier(name) ? name : undefined;
 }
 
 /** Whether callers that the program does not have could make `fn` run code of their own. */
