@@ -249,6 +249,7 @@ class Tracker {
       const content = typeAt(typeOfShape(shape), key);
       const leadsOn =
         !mayBe(content, ~Primitive.missing) &&
+        content.shapes.length > 0 &&
         content.shapes.every((part) => this.owners.has(part));
       if (leadsOn && shape.kind !== "map") continue;
       const mayBeWritten = [...perhaps].some((it) =>

@@ -35,7 +35,7 @@ export class PackageHeap {
     const { packages } = this.callees;
     const owners = this.follow(holder);
     const written = this.changes.get(holder)?.keys ?? new Set();
-    const escapes = owners.some((owner) => this.changes.get(owner)?.escapes);
+    const escapes = this.escapes(holder, owners);
     if (key === undefined) return escapes || written.size > 0;
     if (written.has(key)) return true;
     const value = ownValue(holder, key);
@@ -54,8 +54,15 @@ export class PackageHeap {
   }
 
   mayResize(list: object): boolean {
-    const escapes = this.follow(list).some((owner) => this.changes.get(owner)?.escapes);
-    return escapes || this.changes.get(list)?.isResized === true;
+    return this.escapes(list, this.follow(list)) || this.changes.get(list)?.isResized === true;
+  }
+
+  /** What a prototype holds is reached through any instance, and those are not followed. */
+  private escapes(object: object, owners: readonly object[]): boolean {
+    return owners.some(
+      (owner) =>
+        this.changes.get(owner)?.escapes || (owner !== object && this.prototypes.has(owner)),
+    );
   }
 
   /** The objects, and the names of the variables, that running these functions may come to. */

@@ -1,6 +1,7 @@
 // Repeats private declarations, and other pieces of the source, in the generated module.
 import { ts } from "ts-morph";
 import { refuse } from "../../diagnostics.js";
+import { isReassigned } from "../syntax/bindings.js";
 import { declaredFunction, forEachNode, isReference, isVariableNode } from "../syntax/nodes.js";
 import { hasModifier, isWithin, symbolOf } from "../syntax/nodes.js";
 import type { VariableNode } from "../syntax/nodes.js";
@@ -19,11 +20,12 @@ export function copyDeclaration(linker: Linker, symbol: ts.Symbol): string {
   const isPatched =
     (!variable || declaredFunction(variable)) &&
     Object.values(linker.effects.patchesOf(variable ?? first)).some((uses) => uses.length > 0);
+  const isReplaced = ts.isFunctionDeclaration(first) && first.name && isReassigned(first.name);
   const objection =
     !linker.isCopyable(first) || isScript
       ? "cannot be copied"
-      : isPatched
-        ? "has members that are assigned to"
+      : isPatched || isReplaced
+        ? `${isReplaced ? "is" : "has members that are"} assigned to`
         : ((variable && linker.objectionToCopy(variable)) ??
           objectionToMembers(linker, declarations));
   if (objection)

@@ -175,6 +175,8 @@ export function readPackageMember(site: Site, holder: object, key: string): Oper
   const { realm } = packages;
   const module = realm.namespaces.get(holder);
   if (module) return readFromPackage(site, realm.originOfExport(module, key));
+  if (key.startsWith("#") && !(key in holder))
+    site.refuse(`\`${key}\` is private to a class of a package`, SUPPLY_DERIVATIVE);
   let owner: object | null = holder;
   while (owner && !Object.hasOwn(owner, key)) owner = Object.getPrototypeOf(owner) as object | null;
   const { get } = (owner && packageMemberOf(context, owner, key)) ?? {};

@@ -68,6 +68,9 @@ export function readData(site: Site, value: object, name: string): Operand {
       [],
       typeOfShape(shape),
     );
+  // The analysis of copies does not see into a set.
+  if (objects.get(value)!.some((it) => kindOf(it) === "Set" && heap.mayChange(it)))
+    site.refuse(`\`${name}\` is private to its package and may be written to`, SUPPLY_DERIVATIVE);
   const isWritten = objects.get(value)!.some((it) => heap.mayChange(it));
   const isResized = objects.get(value)!.some((it) => heap.mayResize(it));
   if (!copiesIn(context).has(shape))
