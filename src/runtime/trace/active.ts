@@ -118,10 +118,10 @@ export function applyRule(
   return result;
 }
 
-/** Notes that the run has met a kink or the end of a root at `number`. */
-export function atKink<T>(number: T): T {
-  if (number instanceof Active && !recording.isInRule) recording.kinks.push(Active.node(number));
-  return number;
+/** Notes that `result` is at a kink or the end of a root, which `operand` moves it across. */
+export function atKink(result: Active, operand: Numeric = result): Active {
+  if (!recording.isInRule) recording.kinks.push([Active.node(result), nodeOf(operand)]);
+  return result;
 }
 
 /** The same for any number of operands, as a chain of nodes that each add one operand's share. */

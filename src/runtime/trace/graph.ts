@@ -44,10 +44,13 @@ export class Graph {
     return isSole ? slopes[2 * node] + slopes[2 * node + 1] : NaN;
   }
 
-  /** These nodes, and all that they are computed from. */
-  sourcesOf(nodes: readonly number[]): Set<number> {
-    const found = new Set(nodes);
-    for (const node of found) found.add(this.sources[2 * node]).add(this.sources[2 * node + 1]);
+  /** A flag for each of these nodes, and for all that they are computed from. */
+  sourcesOf(nodes: readonly number[]): Uint8Array {
+    const { sources } = this;
+    const found = new Uint8Array(this.size);
+    for (const node of nodes) found[node] = 1;
+    for (let node = this.size - 1; node > CONSTANT; node--)
+      if (found[node]) found[sources[2 * node]] = found[sources[2 * node + 1]] = 1;
     return found;
   }
 

@@ -1,7 +1,7 @@
 // A smooth function may be written with kinks and roots, whose own slopes at 0 are only conventions.
 // Runs just beside the point meet none of them. Where both sides agree, theirs are the derivatives.
 import type { Call, Trace, Variation } from "./call.js";
-import { agree, curvaturesOf, slopesOf, tangentsOf } from "./sweeps.js";
+import { agree, curvaturesOf, outputsOf, slopesOf, tangentsOf } from "./sweeps.js";
 import { irregular } from "./ties.js";
 
 /** Relative shifts: enough to survive rounding, and unequal so that rounding errors do not agree. */
@@ -11,14 +11,17 @@ export function withoutKinks(call: Call, taken: Trace, variation: Variation): Tr
   const { graph, ties, purpose, kinks } = taken.recording;
   if (kinks.length === 0 || purpose === "rounding") return taken;
   const tangents = tangentsOf(taken);
-  const met = kinks.filter((node) => purpose === "second order" || tangents[node] !== 0);
+  const used = graph.sourcesOf(outputsOf(taken));
+  const met = kinks.flatMap(([node, operand]) =>
+    used[node] && (purpose === "second order" || tangents[operand] !== 0) ? node : [],
+  );
   if (met.length === 0) return taken;
   // An input that only counts must stay a whole number.
   const moved = graph.sourcesOf(met);
   const maxSteps = 100 * ties.steps + 1e4;
   const [above, below] = SHIFTS.map((shift) => {
     const move = (value: number, node: number): number =>
-      moved.has(node) ? value + shift * irregular(3 * node) * (Math.abs(value) || 1) : value;
+      moved[node] ? value + shift * irregular(3 * node) * (Math.abs(value) || 1) : value;
     return call.trace({ ...variation, move, maxSteps });
   });
   if ("kind" in above || "kind" in below) return taken;

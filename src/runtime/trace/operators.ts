@@ -65,8 +65,9 @@ export function operate(
   const b = toNumeric(right);
   const value = compute(unbox(a), unbox(b));
   const isActive = a instanceof Active || b instanceof Active || countsConstant(value);
-  if (value === 0 && isActive && isRoot(operator, b)) atKink(a);
-  return isActive ? applyRule(rules[operator], value, a, b) : value;
+  if (!isActive) return value;
+  const result = applyRule(rules[operator], value, a, b);
+  return value === 0 && isRoot(operator, b) ? atKink(result, a) : result;
 }
 
 const sum = (x: number, y: number): number => x + y;

@@ -34,8 +34,8 @@ export class Recording {
   readonly serial = ++recordings;
   readonly graph = new Graph();
   readonly ties: Ties;
-  /** The nodes of the kinks and roots that it has met exactly. */
-  readonly kinks: number[] = [];
+  /** The kinks and roots that it has met exactly. */
+  readonly kinks: [node: number, operand: number][] = [];
   /** Whether a slope is being computed, which is not part of the program. */
   isInRule = false;
   /** Whether rounding to whole numbers or decimals has the slope 1 for now. */

@@ -14,17 +14,17 @@ export function tangentsOf(
   return tangents;
 }
 
-/** Those of the outputs. */
+export function outputsOf({ result, after }: Trace): number[] {
+  const nodes: number[] = [];
+  const outputs = [result, after];
+  findPlace(outputs, outputs, (node) => void (typeof node === "number" && nodes.push(node)));
+  return nodes;
+}
+
+/** The same tangents, of the outputs alone. */
 export function slopesOf(trace: Trace, pinned?: Float64Array): number[] {
   const tangents = tangentsOf(trace, pinned);
-  const slopes: number[] = [];
-  const outputs = [trace.result, trace.after];
-  findPlace(
-    outputs,
-    outputs,
-    (node) => void (typeof node === "number" && slopes.push(tangents[node])),
-  );
-  return slopes;
+  return outputsOf(trace).map((node) => tangents[node]);
 }
 
 /** The derivatives of a result that is one number, by each node. */
