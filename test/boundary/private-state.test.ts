@@ -123,3 +123,13 @@ test.each(["a view", "a part", "a private static field"])(
 test("scratch space that a callback could overwrite is refused", async () => {
   expect(await sharing.errors("callback")).toEqual([expect.stringMatching(/`W` is private/)]);
 });
+
+test("scratch space that others change is refused where it is read in a `try`", async () => {
+  const text = `const s = { a: 1, b: 2 };
+export function set(b: number) { s.b = b; }
+function get() { try { return s.b; } finally { /* passed through */ } }
+@F(x: number): number { s.a = 3; return x * s.a * get(); }`;
+  expect(await compileAll({ text }).errors("text")).toEqual([
+    expect.stringMatching(/`s` is private/),
+  ]);
+});

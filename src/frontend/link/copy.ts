@@ -100,7 +100,9 @@ export function copyText(
     const symbol = isReference(node) ? symbolOf(checker, node) : undefined;
     const declaration = symbol?.declarations?.[0];
     if (!symbol || !declaration || isWithin(declaration, root)) return undefined;
-    if (linker.cleared.get(declaration) && !ts.isTypeQueryNode(node.parent))
+    const isValue = !ts.isTypeQueryNode(node.parent);
+    if (isValue) linker.quoted.add(declaration);
+    if (isValue && linker.cleared.get(declaration))
       refuse(
         spanOf(node),
         `\`${symbol.name}\` is private to its file and is written to, and this code, which runs as it is, uses it too`,

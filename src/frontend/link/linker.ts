@@ -17,8 +17,10 @@ import { setUpOf } from "./sharing.js";
 export class Linker extends Resolver {
   readonly symbols = new Symbols();
   readonly effects = new EffectAnalysis(this);
-  /** Private objects that specialised code is known to use harmlessly, and whether it writes to them. */
+  /** Private objects that specialised code is known to use harmlessly, and whether they ever change. */
   readonly cleared = new Map<ts.Node, boolean>();
+  /** The declarations that copied text refers to, where no analysis of the code list sees it. */
+  readonly quoted = new Set<ts.Node>();
   private readonly spellings = new Map<unknown, string>();
 
   /** Whether generated code can name this type or value, by import or by copy. */

@@ -39,16 +39,20 @@ export function checkCopies(context: Context, root: Fn): Set<Shape> {
   const usedOpaquely = linker.effects.heap.reachedFrom(
     written.size > 0 ? opaqueCalleesIn(context) : [],
   );
-  for (const [shape, { key, variable: name, isLenient }] of copies) {
+  for (const [shape, { key, variable: name, isLenient, isWritten }] of copies) {
     const variable = isLenient ? undefined : (key as VariableNode);
     const reader = variable && written.has(shape) && readerOfLeftovers(linker, variable);
     const parts = name ? [name] : isLenient ? [...objectsIn(key)] : [];
+    const changes = (): boolean => written.has(shape) || isWritten();
     if (stale.has(shape))
       context.decisions.uncopyable.set(
         key,
         written.has(shape) ? KEEPS_STATE : "may be written to by other code",
       );
-    else if (written.has(shape) && parts.some((it) => usedOpaquely.has(it)))
+    else if (
+      (written.has(shape) && parts.some((it) => usedOpaquely.has(it))) ||
+      (variable && linker.quoted.has(variable) && changes())
+    )
       context.decisions.uncopyable.set(key, "is also used by code that cannot be transformed");
     else if (reader)
       context.decisions.uncopyable.set(
@@ -56,7 +60,7 @@ export function checkCopies(context: Context, root: Fn): Set<Shape> {
         `is read by \`${reader}\`, which would not see what generated code writes`,
       );
     else if (variable && !isReassigned(variable.name as ts.Identifier))
-      linker.cleared.set(variable, written.has(shape));
+      linker.cleared.set(variable, changes());
   }
   if (unproven.size > 0) addChecks(context, root, unproven);
   return written;
