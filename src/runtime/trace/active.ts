@@ -14,6 +14,7 @@ export class Active {
   constructor(value: number, node: number) {
     this.#value = value;
     this.#node = node;
+    if (value === 0 && !recording.isInRule) recording.zeros.push(node);
   }
 
   static value(box: Active): number {

@@ -29,7 +29,7 @@ function continues(taken: Trace, other: Trace, site: number): boolean {
 function withoutShortcuts(call: Call, first: Trace, variation: Variation): Trace {
   let [best, broken] = [first, new Set<number>()];
   const sites = new Set(first.recording.ties.found.keys());
-  const maxSteps = 100 * first.recording.ties.steps + 1e4;
+  const maxSteps = first.recording.ties.stepLimit;
   let tried = 0;
   for (const site of sites) {
     if (++tried > MAX_SITES) break;

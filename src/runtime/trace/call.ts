@@ -1,15 +1,16 @@
-// One call of a generated function: the function itself runs once, and its rewritten copy as often
+// One call of a generated function: the function itself runs, and then its rewritten copy as often
 // as it takes to get a trace that ends with the same numbers.
 import type { Method } from "./array-methods.js";
 import { Callbacks } from "./callbacks.js";
 import { activate, firstDifference, layoutOf } from "./layout.js";
 import type { IsClose } from "./layout.js";
 import { Copier } from "./copier.js";
+import { stopGradient } from "./directives.js";
 import { notingDraws, repeatDraws } from "./outside.js";
 import type { Host, Instance, Subject } from "./program.js";
 import { Recording, whileRecording } from "./recording.js";
 import type { Obstacle, Purpose } from "./recording.js";
-import { Snapshot } from "./snapshot.js";
+import { partsOf, Snapshot } from "./snapshot.js";
 
 export interface Wanted {
   readonly purpose: Purpose;
@@ -33,12 +34,23 @@ export interface Trace {
 }
 
 export interface Failure {
-  /** `leftover`: it met a number from an earlier run. `differs`: it did not do as the function did. */
-  readonly kind: "refused" | "leftover" | "differs";
+  /**
+   * `leftover`: it met a number from an earlier run. `differs`: it did not do as the function did.
+   * `hidden`: it did, but the outputs do not show the state that the derivatives rest on.
+   */
+  readonly kind: "refused" | "leftover" | "differs" | "hidden";
   readonly obstacle?: Obstacle;
-  /** For `differs`: what it did instead. */
+  /** For `differs` and `hidden`: what was seen. */
   readonly difference?: string;
   readonly error?: unknown;
+}
+
+/** A run of the copy without derivatives. */
+export interface Rehearsal {
+  /** The result and the arguments. */
+  readonly outputs: unknown;
+  /** Whether it changed an exported variable or the world outside. */
+  readonly hasEffects: boolean;
 }
 
 export interface Variation {
@@ -71,19 +83,19 @@ function callSubject(
 
 export class Call {
   /** What the function itself returned. */
-  readonly value: unknown;
+  value: unknown;
   private readonly links: readonly unknown[];
   private readonly snapshot: Snapshot;
   private readonly drawn: number[] = [];
-  private readonly callbacks = new Callbacks();
   private readonly isCallback: readonly boolean[];
   private readonly independent: readonly number[];
 
   constructor(
-    private readonly host: Host,
-    private readonly subject: Subject,
+    readonly host: Host,
+    readonly subject: Subject,
     private readonly args: readonly unknown[],
     private readonly wanted: Wanted,
+    private readonly callbacks = new Callbacks(),
   ) {
     const { mirror } = host.instance;
     this.links = host.realLinks().slice(0, host.program.usedLinks);
@@ -92,11 +104,53 @@ export class Call {
     this.isCallback = args.map(
       (arg) => typeof arg === "function" && !mirror.counterpartOf(arg) && !mirror.isFixed(arg),
     );
-    const passed = args.map((arg, k) =>
+  }
+
+  runItself(): void {
+    const { host, subject } = this;
+    const passed = this.args.map((arg, k) =>
       this.isCallback[k] ? this.callbacks.noting(arg as Method) : arg,
     );
     const run = (): unknown => callSubject(subject, this.links[subject.link], passed);
     this.value = host.program.drawsRandomNumbers ? notingDraws(this.drawn, run) : run();
+  }
+
+  get outputs(): unknown[] {
+    return [this.value, ...this.args];
+  }
+
+  /**
+   * A further call, on copies of the arguments as `edit` leaves them. There is none if a copy would hold
+   * a closure, which stays bound to the original, or if it would use up random numbers.
+   */
+  withCopies(edit: (args: unknown[]) => void): Call | undefined {
+    const { snapshot } = this;
+    const parts = [...snapshot.below(this.args)].flatMap((it) => partsOf(snapshot.of(it)!));
+    if (this.drawn.length > 0 || parts.some((it) => typeof it === "function")) return undefined;
+    const repeated = this.callbacks.repeating();
+    const args = (stopGradient(this.args) as unknown[]).map((arg, k) =>
+      this.isCallback[k] ? repeated(this.subject.parameters[k].name) : arg,
+    );
+    edit(args);
+    return new Call(this.host, this.subject, args, this.wanted, this.callbacks);
+  }
+
+  /** Gives nothing if the copy fails. */
+  rehearse(instance: Instance, maxSteps: number, purpose?: Purpose): Rehearsal | undefined {
+    const recording = new Recording(purpose, undefined, maxSteps);
+    const run = (): Rehearsal => {
+      const args = this.copyArguments(instance);
+      const result = callSubject(this.subject, instance.links[this.subject.link].read(), args);
+      const links = this.links.map((_, k) => instance.links[k]?.read());
+      const hasEffects = recording.hasEffects || firstDifference(this.links, links) !== undefined;
+      return { outputs: stopGradient([result, ...args]), hasEffects };
+    };
+    try {
+      const rehearsal = whileRecording(recording, run);
+      return recording.hasMetLeftover ? undefined : rehearsal;
+    } catch {
+      return undefined;
+    }
   }
 
   private hasChanged(k: number): boolean {

@@ -231,7 +231,7 @@ export class Derivatives {
     const { trace, adjoints } = this.gradient("second order");
     const { curved = trace } = trace;
     const product = curved.recording.graph.reverseTangent(
-      adjointsOf(curved),
+      curved === trace ? adjoints : adjointsOf(curved),
       this.along(curved, v),
     );
     return {
@@ -245,7 +245,8 @@ export class Derivatives {
     const { trace, adjoints } = this.gradient("second order");
     const { curved = trace } = trace;
     const { graph } = curved.recording;
-    const [columns, weights] = [this.columnsOf(curved), adjointsOf(curved)];
+    const columns = this.columnsOf(curved);
+    const weights = curved === trace ? adjoints : adjointsOf(curved);
     const hessian = columns.map((row) => {
       const tangents = unit(graph, row);
       graph.forward(tangents, trace.inputs + 1);

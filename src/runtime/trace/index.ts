@@ -5,6 +5,7 @@ import { Call } from "./call.js";
 import type { Failure } from "./call.js";
 import { Derivatives } from "./derivatives.js";
 import type { Tracer } from "./derivatives.js";
+import { findHiddenState } from "./hidden-state.js";
 import { Positions } from "./positions.js";
 import { Host } from "./program.js";
 import type { Program, Subject } from "./program.js";
@@ -22,6 +23,10 @@ function explain(failure: Failure, subject: Subject, positions: Positions): Erro
   const described = obstacle && `${obstacle.what}${placeOf(obstacle.origin)}. ${obstacle.remedy}`;
   if (kind === "refused")
     return new TypeError(`${own}: adgen cannot follow a derivative through ${described}`);
+  if (kind === "hidden")
+    return new TypeError(
+      `${own}: adgen cannot check the derivatives of \`${subject.name}\` where a factor is 0: ${difference}. The cause is ${PRIVATE_STATE}`,
+    );
   const causes = described ? `may be that ${described} Otherwise it is` : "is likely to be";
   const message = `${own}: the traced copy of \`${subject.name}\` did not do as the function did: ${difference}${placeOf(error)}. The cause ${causes} ${PRIVATE_STATE}`;
   return new TypeError(message, error === undefined ? undefined : { cause: error });
@@ -40,8 +45,11 @@ export function start(
     const subject = program.subjects[index];
     const tracer: Tracer = (wanted) => {
       const call = new Call(host, subject, args, wanted);
+      call.runItself();
       const outcome = bestTrace(call);
       if ("kind" in outcome) throw explain(outcome, subject, positions);
+      const doubt = findHiddenState(call, outcome);
+      if (doubt) throw explain(doubt, subject, positions);
       return { ...outcome, value: call.value };
     };
     return new Derivatives(subject, args, tracer)[mode](shadows as never);

@@ -10,15 +10,15 @@ const SHIFTS = [2 ** -44, -1.7 * 2 ** -44];
 export function withoutKinks(call: Call, taken: Trace, variation: Variation): Trace {
   const { graph, ties, purpose, kinks } = taken.recording;
   if (kinks.length === 0 || purpose === "rounding") return taken;
-  const tangents = tangentsOf(taken);
+  const tangents = purpose === "first order" ? tangentsOf(taken) : undefined;
   const used = graph.sourcesOf(outputsOf(taken));
   const met = kinks.flatMap(([node, operand]) =>
-    used[node] && (purpose === "second order" || tangents[operand] !== 0) ? node : [],
+    used[node] && tangents?.[operand] !== 0 ? node : [],
   );
   if (met.length === 0) return taken;
   // An input that only counts must stay a whole number.
   const moved = graph.sourcesOf(met);
-  const maxSteps = 100 * ties.steps + 1e4;
+  const maxSteps = ties.stepLimit;
   const [above, below] = SHIFTS.map((shift) => {
     const move = (value: number, node: number): number =>
       moved[node] ? value + shift * irregular(3 * node) * (Math.abs(value) || 1) : value;
@@ -29,8 +29,7 @@ export function withoutKinks(call: Call, taken: Trace, variation: Variation): Tr
     const found = measure(above);
     return agree(found, measure(below)) && !agree(found, measure(taken)) ? above : taken;
   };
-  return {
-    ...better(slopesOf),
-    curved: purpose === "second order" ? better(curvaturesOf) : undefined,
-  };
+  const sloped = better(slopesOf);
+  const curved = purpose === "second order" ? better(curvaturesOf) : sloped;
+  return curved === sloped ? sloped : { ...sloped, curved };
 }

@@ -38,22 +38,22 @@ export function plain(value: unknown): unknown {
   return unbox((typeof primitive === "string" && numberIn(primitive, "exact")) || primitive);
 }
 
-/** Whether a result gets a box though its operands have none: it has a rounding error of its own. */
+/** Whether a result gets a box though its operands have none. A whole number has no rounding error. */
 export const countsConstant = (result: unknown): boolean =>
-  recording.purpose === "rounding" &&
+  recording.followsConstants &&
   !recording.isInRule &&
   typeof result === "number" &&
-  !Number.isSafeInteger(result);
+  !(recording.purpose === "rounding" && Number.isSafeInteger(result));
 
 const arePlain = (a: unknown, b: unknown): boolean =>
-  typeof a === "number" && typeof b === "number" && recording.purpose !== "rounding";
+  typeof a === "number" && typeof b === "number" && !recording.followsConstants;
 
 const ROOTS = new Set(["Math.abs", "Math.sqrt", "Math.cbrt"]);
 
+const isPower = (operator: string): boolean => operator === "**" || operator === "Math.pow";
+
 const isRoot = (operator: string, second: Numeric): boolean =>
-  operator === "**" || operator === "Math.pow"
-    ? !Number.isInteger(unbox(second))
-    : ROOTS.has(operator);
+  isPower(operator) ? !Number.isInteger(unbox(second)) : ROOTS.has(operator);
 
 export function operate(
   operator: string,
@@ -67,6 +67,7 @@ export function operate(
   const isActive = a instanceof Active || b instanceof Active || countsConstant(value);
   if (!isActive) return value;
   const result = applyRule(rules[operator], value, a, b);
+  if (value === 1 && isPower(operator) && !recording.isInRule) recording.zeros.push(nodeOf(result));
   return value === 0 && isRoot(operator, b) ? atKink(result, a) : result;
 }
 
@@ -101,7 +102,7 @@ export const neg = (a: number): Numeric =>
 
 /** `++` and `--`. */
 export function step(value: unknown, by: number): unknown {
-  if (typeof value === "number") return value + by;
+  if (arePlain(value, by)) return (value as number) + by;
   const number = toNumeric(value);
   return add(number as number, (typeof number === "bigint" ? BigInt(by) : by) as number);
 }
@@ -125,16 +126,14 @@ export const Site = { search: -1, key: -2, sameValue: -3, truth: -4 } as const;
 
 /** A 0 that has a derivative is false at this point only, as in `x || 0`. */
 export const truthy = (value: unknown, site: number = Site.truth): boolean =>
-  value instanceof Active && Active.value(value) === 0
-    ? !same(value, 0, site)
-    : Boolean(unbox(value));
+  isNumeric(value) ? !same(value, 0, site) && !Number.isNaN(unbox(value)) : Boolean(value);
 
 /** `===` at one place of the program. */
 export function same(a: unknown, b: unknown, site: number): boolean {
-  if (!(a instanceof Active || b instanceof Active)) return a === b;
   const { ties, isInRule } = recording;
-  const value = unbox(a);
   ties.countTest();
+  if (!(a instanceof Active || b instanceof Active)) return a === b;
+  const value = unbox(a);
   if (value !== unbox(b)) return false;
   return isInRule || !Number.isFinite(value) || ties.holds(site, nodeOf(a), nodeOf(b));
 }
@@ -142,6 +141,7 @@ export function same(a: unknown, b: unknown, site: number): boolean {
 /** `==` at one place of the program. */
 export function alike(a: unknown, b: unknown, site: number): boolean {
   if (!(a instanceof Active || b instanceof Active)) {
+    recording.ties.countTest();
     return isNumeric(a) || isNumeric(b) ? plain(a) == plain(b) : a == b;
   }
   return a != null && b != null && same(toNumeric(a), toNumeric(b), site);

@@ -2,7 +2,7 @@
 // here they are muted, and what it was given by chance or by callbacks is given again.
 import { imitate, standIn, standIns } from "./built-ins.js";
 import { isObject } from "./operators.js";
-import { suspect } from "./recording.js";
+import { recording, suspect } from "./recording.js";
 
 /** The globals that have no effect outside the program. */
 const HARMLESS = new RegExp(
@@ -35,6 +35,7 @@ function muted(
   if (Array.isArray(real)) return real.map((item) => muted(item, name));
   const kept = new Map<PropertyKey, unknown>();
   const ignore = (): object => {
+    recording.hasEffects = true;
     if (!name.startsWith("console"))
       suspect(
         `\`${name}\` is called, which only the function itself may do`,
@@ -47,7 +48,7 @@ function muted(
       if (typeof key === "symbol") return kept.get(key);
       return kept.has(key) ? kept.get(key) : member(real[key], key);
     },
-    set: (_, key, value) => (kept.set(key, value), true),
+    set: (_, key, value) => (kept.set(key, value), (recording.hasEffects = true)),
     has: (_, key) => kept.has(key) || key in real,
     apply: ignore,
     construct: ignore,

@@ -118,8 +118,12 @@ export class Host {
     this.loaded = new Snapshot(this.links.slice(0, program.usedLinks), isBuiltIn);
   }
 
+  newInstance(): Instance {
+    return new Instance(this.program, this.links, this.loaded);
+  }
+
   get instance(): Instance {
-    return (this.current ??= new Instance(this.program, this.links, this.loaded));
+    return (this.current ??= this.newInstance());
   }
 
   reload(): void {

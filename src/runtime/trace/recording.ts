@@ -24,8 +24,8 @@ export function here(): Error {
   return origin;
 }
 
-/** `rounding` is of the first order, and also follows the numbers that have no derivative. */
-export type Purpose = "first order" | "second order" | "rounding";
+/** The last two also follow the numbers that have no derivative: `leftovers`, so that a later run knows them. */
+export type Purpose = "first order" | "second order" | "rounding" | "leftovers";
 
 let recordings = 0;
 
@@ -34,8 +34,13 @@ export class Recording {
   readonly serial = ++recordings;
   readonly graph = new Graph();
   readonly ties: Ties;
+  readonly followsConstants: boolean;
   /** The kinks and roots that it has met exactly. */
   readonly kinks: [node: number, operand: number][] = [];
+  /** The nodes whose value is 0, or the 1 of a power, which hides what it is combined with. */
+  readonly zeros: number[] = [];
+  /** Whether it has tried to reach the world outside. */
+  hasEffects = false;
   /** Whether a slope is being computed, which is not part of the program. */
   isInRule = false;
   /** Whether rounding to whole numbers or decimals has the slope 1 for now. */
@@ -54,6 +59,7 @@ export class Recording {
     maxSteps = Infinity,
   ) {
     this.ties = new Ties(this.graph, brokenTies, maxSteps);
+    this.followsConstants = purpose === "rounding" || purpose === "leftovers";
   }
 }
 

@@ -21,8 +21,13 @@ export class Ties {
     private readonly maxSteps: number,
   ) {}
 
-  get steps(): number {
+  private get steps(): number {
     return this.tests + this.graph.size;
+  }
+
+  /** The most steps that a variation of this run may take. */
+  get stepLimit(): number {
+    return 100 * this.steps + 1e4;
   }
 
   addInput(): number {
@@ -31,7 +36,7 @@ export class Ties {
     return node;
   }
 
-  /** A loop may have waited for the very equality that was denied. */
+  /** A loop may have waited for the very equality that a variation denies. */
   countTest(): void {
     this.tests++;
     if (this.steps > this.maxSteps) throw new RangeError("The run does not end.");

@@ -54,10 +54,12 @@ function run(
 function compare(program: BoundaryProgram, job: Job, texts: Map<string, string>): void {
   const [x, y] = program.point;
   const f = (dx: number, dy: number) => run(program, job, texts, [x + dx, y + dy]) as number;
-  const h = 2e-6;
   const slope = (dx: number, dy: number) =>
-    (8 * (f(dx, dy) - f(-dx, -dy)) - f(2 * dx, 2 * dy) + f(-2 * dx, -2 * dy)) / (12 * h);
-  const slopes = [slope(h, 0), slope(0, h)];
+    (8 * (f(dx, dy) - f(-dx, -dy)) - f(2 * dx, 2 * dy) + f(-2 * dx, -2 * dy)) / (12 * (dx + dy));
+  const slopesBy = (h: number) => [slope(h, 0), slope(0, h)];
+  const rough = slopesBy(2e-6);
+  // A few programs are chaotic, and change by a large part within such a step.
+  const slopes = Math.hypot(...rough) > 1e3 ? slopesBy(2e-3 / Math.hypot(...rough)) : rough;
   const value = f(0, 0);
   for (const name of ["fGrad", "fJacobian", "fHessian"]) {
     const result = run(program, job, texts, [x, y], name) as Result | undefined;
