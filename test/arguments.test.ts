@@ -5,6 +5,11 @@ import { load } from "./directives/support.js";
 
 const it = await load({
   "arguments.ts": `
+/** @differentiable grad */
+export function rescaled(x: number[], fills: boolean): number {
+  x[fills ? 1 : 0] = 2 * x[0];
+  return x.reduce((sum, item) => sum + item, 0);
+}
 export type Link = { value: number; next: Link | null };
 /** @differentiable tangent adjoint grad hvp */
 export function squares(head: Link): number {
@@ -81,6 +86,11 @@ describe("a gap in an argument", () => {
 
   test("is skipped where the type allows for it", () => {
     expect(it.sparseSumGrad(gapped())).toEqual({ value: 7, grad: { x: [2, 0, 1] } });
+  });
+
+  test("is an error where the function writes to the list, unless it fills the gap", () => {
+    expect(it.rescaledGrad(gapped(), true).value).toBe(8);
+    expect(() => it.rescaledGrad(gapped(), false)).toThrow("x has a gap at index 1");
   });
 
   test("is an error elsewhere", () => {

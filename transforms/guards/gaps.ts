@@ -12,7 +12,7 @@ import { reachableShapes } from "../../src/ir/types.js";
 import type { Shape, Type } from "../../src/ir/types.js";
 import { walkDeeply } from "../../src/ir/walk.js";
 
-export function guardGaps({ root, flow }: Activity, { parameters }: Signature): void {
+export function guardGaps({ root, flow }: Activity, signature: Signature): void {
   const copies = slicesIn(root);
   const isTakenAsDense = (array: Shape): boolean => {
     const kin = new Set([array]);
@@ -20,17 +20,31 @@ export function guardGaps({ root, flow }: Activity, { parameters }: Signature): 
       for (const { args, results } of copies)
         if (args[0].type.shapes.includes(shape))
           for (const copy of results[0].type.shapes) kin.add(copy);
-    // What is written to may be filled in before it is read.
     return [...kin].some((shape) => shape.isTakenAsDense && !flow.written.has(shape));
   };
-  const isChecked = (shape: Shape): boolean =>
+  const isRead = (shape: Shape): boolean =>
     shape.kind === "array" && !flow.written.has(shape) && isTakenAsDense(shape);
+  // What is written to may be filled in before it is read, so only the gaps that remain count.
+  const isWritten = (shape: Shape): boolean =>
+    shape.kind === "array" && flow.written.has(shape) && shape.isTakenAsDense === true;
+  root.block.body = [
+    ...checksFor(root, signature, (shapes) => shapes.some(isRead)),
+    ...root.block.body,
+    ...checksFor(root, signature, (shapes) => shapes.length > 0 && shapes.every(isWritten)),
+  ];
+}
 
+/** A check for each place in the arguments whose shapes are chosen. */
+function checksFor(
+  root: Fn,
+  { parameters }: Signature,
+  isChosen: (shapes: readonly Shape[]) => boolean,
+): Instruction[] {
   const builder = new Builder();
   const visit = (type: Type, name: string, path: Operand[], within: readonly Shape[]): void => {
-    if (![...reachableShapes(type)].some((shape) => isChecked(shape) && !within.includes(shape)))
+    if (![...reachableShapes(type)].some((shape) => isChosen([shape]) && !within.includes(shape)))
       return;
-    if (type.shapes.some(isChecked)) callRuntime(builder, "checkDense", [constant(name), ...path]);
+    if (isChosen(type.shapes)) callRuntime(builder, "checkDense", [constant(name), ...path]);
     for (const shape of type.shapes.filter((it) => !within.includes(it))) {
       const above = [...within, shape];
       for (const [key, slot] of shape.slots)
@@ -41,7 +55,7 @@ export function guardGaps({ root, flow }: Activity, { parameters }: Signature): 
   parameters.forEach(
     ({ name, isRest }, k) => isRest || visit(root.params[k].type, name, [root.params[k]], []),
   );
-  root.block.body.unshift(...builder.body);
+  return builder.body;
 }
 
 function slicesIn(root: Fn): Instruction[] {
