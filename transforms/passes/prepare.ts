@@ -21,6 +21,7 @@ import { describeInterface } from "../interface/interface.js";
 import type { Interface } from "../interface/interface.js";
 import { cleanUp } from "../optimise/clean-up.js";
 import { inlineCalls } from "../optimise/inline.js";
+import { shareCalls } from "../optimise/share-calls.js";
 import { passThroughRoundings } from "./pass-through-roundings.js";
 import { obstacleIn } from "../wasm/lower/support.js";
 
@@ -65,6 +66,7 @@ export function prepare(
   inlineCalls(root, (fn) => activity.isActiveFunction(fn));
   after("inline", root);
   cleanUp(root);
+  if (shareCalls(root)) cleanUp(root);
   after("simplify", root);
   warnings.push(...findLateWarnings(root, () => new Activity(root, independent), request.at));
   const described = describeInterface(request.name, signature, independent, activity);
