@@ -49,12 +49,41 @@ describe("a square", () =>
         [1, 2],
       ],
       ["Math.hypot(Math.sqrt(x) ** 3, y) ** 2", [2, 3]],
+      [
+        "const t = Math.sqrt(3) * Math.sqrt(2 + x) * Math.hypot(x, y); return t * t;",
+        [0, 0],
+        [1, 2],
+      ],
+      ["Math.hypot(1, Math.sqrt(2 + y) * Math.hypot(x, y))", [0, 0], [1, 2]],
       ["Math.cbrt(x * y + x) ** 3", [0, 1]],
       ["Math.cos(Math.hypot(x, y)) * Math.cosh(2 * Math.sqrt(x * x + y * y))", [0, 0], [1, 2]],
       ["const s = x * x + y * y, r = s > 0 ? Math.sqrt(s) : 0; return r * r;", [0, 0], [1, 2]],
       ["Math.sqrt(Math.max(0, x * x + y * y)) ** 2", [0, 0], [1, 2]],
     ],
     3,
+  ));
+
+const NORM = "const r = Math.hypot(x, 2 * y);";
+
+describe("a function that is flat in a root", () =>
+  testFormulas(
+    [
+      [`${NORM} return (1 + r) * Math.exp(-r);`, [0, 0], [1, 2]],
+      [
+        `${NORM} const t = (5 ** 0.5 * r) / (2 + x); return (1 + t + (t * t) / 3) * Math.exp(-t);`,
+        [0, 0],
+      ],
+      [`${NORM} return r < 1 ? (1 - r) ** 4 * (4 * r + 1) : 0;`, [0, 0], [0.3, 0.1]],
+      [`${NORM} return r - Math.log1p(r) + r * Math.tanh(r);`, [0, 0]],
+      [`${NORM} return Math.log(Math.exp(r) + Math.exp(-r)) * Math.exp(y);`, [0, 0]],
+      [
+        "const r = Math.sqrt(Math.max(x * x, 0)); return Math.cos(r + y) + Math.cos(-r + y);",
+        [0, 0],
+        [0, 1],
+      ],
+      ["const r = Math.abs(x); return y * (1 + r) * Math.exp(-r);", [0, 2]],
+    ],
+    2,
   ));
 
 describe("in a derivative that is differentiated", () =>
@@ -75,6 +104,27 @@ function norm(v: number[]): number {
 }
 /** @differentiable hessian */
 export const called = (v: number[]): number => norm(v) ** 2 / 2;
+/** @differentiable hessian */
+export const twice = (v: number[]): number => 0.5 * norm(v) * norm(v);
+/** @differentiable grad */
+export function changed(v: number[]): number {
+  const before = norm(v);
+  v[0] *= 2;
+  return before * norm(v);
+}
+/** @differentiable hessian */
+export function matern(v: number[]): number {
+  const r = 3 * norm(v);
+  return (1 + r) * Math.exp(-r);
+}
+function guardedNorm(v: number[]): number {
+  const sum = v.reduce((all, item) => all + item * item, 0);
+  return sum > 0 ? Math.sqrt(sum) : 0;
+}
+/** @differentiable hessian */
+export const guarded = (v: number[]): number => guardedNorm(v) ** 2;
+/** @differentiable hessian */
+export const linear = (s: number): number => Math.cos(Math.sqrt(s));
 /** @differentiable hessian */
 export function listed(v: number[]): number {
   const distances = v.map((item) => Math.hypot(item, v[0]));
@@ -107,7 +157,18 @@ test("a square cancels a root or an abs that was returned, stored or carried", (
   expect(it.runningHessian([0, 0, 4]).hessian[0]).toEqual([0.25, 0, 0]);
   expect(it.weightedGrad([4], 0).grad.y).toBe(2);
   expect(it.calledHessian([0, 0]).hessian.flat()).toEqual([1, 0, 0, 1]);
+  expect(it.guardedHessian([0, 0]).hessian.flat()).toEqual([2, 0, 0, 2]);
   expect(it.storedHessian([0, 0]).hessian.flat()).toEqual([2, 0, 0, 2]);
+});
+
+test("a call that is written twice is one root, unless what it reads has changed", () => {
+  expect(it.twiceHessian([0, 0]).hessian.flat()).toEqual([1, 0, 0, 1]);
+  expect(it.changedGrad([3])).toEqual({ value: 18, grad: { v: [12] } });
+});
+
+test("a function that is flat in a root is one of its square", () => {
+  expect(it.maternHessian([0, 0]).hessian.flat()).toEqual([-9, 0, 0, -9]);
+  expect(it.linearHessian(0)).toEqual({ value: 1, grad: { s: -0.5 }, hessian: [[1 / 12]] });
 });
 
 test("a default of 0 keeps the slope of a 0", () => {

@@ -141,6 +141,8 @@ const RULES: { readonly [O in Operator]?: Rule } = {
   },
 };
 
+export const hasRule = (operator: Operator): boolean => operator in RULES;
+
 /** The partial of `result = operator(…args)` with respect to `args[k]`; `undefined` where it is 0. */
 export function partial(
   builder: Builder,

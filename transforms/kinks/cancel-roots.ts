@@ -6,10 +6,11 @@ import { TRUE } from "../../src/ir/ir.js";
 import type { Fn, Instruction, Operand } from "../../src/ir/ir.js";
 import { functionsFrom, walk } from "../../src/ir/walk.js";
 import { carrySquares } from "./carry-squares.js";
+import { findEvenFunctions } from "./even-functions.js";
 import { attachModels, computes } from "./models.js";
-import type { Compute, Model } from "./models.js";
-import { factorsOf, replaceFactor } from "./products.js";
-import { Roots } from "./roots.js";
+import type { Model } from "./models.js";
+import { factorsOf, replaceFactors } from "./products.js";
+import { cancelAll, Roots } from "./roots.js";
 
 /** Returns whether it changed anything. */
 export function cancelRoots(root: Fn, activity: () => Activity): boolean {
@@ -21,11 +22,13 @@ export function cancelRoots(root: Fn, activity: () => Activity): boolean {
     walk(fn.block, (it) => {
       const model = computes(it, "*", "**", "Math.pow")
         ? productModel(roots, it)
-        : computes(it, "Math.cos", "Math.cosh")
-          ? evenModel(roots, it)
-          : computes(it, "Math.hypot") && normModel(roots, it);
+        : computes(it, "Math.hypot") && normModel(roots, it);
       if (model && activity().isActive(it.results[0])) models.set(it, model);
     });
+    const isRoot = (value: Operand): boolean =>
+      carried.has(value) || (roots.rootAt(value)?.degree === 2 && activity().varied.has(value));
+    for (const { it, root, modelFor } of findEvenFunctions(fn, isRoot, (it) => models.has(it)))
+      if (activity().isActive(it.results[0])) models.set(it, modelFor(roots.squareOf(root)!));
     attachModels(fn, models);
     changed ||= models.size > 0;
   }
@@ -35,33 +38,13 @@ export function cancelRoots(root: Fn, activity: () => Activity): boolean {
 function productModel(roots: Roots, product: Instruction): Model | undefined {
   const [result] = product.results;
   const { definitions } = roots;
-  const factors = factorsOf(result, definitions);
-  for (const factor of new Set(factors)) {
-    const root = roots.rootAt(factor);
-    if (root?.degree !== factors.filter((other) => other === factor).length) continue;
-    // The products that this one is part of take over its model, and do not look into it.
-    definitions.delete(result);
-    const opened = { get: (it: Operand) => (it === result ? product : definitions.get(it)) };
-    return (builder) =>
-      root.cancel(builder, (other) => replaceFactor(builder, result, factor, other, opened));
-  }
-  return undefined;
-}
-
-/** An even function is one of the square. At 0, two terms of its series give every order up to the fifth. */
-function evenModel(roots: Roots, { operator, args: [root] }: Compute): Model | undefined {
-  const squareOf = roots.squareOf(root);
-  if (!squareOf) return undefined;
-  return (builder, value) => {
-    const square = squareOf(builder);
-    const factor = builder.compute(
-      "+",
-      operator === "Math.cos" ? -0.5 : 0.5,
-      builder.compute("/", square, 24),
-    );
-    const series = builder.compute("*", factor, square);
-    return builder.compute("select", builder.compute("===", root, 0), series, value);
-  };
+  const cancelling = roots.rootsAmong(factorsOf(result, definitions), 1);
+  if (cancelling.length === 0) return undefined;
+  // The products that this one is part of take over its model, and do not look into it.
+  definitions.delete(result);
+  const opened = { get: (it: Operand) => (it === result ? product : definitions.get(it)) };
+  return (builder) =>
+    cancelAll(builder, cancelling, (others) => replaceFactors(builder, result, others, opened));
 }
 
 /** `hypot` squares its operands. In units of the result, no square leaves the range. */

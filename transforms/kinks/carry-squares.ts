@@ -10,6 +10,7 @@ import type { Block, Fn, Instruction, Operand, Value } from "../../src/ir/ir.js"
 import { isMixed, NUMBER } from "../../src/ir/types.js";
 import type { Slot } from "../../src/ir/types.js";
 import { containsDeeply, functionsFrom, walk } from "../../src/ir/walk.js";
+import { findEvenFunctions } from "./even-functions.js";
 import { computes } from "./models.js";
 import { factorsOf } from "./products.js";
 import { Roots, takesSquareRoot } from "./roots.js";
@@ -30,7 +31,12 @@ export function carrySquares(root: Fn, activity: () => Activity): Map<Operand, E
   if (!containsDeeply(root.block.body, takesSquareRoot)) return squares;
   const functions = functionsFrom(root);
   const carriers = new Carriers(root, activity);
-  for (const fn of functions) for (const value of squaredIn(fn)) carriers.consider(value);
+  const copies = carriers.copiesOfRoots();
+  for (const fn of functions) {
+    const even = findEvenFunctions(fn, (value) => copies.has(value));
+    for (const value of [...squaredIn(fn), ...even.map(({ root }) => root)])
+      carriers.consider(value);
+  }
   if (carriers.found.size === 0) return squares;
 
   const unpack = (builder: Builder, copy: Value): Value => {
@@ -63,16 +69,14 @@ export function carrySquares(root: Fn, activity: () => Activity): Map<Operand, E
 
 /** The values that `fn` squares. */
 function squaredIn(fn: Fn): Operand[] {
-  const roots = new Roots(fn);
-  const { definitions } = roots;
+  const { definitions } = new Roots(fn);
   const found: Operand[] = [];
   const add = (factor: Operand): void => {
     const it = definitions.get(factor);
-    if (it?.op === "if" && roots.rootAt(factor)) return;
     found.push(...(computes(it, "Math.abs", "Math.min") ? it.args : [factor]));
   };
   walk(fn.block, (it) => {
-    if (computes(it, "Math.hypot", "Math.cos", "Math.cosh"))
+    if (computes(it, "Math.hypot"))
       it.args.flatMap((arg) => factorsOf(arg, definitions)).forEach(add);
     if (!computes(it, "*", "**", "Math.pow")) return;
     const factors = factorsOf(it.results[0], definitions);
@@ -133,7 +137,12 @@ class Carriers {
   }
 
   private isComputed(node: FlowNode): boolean {
-    return isArithmetic(this.homes.get(node)?.it);
+    return isArithmetic(this.homes.get(node)?.it) || this.isGuardedRoot(node);
+  }
+
+  private isGuardedRoot(node: FlowNode): boolean {
+    const home = this.homes.get(node);
+    return home?.it.op === "if" && home.roots.rootAt(node as Operand) !== undefined;
   }
 
   isSource(value: Value): boolean {
@@ -148,7 +157,20 @@ class Carriers {
   private isRoot(value: Operand): boolean {
     const { definitions } = this.homes.get(value)!.roots;
     const factors = factorsOf(value, definitions).filter((it) => this.activity().varied.has(it));
-    return factors.length === 1 && takesSquareRoot(definitions.get(factors[0]));
+    if (factors.length !== 1) return false;
+    return takesSquareRoot(definitions.get(factors[0])) || this.isGuardedRoot(factors[0]);
+  }
+
+  copiesOfRoots(): Set<FlowNode> {
+    const { flow } = this.activity();
+    const next = (node: FlowNode): FlowNode[] =>
+      flow.forward.after(node).filter((it) => !this.isComputed(it));
+    const roots = [...this.homes.keys()].filter(
+      (node) => this.isComputed(node) && this.isRoot(node as Operand),
+    );
+    const copies = new Set(roots.flatMap(next));
+    for (const copy of copies) for (const further of next(copy)) copies.add(further);
+    return copies;
   }
 
   /** Takes in all that `squared` is a copy of, with their other copies, if those are roots. */

@@ -10,7 +10,7 @@ import { alignBranches } from "./align-branches.js";
 import { Influence } from "./influence.js";
 import { attachModels, computes } from "./models.js";
 import type { Compute, IsActive, Model } from "./models.js";
-import { factorsOf, replaceFactor } from "./products.js";
+import { factorsOf, replaceFactors } from "./products.js";
 import { groupKinks, indexByQuantity, KINKS, onSide, sidedKink, Switches } from "./sides.js";
 import type { Side, Switch } from "./sides.js";
 
@@ -113,6 +113,7 @@ function sidedProduct(
     );
     const atTie = onSide(builder, quantity, side, sign, (isAbove) => constant(isAbove ? 1 : -1));
     const sided = builder.compute("select", isTie, atTie, sign);
-    return builder.compute("*", replaceFactor(builder, signed, sign, sided, definitions), other);
+    const factor = replaceFactors(builder, signed, new Map([[sign, sided]]), definitions);
+    return builder.compute("*", factor, other);
   };
 }

@@ -26,22 +26,22 @@ export function factorsOf(value: Operand, definitions: Definitions, depth = DEPT
   return parts?.flatMap((part) => factorsOf(part, definitions, depth - 1)) ?? [value];
 }
 
-/** Emits `value` again, with `replacement` for `factor`. */
-export function replaceFactor(
+/** Emits `value` again, with other factors in place of some. */
+export function replaceFactors(
   builder: Builder,
   value: Operand,
-  factor: Operand,
-  replacement: Operand,
+  replacements: ReadonlyMap<Operand, Operand>,
   definitions: Definitions,
   depth = DEPTH,
 ): Operand {
-  if (value === factor) return replacement;
   const it = definitions.get(value);
-  if (it?.op !== "compute" || !factorsOf(value, definitions, depth).includes(factor)) return value;
+  const isAffected = factorsOf(value, definitions, depth).some((part) => replacements.has(part));
+  if (replacements.has(value) || it?.op !== "compute" || !isAffected)
+    return replacements.get(value) ?? value;
   const args = it.args.map((arg, k) =>
     k === 1 && it.operator === "/"
       ? arg
-      : replaceFactor(builder, arg, factor, replacement, definitions, depth - 1),
+      : replaceFactors(builder, arg, replacements, definitions, depth - 1),
   );
   return it.operator === "withSlope" ? args[1] : builder.compute(it.operator, ...args);
 }

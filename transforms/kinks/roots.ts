@@ -4,7 +4,7 @@ import { FALSE, numberOf, ONE } from "../../src/ir/ir.js";
 import type { Fn, Instruction, Operand, Value } from "../../src/ir/ir.js";
 import { definitions } from "../../src/ir/walk.js";
 import { computes } from "./models.js";
-import { factorsOf, replaceFactor } from "./products.js";
+import { factorsOf, replaceFactors } from "./products.js";
 
 export type Emit = (builder: Builder) => Operand;
 
@@ -21,6 +21,19 @@ const rootOver = (degree: number, radicand: Emit): Root => ({
   degree,
   cancel: (builder, productWith) => builder.compute("*", productWith(ONE), radicand(builder)),
 });
+
+/** Emits a product in which all `roots` cancel, given that product with other factors for them. */
+export function cancelAll(
+  builder: Builder,
+  [first, ...rest]: readonly (readonly [Operand, Root])[],
+  productWith: (others: ReadonlyMap<Operand, Operand>) => Operand,
+): Operand {
+  if (!first) return productWith(new Map());
+  const [factor, root] = first;
+  return root.cancel(builder, (other) =>
+    cancelAll(builder, rest, (others) => productWith(new Map(others).set(factor, other))),
+  );
+}
 
 /** Whether `it` takes a square root, of one number or of a sum of squares. */
 export const takesSquareRoot = (it: Instruction | undefined): boolean =>
@@ -39,19 +52,24 @@ export class Roots {
     for (const value of squares.keys()) this.definitions.delete(value);
   }
 
-  /** For a multiple of a square root: what emits its square. */
-  squareOf(value: Operand, depth = DEPTH): Emit | undefined {
-    const factors = depth > 0 ? factorsOf(value, this.definitions) : [];
-    for (const factor of factors) {
+  /** The roots among `factors` that cancel in the `power`-th power of their product. */
+  rootsAmong(factors: readonly Operand[], power: number, depth = DEPTH): [Operand, Root][] {
+    return [...new Set(factors)].flatMap((factor) => {
       const root = this.rootAt(factor, depth);
-      if (root?.degree !== 2 || factors.indexOf(factor) < factors.lastIndexOf(factor)) continue;
-      return (builder) =>
-        root.cancel(builder, (other) => {
-          const multiple = replaceFactor(builder, value, factor, other, this.definitions);
-          return builder.compute("*", multiple, multiple);
-        });
-    }
-    return undefined;
+      const count = factors.filter((other) => other === factor).length;
+      return root?.degree === power * count ? [[factor, root]] : [];
+    });
+  }
+
+  /** For a multiple of square roots: what emits its square. */
+  squareOf(value: Operand, depth = DEPTH): Emit | undefined {
+    const roots = this.rootsAmong(depth > 0 ? factorsOf(value, this.definitions) : [], 2, depth);
+    if (roots.length === 0) return undefined;
+    return (builder) =>
+      cancelAll(builder, roots, (others) => {
+        const multiple = replaceFactors(builder, value, others, this.definitions);
+        return builder.compute("*", multiple, multiple);
+      });
   }
 
   rootAt(value: Operand, depth = DEPTH): Root | undefined {
@@ -59,7 +77,7 @@ export class Roots {
     if (known) return rootOver(2, known);
     const it = this.definitions.get(value);
     if (it?.op === "if") return this.guardedRoot(value, it);
-    if (it?.op !== "compute" || it.args.length === 0) return undefined;
+    if (it?.op !== "compute" || it.args.every(({ kind }) => kind === "constant")) return undefined;
     const { args } = it;
     if (computes(it, "Math.abs", "Math.hypot")) return this.norm(args, depth - 1);
     if (takesSquareRoot(it)) return rootOver(2, (builder) => this.unclamped(builder, args[0]));
