@@ -11,7 +11,7 @@ import type { WarningKind } from "./remarks.js";
 import { findRoundings } from "./roundings.js";
 import type { Rounding } from "./roundings.js";
 import { findSearches } from "./searches.js";
-import { shortcutsIn } from "./shortcuts.js";
+import { findShortcuts } from "./shortcuts.js";
 
 const WHERE = "on or above this line, a call that leads here, or the function";
 
@@ -80,12 +80,14 @@ export function findWarnings(activity: Activity, name: string, at: Span): Diagno
   const { root, varied, useful } = activity;
   const losesDerivative = ({ it, operand, isToDecimals }: Rounding): boolean =>
     isToDecimals && varied.has(operand) && useful.has(it.results[0]);
-  const suspects = functionsFrom(root).flatMap((fn): Suspect[] => [
-    ...shortcutsIn(fn, activity).map((it): Suspect => ({ kind: "equality", it, fn })),
-    ...findRoundings(fn)
-      .filter(losesDerivative)
-      .map(({ it }): Suspect => ({ kind: "rounding", it, fn })),
-  ]);
+  const suspects = [
+    ...findShortcuts(activity).map((found): Suspect => ({ kind: "equality", ...found })),
+    ...functionsFrom(root).flatMap((fn) =>
+      findRoundings(fn)
+        .filter(losesDerivative)
+        .map(({ it }): Suspect => ({ kind: "rounding", it, fn })),
+    ),
+  ];
   const found = warningsOf([...suspects, ...findSearches(root, () => activity)], at);
   if (!isConstantFunction(activity) || isSilenced("constant", [at])) return found;
   const message = `the result of \`${name}\` does not depend on any independent parameter, so its derivatives are all zero`;
