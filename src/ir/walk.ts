@@ -45,6 +45,11 @@ export function definitions(block: Block): Map<Operand, Instruction> {
   return found;
 }
 
+export function withoutCasts(value: Operand, defined: ReadonlyMap<Operand, Instruction>): Operand {
+  const it = defined.get(value);
+  return it?.op === "compute" && it.operator === "cast" ? withoutCasts(it.args[0], defined) : value;
+}
+
 /** The values that `block` uses and does not define, in order of first use. */
 export function freeValues(block: Block): Set<Value> {
   const defined = definitions(block);

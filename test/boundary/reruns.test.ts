@@ -51,6 +51,23 @@ const programs = compileAll({
     const square = (v: number) => { if (v !== last) { last = v; result = v * v; } return result; };
     return square(x) + 2 * square(y);
   }`,
+  "the last arguments": `@F(x: number, y: number): number {
+    let [last, result] = [[NaN], 0];
+    const square = (...args: number[]) => {
+      if (last.every((item, k) => item === args[k])) return result;
+      last = args;
+      return (result = args[0] ** 2);
+    };
+    return square(x) + 2 * square(y);
+  }`,
+  "all earlier arguments": `@F(x: number, y: number): number {
+    const [keys, results]: number[][] = [[], []];
+    const square = (v: number) => {
+      if (!keys.includes(v)) { keys.push(v); results.push(v * v); }
+      return results[keys.indexOf(v)];
+    };
+    return square(x) + 2 * square(y);
+  }`,
   "the last item": `@F(x: number, y: number): number {
     let last = NaN, result = 0, sum = 0;
     for (const v of [y, x]) { if (v !== last) { last = v; result = v * v; } sum = 2 * sum + result; }
@@ -90,10 +107,13 @@ test("a write by way of a buffer in a checkpoint is an error", async () => {
   expect(() => fGrad(0.7)).toThrow(/has changed memory that the function reads/);
 });
 
-test.each([...Object.keys(CACHES), "the last argument", "the last item"])(
-  "a cache keyed by %s does not mix up equal inputs",
-  async (name) => {
-    const { fGrad } = await programs.load(name);
-    expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });
-  },
-);
+test.each([
+  ...Object.keys(CACHES),
+  "the last argument",
+  "the last item",
+  "the last arguments",
+  "all earlier arguments",
+])("a cache keyed by %s does not mix up equal inputs", async (name) => {
+  const { fGrad } = await programs.load(name);
+  expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });
+});

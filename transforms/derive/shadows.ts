@@ -113,7 +113,6 @@ export abstract class Shadows {
     return derivativeName(value.name, this.lanes > 1 ? this.lane + 1 : undefined);
   }
 
-  /** A twin of zeros for an object that comes from outside. */
   /** Defines the twins of those of `params` that need any, filled with zeros. */
   startAtZero(params: readonly Value[]): Block {
     return this.builder.block(() => {
@@ -129,6 +128,7 @@ export abstract class Shadows {
     });
   }
 
+  /** A twin of zeros for an object that comes from outside. */
   zerosLike(object: Value): Value {
     return callRuntime(this.builder, "zerosLike", [object], {
       result: this.activity.twins.typeOf(object.type),

@@ -2,25 +2,22 @@
 //
 //   x || 0   →   at 0 it has the slope of x
 import { numberOf } from "../../src/ir/ir.js";
-import type { Fn, Instruction, Operand } from "../../src/ir/ir.js";
+import type { Fn, Instruction } from "../../src/ir/ir.js";
 import { isOnly, Primitive } from "../../src/ir/types.js";
-import { Cloner, definitions, walk } from "../../src/ir/walk.js";
+import { Cloner, definitions, walk, withoutCasts } from "../../src/ir/walk.js";
 import { attachModels } from "./models.js";
 import type { IsActive, Model } from "./models.js";
 
 /** Returns whether it changed anything. */
 export function keepDefaultedZeros(fn: Fn, isActive: IsActive): boolean {
   const defined = definitions(fn.block);
-  const operandOf = (value: Operand, operator: string): Operand | undefined => {
-    const it = defined.get(value);
-    return it?.op === "compute" && it.operator === operator ? it.args[0] : undefined;
-  };
   const models = new Map<Instruction, Model>();
   walk(fn.block, (it) => {
     if (it.op !== "if" || it.results.length !== 1) return;
     const [[result], [kept, otherwise]] = [it.results, it.blocks];
-    const tested = operandOf(it.args[0], "truthy");
-    const isKept = (operandOf(kept.yields[0], "cast") ?? kept.yields[0]) === tested;
+    const test = defined.get(it.args[0]);
+    const tested = test?.op === "compute" && test.operator === "truthy" && test.args[0];
+    const isKept = withoutCasts(kept.yields[0], defined) === tested;
     if (!tested || !isKept || numberOf(otherwise.yields[0]) !== 0 || kept.body.length > 1) return;
     if (!isOnly(result.type, Primitive.number) || !isActive(result)) return;
     models.set(it, (builder, value) => {
