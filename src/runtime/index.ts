@@ -34,6 +34,7 @@ export type { Journal } from "./journal.js";
 export { Kernel } from "./kernel.js";
 export { MovingShadows } from "./moving.js";
 export { tangentsOf } from "./passes.js";
+export { watchFunctions } from "./replaced.js";
 export { shadowsOf } from "./shadow.js";
 export { sparseHessianOf, sparseJacobianOf } from "./sparse.js";
 export { closeTape, openTape } from "./tape.js";

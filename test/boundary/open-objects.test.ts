@@ -29,6 +29,9 @@ const programs = compileAll({
     tell();
     return square * x[1];
   }`,
+  table: `
+    export const model = { layers: [{ activate: (v: number) => v * v }], report: () => {} };
+    @F(x: number): number { return model.layers[0].activate(x); }`,
   optional: `@F(x: number, damp?: (v: number) => number): number { return damp ? damp(x) : x * x; }`,
 });
 
@@ -52,6 +55,14 @@ test("a getter that is declared as a field is an error with a position", async (
   }
   expect(fGrad({ m: 3, e: 2 })).toEqual({ value: 6, grad: { p: { m: 2, e: 3 } } });
   expect(() => fGrad(new Body())).toThrow(/accessor "e" of p \(fields\.ts:3:\d+\)/);
+});
+
+test("a function that replaces one in an exported constant is an error, if it is used", async () => {
+  const { fGrad, model } = await programs.load("table");
+  Object.assign(model, { report: () => {} });
+  expect(fGrad(3).grad).toEqual({ x: 6 });
+  Object.assign(Reflect.get(model, "layers")[0], { activate: Math.sin });
+  expect(() => fGrad(3)).toThrow(/function that has been put in model \(table\.ts:2:\d+\)/);
 });
 
 test("a spread does not copy undeclared fields in silence", async () => {

@@ -133,3 +133,14 @@ function get() { try { return s.b; } finally { /* passed through */ } }
     expect.stringMatching(/`s` is private/),
   ]);
 });
+
+test.each([
+  ["const W = [1];", "W[0] = 5"],
+  ["let W = [1];", "W = [5]"],
+])("what `eval` changes is not copied: %s", async (declaration, change) => {
+  const text = `${declaration}\nexport function reset() { eval("${change}"); }${USE}`;
+  const { fGrad, reset } = await compileAll({ text }).load("text");
+  expect(fGrad(0).grad).toEqual({ x: 1 });
+  reset();
+  expect(() => fGrad(0)).toThrow(/private state/);
+});

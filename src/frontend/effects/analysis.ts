@@ -3,7 +3,7 @@
 import { ts } from "ts-morph";
 import type { Resolver } from "../resolve/resolver.js";
 import { declaredBy, isAssignedLater, isReassigned, mentionsOfName } from "../syntax/bindings.js";
-import { runsLater, selfMentionsIn } from "../syntax/bindings.js";
+import { evalsSeeing, runsLater, selfMentionsIn } from "../syntax/bindings.js";
 import type { Binding } from "../syntax/bindings.js";
 import { declaredFunction, forEachNode, isAccess, isAssigned } from "../syntax/nodes.js";
 import { isVariableNode, isWithin, keyAt, ownParameters, resolveAlias } from "../syntax/nodes.js";
@@ -27,6 +27,8 @@ export interface Usage {
 }
 
 export const changes = ({ kinds }: Usage): boolean => kinds.size > 0;
+
+const ANY_USAGE: Omit<Usage, "node"> = { kinds: new Set(["write", "resize"]), aliases: new Set() };
 
 /** Stands for the prototype of a class. */
 const PROTOTYPE: Subject = { mayBeBuiltIn: false, parts: () => [], members: () => [] };
@@ -84,7 +86,9 @@ export class EffectAnalysis {
 
   /** For each mention of a variable or a static field, in its own file. */
   usagesOf(name: ts.Identifier): Usage[] {
-    return this.mentionsOf(name).map((node) => this.usageAt(node, name));
+    const usages = this.mentionsOf(name).map((node) => this.usageAt(node, name));
+    const unknown = evalsSeeing(name).filter(() => this.subjectsAt(name).length > 0);
+    return [...usages, ...unknown.map((node) => ({ node, ...ANY_USAGE }))];
   }
 
   private mentionsOf(name: ts.MemberName): readonly ts.Node[] {

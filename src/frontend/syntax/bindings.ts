@@ -98,19 +98,32 @@ export function declaredBy(name: ts.Identifier): Binding {
 export const mentionsOfName = (name: ts.Identifier): readonly ts.Identifier[] =>
   mentionsOf(declaredBy(name));
 
+/** The calls of `eval` that can see the variable, and so do anything to it. */
+export function evalsSeeing(name: ts.Identifier): ts.Identifier[] {
+  const calls = indexOf(name.getSourceFile()).mentions.get("eval") ?? [];
+  return calls.filter(
+    (it) => ts.isCallExpression(it.parent) && bindingOf(it, name.text).name === name,
+  );
+}
+
+const isVariable = ({ parent }: ts.Identifier): boolean =>
+  ts.isVariableDeclaration(parent) && !isConst(parent);
+
+const mayBeAssignedByEval = (name?: ts.Identifier): boolean =>
+  !!name && isVariable(name) && evalsSeeing(name).length > 0;
+
 export function isReassigned(name: ts.Identifier): boolean {
-  const { parent } = name;
   // Any code can assign to what a namespace exports.
   const isOpen =
-    ts.isVariableDeclaration(parent) &&
-    !isConst(parent) &&
-    hasModifier(parent, ts.ModifierFlags.Export) &&
+    isVariable(name) &&
+    hasModifier(name.parent as ts.Declaration, ts.ModifierFlags.Export) &&
     ts.findAncestor(name, ts.isModuleBlock) !== undefined;
-  return isOpen || mentionsOfName(name).some(isAssigned);
+  return isOpen || mayBeAssignedByEval(name) || mentionsOfName(name).some(isAssigned);
 }
 
 /** Whether it can be assigned to after the code of its scope has run to its end. */
 export const isAssignedLater = (binding: Binding): boolean =>
+  mayBeAssignedByEval(binding.name) ||
   mentionsOf(binding).some((node) => isAssigned(node) && runsLater(node, binding.scope));
 
 /** The nodes of `fn` that `test` accepts, leaving out the functions that have their own `this`. */

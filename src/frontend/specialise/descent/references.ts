@@ -7,6 +7,7 @@ import { memberText } from "../../../ir/spelling.js";
 import { isContainer, isList, isNothing, mayBe, NULLISH } from "../../../ir/types.js";
 import { reachableShapes, slotsOf } from "../../../ir/types.js";
 import type { Shape, Slot, Type } from "../../../ir/types.js";
+import { placeOf } from "../../../positions.js";
 import { functionSignature, isBuiltInGlobal } from "../../builtins/table.js";
 import { changes } from "../../effects/analysis.js";
 import { valueAt } from "../../packages/objects.js";
@@ -15,10 +16,15 @@ import { declaredFunction, isConst, isFunctionWithBody } from "../../syntax/node
 import { isVariableNode, resolveAlias, symbolOf, unwrap } from "../../syntax/nodes.js";
 import { wrappedFunction } from "../../syntax/nodes.js";
 import type { VariableNode } from "../../syntax/nodes.js";
+import { spanOf } from "../../syntax/spans.js";
 import { callCode } from "../primitives/call-code.js";
 import { knownValue } from "../primitives/dispatch.js";
 import { ITERATOR_KEY } from "../primitives/keys.js";
-import { cellOfVariable, noteRematerialised } from "../primitives/private-state.js";
+import {
+  cellOfVariable,
+  noteRematerialised,
+  noteReplaceable,
+} from "../primitives/private-state.js";
 import { objectionToScratch } from "../primitives/private-state.js";
 import { baseOf, hasPrivateNames, isShared } from "../state/classes.js";
 import { typeFromDeclaration } from "../state/declared.js";
@@ -117,8 +123,16 @@ function valueOfVariable(
     const { code, refusals } = site.context.catalogue.lower(initializer);
     if (refusals.length === 0 && !site.context.decisions.opaque.has(initializer)) {
       const rematerialised = callCode(site, code, [VOID], initializer);
-      if (linker.isImportable(symbol))
-        refresh(site, rematerialised, readGlobal(site, symbol, spelling, true));
+      if (linker.isImportable(symbol)) {
+        const real = readGlobal(site, symbol, spelling, true);
+        const place = `${symbol.name} (${placeOf(spanOf(variable.name))})`;
+        refresh(site, rematerialised, real);
+        noteReplaceable(site.context, rematerialised.type, real.type, {
+          place,
+          spelling,
+          keys: [],
+        });
+      }
       return noteRematerialised(site.context, variable, rematerialised);
     }
   }
@@ -250,9 +264,10 @@ function refresh(
     return;
   const copy = (key: Operand, { type, readonly }: Slot): void => {
     const current = (): Operand => builder.load(real, key, type);
-    if (holdsCode(type))
+    if (!holdsCode(type)) {
+      if (!readonly || type.shapes.length > 0) putMember(site, rematerialised, key, current());
+    } else if (holdsData(type))
       refresh(site, builder.load(rematerialised, key), current(), [...open, shape]);
-    else if (!readonly || type.shapes.length > 0) putMember(site, rematerialised, key, current());
   };
   if (
     real.type.shapes.length > 1 ||
