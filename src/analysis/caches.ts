@@ -32,15 +32,14 @@ export function fillsCache(it: Instruction, activity: Activity): boolean {
   return [...values, ...backward.spread(conversions)].some(isShared);
 }
 
-export const comparesVaried = (it: Instruction, varied: Activity["varied"]): boolean =>
-  it.op === "compute" &&
-  isOneOf(it.operator, EQUALITIES) &&
-  it.args.every((arg) => varied.has(arg));
-
 /** The tests in `fn` that skip work where a number equals the one that it was last done for. */
 export function testsOfLastValue(fn: Fn, { flow, varied }: Activity): Set<Instruction> {
   const found = new Set<Instruction>();
-  if (!contains(fn.block, (it) => comparesVaried(it, varied))) return found;
+  const comparesVaried = (it: Instruction): boolean =>
+    it.op === "compute" &&
+    isOneOf(it.operator, EQUALITIES) &&
+    it.args.every((arg) => varied.has(arg));
+  if (!contains(fn.block, comparesVaried)) return found;
   const defined = definitions(fn.block);
   const uncast = (value: Operand): Operand => withoutCasts(value, defined);
   /** The tests that a condition is made of. */
@@ -49,7 +48,7 @@ export function testsOfLastValue(fn: Fn, { flow, varied }: Activity): Set<Instru
     if (it?.op === "if")
       return [it.args[0], ...it.blocks.flatMap((arm) => arm.yields)].flatMap(testsIn);
     if (it?.op !== "compute") return [];
-    return comparesVaried(it, varied) ? [it] : it.operator === "!" ? testsIn(it.args[0]) : [];
+    return comparesVaried(it) ? [it] : it.operator === "!" ? testsIn(it.args[0]) : [];
   };
   /** Whether the branch puts `key` where `kept` came from, and counts or collects nothing. */
   const replaces = (branch: Instruction, key: Operand, kept: Operand): boolean => {

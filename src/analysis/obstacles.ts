@@ -9,9 +9,9 @@ import { fillsCache, testsOfLastValue } from "./caches.js";
 import { callsUnknownCode } from "./effects.js";
 import { numberPlaces, WRITES, writtenOperands } from "./flow.js";
 import type { Barrier, FlowNode } from "./flow.js";
+import { findMemoisers } from "./memoisers.js";
 import { meetsMixedWrite } from "./mixed-writes.js";
 import { findOverwrittenReads } from "./overwritten.js";
-import { findSearchedCaches } from "./searched-caches.js";
 
 const KEEP_OUT =
   "If no derivative should flow here, wrap the value in `stopGradient`, tag the function `@passive`, or leave the parameter out with `@wrt`.";
@@ -62,7 +62,7 @@ export function findObstacles(activity: Activity): Diagnostic[] {
     ]);
   if (found.length > 0) return found;
 
-  for (const [branch, fn] of findSearchedCaches(activity)) report(branch, fn, KEYED_BY_VALUE);
+  for (const [test, fn] of findMemoisers(activity)) report(test, fn, KEYED_BY_VALUE);
   for (const fn of functionsFrom(activity.root)) {
     for (const test of testsOfLastValue(fn, activity)) report(test, fn, KEYED_BY_VALUE);
     walk(fn.block, (it) => {
