@@ -19,10 +19,9 @@ export function watchFunctions(
   };
   let first: unknown[] | undefined;
   try {
-    // In a cycle of imports the source has not run yet, and the first call must serve.
-    first = isContainer(constant()) ? collect(constant()) : undefined;
+    if (constant() !== undefined) first = collect(constant());
   } catch {
-    first = undefined;
+    // In a cycle of imports the source has not run yet, and the first call must serve.
   }
   return () => {
     const now = collect(constant());

@@ -32,6 +32,14 @@ const programs = compileAll({
   table: `
     export const model = { layers: [{ activate: (v: number) => v * v }], report: () => {} };
     @F(x: number): number { return model.layers[0].activate(x); }`,
+  "static field": `
+    export class Layer { static activate = Math.tanh; }
+    @F(x: number): number { return Layer.activate(x); }`,
+  part: `
+    export class Spring { energy(t: number) { return t * t; } }
+    export class Stiff extends Spring { energy(t: number) { return t ** 4; } }
+    export const world = { spring: new Spring(), loss: Math.log1p };
+    @F(x: number): number { return world.loss(world.spring.energy(x)); }`,
   optional: `@F(x: number, damp?: (v: number) => number): number { return damp ? damp(x) : x * x; }`,
 });
 
@@ -63,6 +71,15 @@ test("a function that replaces one in an exported constant is an error, if it is
   expect(fGrad(3).grad).toEqual({ x: 6 });
   Object.assign(Reflect.get(model, "layers")[0], { activate: Math.sin });
   expect(() => fGrad(3)).toThrow(/function that has been put in model \(table\.ts:2:\d+\)/);
+});
+
+test("so is one in a static field, and an instance of another class", async () => {
+  const [field, part] = [await programs.load("static field"), await programs.load("part")];
+  expect([field.fGrad(0).grad.x, part.fGrad(1).grad.x]).toEqual([1, 1]);
+  Object.assign(field.Layer, { activate: Math.cos });
+  Object.assign(part.world, { spring: Reflect.construct(part.Stiff, []) });
+  expect(() => field.fGrad(0)).toThrow(/has been put in activate/);
+  expect(() => part.fGrad(1)).toThrow(/has been put in world/);
 });
 
 test("a spread does not copy undeclared fields in silence", async () => {

@@ -16,7 +16,7 @@ import type { FunctionNode } from "../tags/request.js";
 import { specialiseBody } from "./body.js";
 import { checkCopies } from "./finish/private-copies.js";
 import { findComparedCopies } from "./finish/rematerialised.js";
-import { checkReplaceableFunctions } from "./finish/replaceable-functions.js";
+import { checkReplaceable } from "./primitives/replaceable.js";
 import { letEscape } from "./primitives/foreign.js";
 import { originalsIn } from "./primitives/opaque-calls.js";
 import type { Original } from "./primitives/opaque-calls.js";
@@ -61,7 +61,7 @@ export function specialise(catalogue: Catalogue, entry: FunctionNode, name: stri
     if (decisions.count > count) continue;
     const scratch = refusals.length === 0 ? checkCopies(context, root.fn) : new Set<Shape>();
     if (decisions.count > count) continue;
-    checkReplaceableFunctions(context, root.fn);
+    checkReplaceable(context, root.fn);
     dropReceiver(context, root.fn, entry);
     return { fn: root.fn, refusals, originals: originalsIn(context), scratch };
   }

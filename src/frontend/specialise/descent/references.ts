@@ -12,7 +12,7 @@ import { functionSignature, isBuiltInGlobal } from "../../builtins/table.js";
 import { changes } from "../../effects/analysis.js";
 import { valueAt } from "../../packages/objects.js";
 import { isReassigned, mentionsOfName } from "../../syntax/bindings.js";
-import { declaredFunction, isConst, isFunctionWithBody } from "../../syntax/nodes.js";
+import { declaredFunction, hasModifier, isConst, isFunctionWithBody } from "../../syntax/nodes.js";
 import { isVariableNode, resolveAlias, symbolOf, unwrap } from "../../syntax/nodes.js";
 import { wrappedFunction } from "../../syntax/nodes.js";
 import type { VariableNode } from "../../syntax/nodes.js";
@@ -20,12 +20,9 @@ import { spanOf } from "../../syntax/spans.js";
 import { callCode } from "../primitives/call-code.js";
 import { knownValue } from "../primitives/dispatch.js";
 import { ITERATOR_KEY } from "../primitives/keys.js";
-import {
-  cellOfVariable,
-  noteRematerialised,
-  noteReplaceable,
-} from "../primitives/private-state.js";
+import { cellOfVariable, noteRematerialised } from "../primitives/private-state.js";
 import { objectionToScratch } from "../primitives/private-state.js";
+import { noteReplaceable } from "../primitives/replaceable.js";
 import { baseOf, hasPrivateNames, isShared } from "../state/classes.js";
 import { typeFromDeclaration } from "../state/declared.js";
 import { packageValueOf } from "../state/known.js";
@@ -123,16 +120,7 @@ function valueOfVariable(
     const { code, refusals } = site.context.catalogue.lower(initializer);
     if (refusals.length === 0 && !site.context.decisions.opaque.has(initializer)) {
       const rematerialised = callCode(site, code, [VOID], initializer);
-      if (linker.isImportable(symbol)) {
-        const real = readGlobal(site, symbol, spelling, true);
-        const place = `${symbol.name} (${placeOf(spanOf(variable.name))})`;
-        refresh(site, rematerialised, real);
-        noteReplaceable(site.context, rematerialised.type, real.type, {
-          place,
-          spelling,
-          keys: [],
-        });
-      }
+      if (linker.isImportable(symbol)) followOriginal(site, rematerialised, symbol, spelling);
       return noteRematerialised(site.context, variable, rematerialised);
     }
   }
@@ -245,7 +233,27 @@ function isComparedOrWritten(
   );
 }
 
-/** Other modules may have changed the data in an exported object, so that is taken from the real one. */
+/** Other modules may change an exported object, so its data is taken from the real one, and its code checked. */
+export function followOriginal(
+  site: Site,
+  copy: Operand,
+  symbol: ts.Symbol,
+  spelling: string,
+): void {
+  const real = readGlobal(site, symbol, spelling, true);
+  const name = ts.getNameOfDeclaration(symbol.valueDeclaration)!;
+  const place = `${symbol.name} (${placeOf(spanOf(name))})`;
+  refresh(site, copy, real);
+  const readonly =
+    !ts.isPropertyDeclaration(name.parent) || hasModifier(name.parent, ts.ModifierFlags.Readonly);
+  noteReplaceable(
+    site.context,
+    copy.type,
+    { type: real.type, readonly },
+    { place, spelling, keys: [] },
+  );
+}
+
 function refresh(
   site: Site,
   rematerialised: Operand,

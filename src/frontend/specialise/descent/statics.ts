@@ -10,7 +10,7 @@ import type { Known } from "../state/known.js";
 import { plain } from "../state/site.js";
 import type { Site } from "../state/site.js";
 import { callLowered, callSource } from "./calls.js";
-import { needsRematerialising, readGlobal } from "./references.js";
+import { followOriginal, needsRematerialising, readGlobal } from "./references.js";
 
 export function staticMember(
   site: Site,
@@ -54,12 +54,11 @@ export function staticMember(
     !effects.mayChange(fieldName) &&
     !context.linker.objectionToInitialiser(field) &&
     (ts.isPrivateIdentifier(field.name) || needsRematerialising(site, symbol));
-  if (isRematerialised)
-    return noteRematerialised(
-      context,
-      field,
-      callLowered(site, field, undefined, undefined, () => [knownValue(site, known)]),
-    );
+  if (isRematerialised) {
+    const copy = callLowered(site, field, undefined, undefined, () => [knownValue(site, known)]);
+    if (!isOwn && !isHidden(field)) followOriginal(site, copy, symbol, spelling);
+    return noteRematerialised(context, field, copy);
+  }
   if (ts.isPrivateIdentifier(field.name))
     site.refuse(
       `generated code cannot reach the static field \`${name}\``,

@@ -3,8 +3,8 @@ import { ts } from "ts-morph";
 import type { Copy } from "../../../analysis/private-copies.js";
 import type { Operand } from "../../../ir/ir.js";
 import { isContainer, join, MISSING, newShape, NUMBER } from "../../../ir/types.js";
-import { reachableShapes, slotsAt, typeOfShape } from "../../../ir/types.js";
-import type { Shape, Slot, Type } from "../../../ir/types.js";
+import { reachableShapes, typeOfShape } from "../../../ir/types.js";
+import type { Shape, Type } from "../../../ir/types.js";
 import { changes } from "../../effects/analysis.js";
 import type { Usage } from "../../effects/analysis.js";
 import type { Use } from "../../effects/escape.js";
@@ -21,9 +21,6 @@ import { perAttempt } from "../state/context.js";
 import type { Context } from "../state/context.js";
 import { typeFromDeclaration } from "../state/declared.js";
 import type { Site } from "../state/site.js";
-
-/** How far into a constant its functions are looked for. */
-const MAX_DEPTH = 4;
 
 export interface PrivateCopy extends Copy {
   /** The user's variable, or the package's object. */
@@ -180,29 +177,6 @@ export function noteRematerialised(
   return value;
 }
 
-export function noteReplaceable(context: Context, copy: Type, real: Type, path: Path): void {
-  if (path.keys.length > MAX_DEPTH) return;
-  for (const shape of real.shapes.filter(isContainer))
-    for (const [key, slot] of [...shape.slots, [undefined, shape.rest] as const]) {
-      const below = { ...path, keys: [...path.keys, key] };
-      const isFunction = slot.type.shapes.some(({ isCallable }) => isCallable);
-      for (const own of copy.shapes.flatMap((it) => slotsAt(it, key)))
-        if (!isFunction) noteReplaceable(context, own.type, slot.type, below);
-        else if (!slot.readonly && own.type.shapes.length > 0)
-          replaceableIn(context).set(own, below);
-    }
-}
-
-/** A way into an exported constant, where an absent key stands for every item. */
-export interface Path {
-  /** For messages. */
-  readonly place: string;
-  readonly spelling: string;
-  readonly keys: readonly (string | undefined)[];
-}
-
-/** The slots of rematerialised constants whose functions other modules can replace in the originals. */
-export const replaceableIn = perAttempt(() => new Map<Slot, Path>());
 /** The functions of packages that are called opaquely, and so use the originals. */
 export const opaqueCalleesIn = perAttempt(() => new Set<ts.Node>());
 export const copiesIn = perAttempt(() => new Map<Shape, PrivateCopy>());
