@@ -2,12 +2,14 @@
 // may return a kept result. An equal argument of an earlier call can have had another derivative.
 //
 //   (t) => { if (!keys.includes(t)) { keys.push(t); results.push(slow(t)) } return results[keys.indexOf(t)] }
+import { keyOf } from "../ir/ir.js";
 import type { Fn, Instruction, Operand } from "../ir/ir.js";
 import { EQUALITIES, isOneOf } from "../ir/operators.js";
 import { isOnly, Primitive } from "../ir/types.js";
+import type { Slot } from "../ir/types.js";
 import { definitions, functionsFrom, walkDeeply } from "../ir/walk.js";
 import type { Activity } from "./activity.js";
-import { numberPlaces, WRITES } from "./flow.js";
+import { numberPlaces, placesAt, WRITES } from "./flow.js";
 import type { FlowNode } from "./flow.js";
 
 const nodesOf = (value: Operand): FlowNode[] => [value, ...numberPlaces(value.type)];
@@ -18,6 +20,12 @@ const comparesTwo = (it: Instruction): boolean =>
   (it.op === "compute"
     ? isOneOf(it.operator, EQUALITIES)
     : it.op === "foreign" && it.comparesIdentity === true);
+
+/** Those that it writes to, and all below them. */
+const placesChangedBy = ({ op, args: [object, key] }: Instruction): Slot[] =>
+  object.type.shapes
+    .flatMap((shape) => placesAt(shape, op === "store" ? keyOf(key) : undefined))
+    .flatMap((slot) => [slot, ...numberPlaces(slot.type)]);
 
 class Origins {
   private readonly defined: ReadonlyMap<FlowNode, Instruction>;
@@ -52,13 +60,13 @@ function lookUpIn(fn: Fn, { flow, varied }: Activity, origins: Origins): Instruc
   const [tests, writes] = [all.filter(comparesTwo), all.filter(({ op }) => WRITES.has(op))];
   if (tests.length === 0) return undefined;
 
-  const written = new Set(writes.flatMap(({ args }) => numberPlaces(args[0].type)));
-  const isState = ({ type }: Operand): boolean => numberPlaces(type).some((it) => written.has(it));
   const globals = all.flatMap((it) => (it.op === "global" ? it.results : []));
-  const holders = [...fn.params, ...globals].filter(isState);
-  const state = new Set<FlowNode>(holders.flatMap(({ type }) => numberPlaces(type)));
-  const keptAsList = (param: Operand): boolean => writes.some(({ args }) => args.at(-1) === param);
-  const keys = fn.params.filter((it) => !isState(it) || keptAsList(it)).flatMap(nodesOf);
+  const outside = new Set([...fn.params, ...globals].flatMap(nodesOf));
+  const stored = writes.flatMap(({ args }) => args.slice(1).slice(-1));
+  const state = new Set<FlowNode>(writes.flatMap(placesChangedBy).filter((it) => outside.has(it)));
+  // A list of arguments may be kept whole.
+  const keptWhole = fn.params.filter((it) => stored.includes(it)).flatMap(nodesOf);
+  const keys = [...[...outside].filter((node) => !state.has(node)), ...keptWhole];
   const given = new Set(keys.filter((node) => varied.has(node)));
   const computed = flow.forward.spread(given);
 
@@ -67,19 +75,17 @@ function lookUpIn(fn: Fn, { flow, varied }: Activity, origins: Origins): Instruc
   const isKey = (value: Operand): boolean => stemsFrom(value, (node) => given.has(node));
   const isResult = (value: Operand): boolean =>
     stemsFrom(value, (node) => computed.has(node) && origins.isComputed(node));
-  const isKept = (value: Operand): boolean =>
-    state.size > 0 && stemsFrom(value, (node) => state.has(node));
+  const isKept = (value: Operand): boolean => stemsFrom(value, (node) => state.has(node));
   const test = tests.find(({ args }) => args.every(isKey) && args.some(isKept));
   if (!test) return undefined;
 
   const [result] = fn.block.yields;
   const returned = origins.of(result);
-  const givesKeptResult = ({ op, args, results: [loaded] }: Instruction): boolean =>
+  const givesKeptResult = ({ op, results: [loaded] }: Instruction): boolean =>
     op === "load" &&
     (returned.has(loaded) || loaded.type.shapes.some((it) => result.type.shapes.includes(it))) &&
-    isState(args[0]) &&
+    isKept(loaded) &&
     isResult(loaded);
-  const stored = writes.flatMap(({ args }) => args.slice(1).slice(-1));
   return stored.some(isKey) && stored.some(isResult) && all.some(givesKeptResult)
     ? test
     : undefined;

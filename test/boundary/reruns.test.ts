@@ -68,6 +68,15 @@ const programs = compileAll({
     };
     return square(x) + 2 * square(y);
   }`,
+  "a field": `@F(x: number, y: number): number {
+    const body = { x, at: NaN, kept: 0 };
+    const same = (a: number, b: number) => a === b;
+    const update = () => { body.at = body.x; body.kept = body.x ** 2; };
+    const square = () => (same(body.at, body.x) || update(), body.kept);
+    const first = square();
+    body.x = y;
+    return first + 2 * square();
+  }`,
   "the last item": `@F(x: number, y: number): number {
     let last = NaN, result = 0, sum = 0;
     for (const v of [y, x]) { if (v !== last) { last = v; result = v * v; } sum = 2 * sum + result; }
@@ -113,6 +122,7 @@ test.each([
   "the last item",
   "the last arguments",
   "all earlier arguments",
+  "a field",
 ])("a cache keyed by %s does not mix up equal inputs", async (name) => {
   const { fGrad } = await programs.load(name);
   expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });
