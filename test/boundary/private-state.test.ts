@@ -14,6 +14,10 @@ const LEAKS = {
   "bound method": "const fill = W.fill.bind(W);\nexport function reset() { fill(5); }",
   "rest parameter":
     "function go(...rows: number[][]) { rows[0][0] = 5; }\nexport function reset() { go(W); }",
+  setter: "const o = { set w(v: number[]) { v[0] = 5; } };\nexport function reset() { o.w = W; }",
+  reflection: 'export function reset() { Reflect.get({ W }, "W")[0] = 5; }',
+  "changed copy": "export function reset() { [[0]].with(0, W)[0][0] = 5; }",
+  replacer: "export const show = () => JSON.stringify({ W }, (k, v) => (k ? v.fill(5) : v));",
   getter: "export const api = { get w() { return W; } };",
   entries: "export function reset() { for (const [, w] of Object.entries({ W })) w[0] = 5; }",
   "global object": "(globalThis as { w?: number[] }).w = W;",

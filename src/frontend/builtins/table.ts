@@ -12,10 +12,10 @@ export interface BuiltInSignature {
   /** What it stores in its subject: the other arguments, or their items. */
   readonly keeps?: "arguments" | "items";
   /**
-   * The objects in its result: the subject, an item of it, a new container of its items, or a new
-   * container of any of the operands and their items. Otherwise the result is new or primitive.
+   * The objects in its result: the subject, an item of it, a new container of its items, or one
+   * that also has the arguments: whole, or `joined` as by `concat`. Otherwise the result is new or primitive.
    */
-  readonly gives?: "subject" | "item" | "items" | "operands";
+  readonly gives?: "subject" | "item" | "items" | "operands" | "joined";
   readonly callback?: Callback;
   /** It answers with a truth value or an index, from the type or from the contents of its operands. */
   readonly tests?: "type" | "contents";
@@ -33,6 +33,8 @@ interface Callback {
   /** Its parameters that receive items of the subject, and the one that receives the subject. */
   readonly items: readonly number[];
   readonly subject?: number;
+  /** It may be absent, and receives the items of the items too. */
+  readonly isReplacer?: boolean;
   /** What it returns ends up in the result; an accumulator also comes back as its first parameter. */
   readonly result?: "kept" | "accumulator";
 }
@@ -68,7 +70,8 @@ const METHODS = table([
   ["at", { gives: "item" }],
   ["get", { gives: "item", comparesIdentity: true }],
   ["slice flat toReversed keys values entries", { gives: "items" }],
-  ["concat with toSpliced", { gives: "operands" }],
+  ["concat", { gives: "joined" }],
+  ["with toSpliced", { gives: "operands" }],
   ["toSorted", { gives: "items", callback: ORDER }],
   ["filter", { gives: "items", callback: VISITOR }],
   ["find findLast", { gives: "item", callback: VISITOR }],
@@ -110,7 +113,11 @@ const FUNCTIONS = table([
   ["Array Array.of", { gives: "operands" }],
   ["Object.freeze Object.seal Object.preventExtensions", { gives: "subject" }],
   ["Object.assign", { writes: "size", keeps: "items", gives: "subject" }],
-  ["JSON.parse JSON.stringify BigInt RegExp structuredClone", { throws: true }],
+  [
+    "JSON.stringify",
+    { throws: true, callback: { position: 1, items: [1], subject: 1, isReplacer: true } },
+  ],
+  ["JSON.parse BigInt RegExp structuredClone", { throws: true }],
   [
     `Date ${membersOf("console", "log info warn error debug trace table assert dir count time timeEnd timeLog group groupEnd")}`,
     { isObservable: true },

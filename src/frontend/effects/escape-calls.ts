@@ -4,6 +4,8 @@ import { keyOf } from "../../ir/ir.js";
 import type { InstructionOf, Operand } from "../../ir/ir.js";
 import { functionSignature, methodAt, methodSignature } from "../builtins/table.js";
 import type { BuiltInSignature } from "../builtins/table.js";
+import { isModuleVariable } from "../packages/objects.js";
+import { bindingOf } from "../syntax/bindings.js";
 import { baseClauseOf, isAccess, isFunctionWithBody, keyAt, unwrap } from "../syntax/nodes.js";
 import type { Callee, Callees } from "./callees.js";
 import type { Escapes, Passing, Point } from "./escape.js";
@@ -87,11 +89,19 @@ function asReceiver(call: Call, key: string | undefined, subject: Subject): void
   if (!signature && (!own || isUnlisted)) escapes.note("escapes", subject);
 }
 
+/** `Reflect.get` is not the method of a map. */
+function isCallOnGlobal(syntax: ts.Node): boolean {
+  const callee = ts.isCallExpression(syntax) && unwrap(syntax.expression);
+  const owner = callee && isAccess(callee) && unwrap(callee.expression);
+  if (!owner || !ts.isIdentifier(owner) || isModuleVariable(owner.text)) return false;
+  return bindingOf(owner, owner.text).name === undefined;
+}
+
 /** What a call of `key` may run, on a receiver of which nothing else is known. */
 function methodsCalled({ escapes, syntax }: Call, key: string | undefined): Callee[] | undefined {
   const { callees } = escapes;
   const { resolver } = callees;
-  if (key === undefined) return undefined;
+  if (key === undefined || isCallOnGlobal(syntax)) return undefined;
   const builtIn = methodSignature(key) ? [`Object.prototype.${key}`] : [];
   const declaration =
     !callees.isInPackage(syntax) && ts.isCallExpression(syntax)
@@ -146,8 +156,10 @@ function passToBuiltIn(
   const items = subject.parts(undefined);
   const giveHolder = (part: Subject): void => give(call, escapes.subjects.holderOf(part));
   if (subject.isBuffer && !isMethod && !signature.result) give(call, subject);
-  if (gives === "operands") [...(subject.isList ? [] : [subject]), ...items].forEach(giveHolder);
-  if (gives === "operands" && !isMethod) giveHolder(subject);
+  if (gives === "operands" || gives === "joined") {
+    const isOpened = entry === "this" || (gives === "joined" && subject.isList);
+    [...(isOpened ? [] : [subject]), ...items].forEach(giveHolder);
+  }
   if (callback) passToCallback(call, signature, isSubject ? undefined : entry, subject);
   if (!isSubject) {
     const target = isMethod ? call.self : call.args[0];
@@ -181,9 +193,12 @@ function passToCallback(
   subject: Subject,
 ): void {
   const { escapes, at } = call;
-  const { position, items, subject: whole, result } = callback!;
+  const { position, items, subject: whole, result, isReplacer } = callback!;
   const written = call.written[position];
   if (position >= call.args.length) return;
+  const given = call.args[position];
+  if (isReplacer && (given.kind !== "value" || at.unit.definitions.get(given)?.op === "array"))
+    return;
   const targets = written && escapes.callees.of(written);
   const keep = (kept: Subject): void => {
     if (result === "kept") give(call, escapes.subjects.holderOf(kept));
@@ -201,7 +216,11 @@ function passToCallback(
         escapes.enter(target, { position: parameter }, part, at.frame, keep);
   };
   if (!entry) {
-    for (const item of subject.parts(undefined)) items.forEach((k) => send(k, item));
+    const visited = new Set(subject.parts(undefined));
+    for (const item of visited) {
+      items.forEach((k) => send(k, item));
+      for (const part of isReplacer ? item.parts(undefined) : []) visited.add(part);
+    }
     if (whole !== undefined && takes(targets, whole)) send(whole, subject);
   } else if (entry.position === position) subject.parts(undefined).forEach(keep);
   else if (result === "accumulator") keep(subject);

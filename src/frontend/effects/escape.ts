@@ -47,6 +47,10 @@ const MAX_STEPS = 200_000;
 const frameAround = (node: ts.Node, frame: Frame | undefined): Frame | undefined =>
   !frame || isWithin(node, frame.fn) ? frame : frameAround(node, frame.outer);
 
+/** A setter could do anything with what is stored. */
+const isPlainLiteral = (node: ts.Node): boolean =>
+  ts.isObjectLiteralExpression(node) && !node.properties.some(ts.isSetAccessor);
+
 export class Escapes {
   readonly uses: Use[] = [];
   /** The module-level variables that come to hold the object, a part of it or a view of it. */
@@ -163,7 +167,11 @@ export class Escapes {
   storeIn(at: Point, target: Operand, subject: Subject): void {
     const holder = this.subjects.holderOf(subject);
     const made = at.unit.definitions.get(target);
-    if (made?.op === "array" || made?.op === "object" || made?.op === "helper")
+    if (
+      made?.op === "array" ||
+      made?.op === "helper" ||
+      (made?.op === "object" && isPlainLiteral(made.syntax))
+    )
       return this.fromValue(at, target, holder);
     const node = made?.op === "reference" && ts.isIdentifier(made.syntax) ? made.syntax : undefined;
     const name = node && bindingOf(node, node.text).name;
@@ -178,7 +186,7 @@ export class Escapes {
     const node = unwrap(value);
     return (
       ts.isArrayLiteralExpression(node) ||
-      ts.isObjectLiteralExpression(node) ||
+      isPlainLiteral(node) ||
       (ts.isNewExpression(node) && typeof this.callees.of(node.expression)?.[0] === "string")
     );
   }
