@@ -86,7 +86,7 @@ export class Speller {
     if (own === `${declared} | undefined`) return `${text}!`;
     const isStandIn =
       [...reachableShapes(operand.type)].some((shape) => shape.standsFor ?? shape.twinOf) ||
-      /unknown|\(\.\.\./.test(own);
+      /unknown|\(\.\.\.|^typeof globalThis$/.test(own);
     return `(${text} as ${isStandIn && own !== "unknown" ? "unknown as " : ""}${declared})`;
   }
 

@@ -8,6 +8,10 @@ const LOOPS = {
     "const [k] = Object.keys(o); const v = o[k]; delete o[k]; x = o[k] = Math.sin(v * x);",
   ],
   "a set": ["const seen = new Set<number>();", "x = Math.sin(x * (1 + seen.size)); seen.add(i);"],
+  "a field of the global object": [
+    "const scope = globalThis as unknown as { passes: number }; scope.passes = 0;",
+    "x = Math.sin(x * ++scope.passes);",
+  ],
   "a closure's variable": [
     "let s = 1; const next = () => (s = (s * 7) % 11);",
     "x = Math.sin(x * next());",
@@ -89,6 +93,11 @@ const programs = compileAll({
     ],
     "/** @checkpoint 2 */",
   ),
+  hook: `export const issued = { count: 0 };
+    class Ticket { valueOf() { return ++issued.count; } }
+    @F(x: number): number { return x * +new Ticket() * +new Ticket() * issued.count; }`,
+  "own instanceof": `class Even { static [Symbol.hasInstance](it: { n: number }) { return it.n % 2 === 0; } }
+    @F(x: number): number { return { n: 2 } instanceof Even ? 3 * x : x; }`,
   refill: `export const batch = { w: 0 };
     @F(x: number, refill: (i: number) => void): number {
       /** @checkpoint 2 */
@@ -102,6 +111,11 @@ test.each(Object.keys(LOOPS))("a checkpoint restores %s", async (name) => {
   const { value, grad } = taped.fGrad(0.7) as { value: number; grad: { x: number } };
   expect(grad.x).not.toBe(0);
   expect(saved.fGrad(0.7)).toEqual({ value, grad: { x: expect.closeTo(grad.x, 10) } });
+});
+
+test("what the language calls unasked is not left out", async () => {
+  expect((await programs.load("hook")).fGrad(1)).toEqual({ value: 4, grad: { x: 4 } });
+  expect((await programs.load("own instanceof")).fGrad(1)).toEqual({ value: 3, grad: { x: 3 } });
 });
 
 test("a callback that refills what a checkpoint reads is an error", async () => {

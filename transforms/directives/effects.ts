@@ -11,7 +11,7 @@ import type { Block, Fn, Instruction, Operand, Value } from "../../src/ir/ir.js"
 import { callRuntime, runtimeCode } from "../../src/ir/runtime-calls.js";
 import { BOOLEAN, isContainer, Primitive, reachableShapes } from "../../src/ir/types.js";
 import type { Shape } from "../../src/ir/types.js";
-import { countUses, functionsFrom, walk, walkDeeply } from "../../src/ir/walk.js";
+import { containsDeeply, countUses, functionsFrom, walk, walkDeeply } from "../../src/ir/walk.js";
 import { placeOf } from "../../src/positions.js";
 import { removeDeadCode } from "../optimise/remove-dead-code.js";
 
@@ -27,9 +27,16 @@ export function hasSideEffect(it: Instruction): boolean {
   );
 }
 
+/** As `globalThis.count` does, or `f.calls`. */
+const readsMemberOfGlobal = (it: Instruction): boolean =>
+  it.op === "foreign" &&
+  it.effect === "pure" &&
+  it.args[0]?.type.shapes.some(({ kind }) => kind === "function");
+
 /** Whether its result can change through a side effect. */
 const readsOutside = (it: Instruction): boolean =>
   (it.op === "global" && !it.constant) ||
+  readsMemberOfGlobal(it) ||
   (it.op === "foreign" && !it.isRuntime && it.args.some(holdsOpaque));
 
 const labelOf = (it: Instruction): string => (it.op === "foreign" ? it.label : "this");
@@ -184,6 +191,17 @@ export function journalEffects(
           // A loop's test must stay free of effects.
           it.blocks.forEach((part, k) => rewrite(part, isInTest || (it.op === "loop" && k === 0)));
           builder.at = it.at;
+          // A rule is copied in later, and no journal sees what it reads.
+          if (
+            isOpen &&
+            it.op === "partials" &&
+            containsDeeply(it.rule.block.body, readsMemberOfGlobal)
+          )
+            refuse(
+              it.at,
+              `the rule of this call reads a global that other code may change, and ${why}`,
+              "Pass it to the function and to its rule as an argument.",
+            );
           if (hasSideEffect(it) || (isUnsteady && readsOutside(it)) || also?.(it))
             once(it, uses.has(it.results[0]));
           else builder.body.push(it);

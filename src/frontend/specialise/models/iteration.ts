@@ -7,6 +7,7 @@ import { capitalise } from "../../../ir/spelling.js";
 import { isContainer, isList, isNothing, joinAll, mayBe, Primitive } from "../../../ir/types.js";
 import { typeOfShape, UNDEFINED } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
+import { typeText } from "../../link/type-text.js";
 import { isWrapper, ITERATOR } from "../../syntax/nodes.js";
 import { callPrelude } from "../descent/calls.js";
 import { callMethod } from "../descent/methods.js";
@@ -95,6 +96,7 @@ function iterateOpaque(site: Site, iterable: Operand): Operand {
       : typeOfShape(
           site.shape("items", { kind: "array", rest: { type: untypedValue(site, "foreign") } }),
         );
+    const isInstance = iterable.type.shapes.some(({ standsFor }) => standsFor === "instance");
     return foreign(
       site,
       {
@@ -102,6 +104,9 @@ function iterateOpaque(site: Site, iterable: Operand): Operand {
         because,
         parts: ["Array.from(", ")"],
         effect: isNative ? "pure" : "unknown",
+        expected: [
+          item && isInstance ? () => `Iterable<${typeText(context.linker, item)}>` : undefined,
+        ],
         listOf: item,
         type,
       },

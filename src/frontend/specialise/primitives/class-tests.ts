@@ -3,7 +3,7 @@ import { FALSE, TRUE } from "../../../ir/ir.js";
 import type { Operand } from "../../../ir/ir.js";
 import { isList, mayBe, NULLISH } from "../../../ir/types.js";
 import type { Shape } from "../../../ir/types.js";
-import { classOfKnown, classSpelling, isShared, lineage } from "../state/classes.js";
+import { classOfKnown, classSpelling, hooksOf, isShared, lineage } from "../state/classes.js";
 import type { Site } from "../state/site.js";
 import { tagTest } from "./dispatch.js";
 import { testType } from "./foreign.js";
@@ -46,6 +46,11 @@ export function isInstanceOf(site: Site, object: Operand, type: Operand): Operan
   const { shapes } = object.type;
   const known = type.type.shapes.length === 1 ? context.known.get(type.type.shapes[0]) : undefined;
   const wanted = classOfKnown(context, known);
+  if (hooksOf(context, wanted).some((it) => it.name!.getText().includes("hasInstance")))
+    site.refuse(
+      "this class has an `instanceof` of its own",
+      "Call a function that makes the test.",
+    );
   const matches = (shape: Shape): boolean | undefined => {
     const isInLine = wanted && lineage(context, context.classes.get(shape)).includes(wanted);
     if (!known || shape.kind === "opaque") return undefined;

@@ -10,7 +10,7 @@ import { BOOLEAN, newShape, reachableShapes, typeOfShape } from "../../../ir/typ
 import type { Shape, Type } from "../../../ir/types.js";
 import { typeText } from "../../link/type-text.js";
 import { isAccess, isAssignment, unwrap } from "../../syntax/nodes.js";
-import { classSpelling, hasPrivateNames, isShared } from "../state/classes.js";
+import { classSpelling, hasPrivateNames, hooksOf, isShared } from "../state/classes.js";
 import { perAttempt } from "../state/context.js";
 import type { Context } from "../state/context.js";
 import { typeFromDeclaration } from "../state/declared.js";
@@ -36,10 +36,22 @@ export interface Passage extends Omit<Foreign, "op" | "holes" | "castsResult"> {
   readonly untyped?: boolean;
 }
 
+function changesStateIfConverted(context: Context, type: Type): boolean {
+  const { effects } = context.linker;
+  const changesState = (hook: ts.Node): boolean =>
+    effects.stateOf(hook).some((name) => effects.isChangedBy(name, hook));
+  return [...reachableShapes(type)].some(
+    (shape) =>
+      context.classes.has(shape) && hooksOf(context, context.classes.get(shape)).some(changesState),
+  );
+}
+
 export function foreign(site: Site, passage: Passage, args: Operand[]): Operand {
   const { context, builder } = site;
-  const { label, effect, because } = passage;
-  const looksInside = !["inspects", "listsKeys", "reshapes"].includes(effect);
+  const { label, because } = passage;
+  const looksInside = !["inspects", "listsKeys", "reshapes"].includes(passage.effect);
+  const isHooked = looksInside && args.some(({ type }) => changesStateIfConverted(context, type));
+  const effect = isHooked ? "unknown" : passage.effect;
   if (looksInside)
     for (const arg of args) {
       const refusal = letEscape(context, arg.type, builder.at);

@@ -166,6 +166,15 @@ export const hasPrivateNames = (context: Context, from: Class): boolean =>
   );
 
 /** With `member`, a change that is plainly to another member does not count. */
+/** The members that the language calls unasked: to convert an object, or under a well-known symbol. */
+export function hooksOf(context: Context, from: Class | undefined): ts.ClassElement[] {
+  const isHook = ({ name }: ts.ClassElement): boolean =>
+    /^(toString|valueOf|toJSON|\[Symbol\.(toPrimitive|hasInstance)\])$/.test(name?.getText() ?? "");
+  return lineage(context, from).flatMap(({ node, loaded }) =>
+    node && !loaded ? node.members.filter(isHook) : [],
+  );
+}
+
 export function refuseIfPatched(site: Site, { name, node, loaded }: Class, member?: string): void {
   const matters = ({ key }: Use): boolean => !member || key === undefined || key === member;
   if (node && !loaded && site.context.linker.effects.patchesOf(node).prototype.some(matters))
