@@ -12,6 +12,8 @@ export type Region = object | string;
 /** Written by unknown code, and read with every place that it can reach. */
 const ANYTHING_OUTSIDE = "outside";
 
+const LISTS = ["rows", "items", "typed"];
+
 /** The operands of passed-through code, parts of which its result may be or hold. */
 export function operandsReturned(it: InstructionOf<"foreign">): Operand[] {
   const givesObjects = it.results.some(({ type }) =>
@@ -154,6 +156,8 @@ export class Effects {
       const names = key === undefined ? [...shape.slots.keys()] : shape.slots.has(key) ? [key] : [];
       return [
         ...names.map((name) => `${side}field ${name}`),
+        // A list has such fields too.
+        ...(names.some((name) => /^(\d+|length)$/.test(name)) ? LISTS.map((it) => side + it) : []),
         `${side}entries`,
         ...(shape.slots.has(key!) ? [] : [`${side}any field`]),
       ];

@@ -87,9 +87,12 @@ function overlap(a: object, b: object): boolean {
   return a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength;
 }
 
+const holdsReals = (value: unknown): value is object =>
+  isContainer(value) || value instanceof DataView;
+
 /** Whether two values have any memory in common. */
 export function shareMemory(a: unknown, b: unknown): boolean {
-  if (!isContainer(a) || !isContainer(b)) return false;
+  if (!holdsReals(a) || !holdsReals(b)) return false;
   if (isNumberList(a) && isNumberList(b)) return overlap(a, b);
   const owners = new Map<object, object[]>();
   const ownerOf = (object: object): object => (ArrayBuffer.isView(object) ? object.buffer : object);
@@ -97,7 +100,7 @@ export function shareMemory(a: unknown, b: unknown): boolean {
     if (!owners.get(ownerOf(object))?.push(object)) owners.set(ownerOf(object), [object]);
   return [...objectsIn(b)].some(
     (object) =>
-      isContainer(object) && owners.get(ownerOf(object))?.some((other) => overlap(object, other)),
+      holdsReals(object) && owners.get(ownerOf(object))?.some((other) => overlap(object, other)),
   );
 }
 

@@ -40,6 +40,17 @@ const programs = compileAll({
     export class Stiff extends Spring { energy(t: number) { return t ** 4; } }
     export const world = { spring: new Spring(), loss: Math.log1p };
     @F(x: number): number { return world.loss(world.spring.energy(x)); }`,
+  view: `/** @differentiable grad
+    * @wrt x */
+    export function f(x: number, out: Float64Array, bytes: DataView): number {
+      out[0] = x * x;
+      return x * bytes.getFloat64(0, true);
+    }`,
+  sized: `@F(x: number, list: number[], sized: { length: number }): number {
+    const before = sized.length;
+    list.push(x);
+    return x * before * sized.length;
+  }`,
   optional: `@F(x: number, damp?: (v: number) => number): number { return damp ? damp(x) : x * x; }`,
 });
 
@@ -80,6 +91,14 @@ test("so is one in a static field, and an instance of another class", async () =
   Object.assign(part.world, { spring: Reflect.construct(part.Stiff, []) });
   expect(() => field.fGrad(0)).toThrow(/has been put in activate/);
   expect(() => part.fGrad(1)).toThrow(/has been put in world/);
+});
+
+test("memory may be reached under a type that does not show it", async () => {
+  const [view, sized] = [await programs.load("view"), await programs.load("sized")];
+  const [out, list] = [new Float64Array(1), [1]];
+  expect(view.fGrad(2, out, new DataView(Float64Array.of(5).buffer)).grad).toEqual({ x: 5 });
+  expect(() => view.fGrad(2, out, new DataView(out.buffer))).toThrow(/out and bytes share memory/);
+  expect(sized.fGrad(3, list, list).value).toBe(6);
 });
 
 test("a spread does not copy undeclared fields in silence", async () => {

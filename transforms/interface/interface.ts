@@ -114,7 +114,7 @@ export function describeInterface(
     : holdsNumbers(type) || /^(number\[\]|Float\d+Array)/.test(signature.result ?? "")
       ? "object"
       : "none";
-  const mayOverlap = findOverlaps(new Effects(root), [
+  const mayOverlap = findOverlaps(activity, [
     ...args.filter((arg) => !arg.isRest),
     ...globals.values(),
   ]);
@@ -167,10 +167,23 @@ function changeBy(it: Instruction, shape: Shape, counting: Counting): Change {
 export const carriesDerivatives = (root: Argument | Global): boolean =>
   "position" in root ? root.hasShadow : root.carriesDerivatives;
 
+/** The objects without a known layout, such as a `DataView`, from which an output is computed. */
+function opaqueSourcesIn({ flow, useful }: Activity): Set<Shape> {
+  const read = flow.barriers.flatMap(({ instruction }) =>
+    useful.has(instruction) ? instruction.args.flatMap(({ type }) => type.shapes) : [],
+  );
+  return new Set(read.filter(({ kind, hidesNumbers }) => kind === "opaque" && hidesNumbers));
+}
+
 function findOverlaps(
-  effects: Effects,
+  activity: Activity,
   roots: readonly (Argument | Global)[],
 ): Interface["mayOverlap"] {
+  const [effects, opaque] = [new Effects(activity.root), opaqueSourcesIn(activity)];
+  const mayShow = (reader: Argument | Global, written: Argument | Global): boolean =>
+    written.change !== "none" &&
+    carriesDerivatives(written) &&
+    [...reachableShapes(reader.type)].some((shape) => opaque.has(shape));
   const regions = roots.map((root) =>
     effects.regionsBelow(root).filter((region) => effects.writtenAnywhere.has(region)),
   );
@@ -179,9 +192,8 @@ function findOverlaps(
       const matters =
         (a.change !== "none" || b.change !== "none") &&
         (carriesDerivatives(a) || carriesDerivatives(b));
-      return matters && regions[i].some((region) => regions[i + 1 + j].includes(region))
-        ? [[a, b] as const]
-        : [];
+      const isAlike = regions[i].some((region) => regions[i + 1 + j].includes(region));
+      return (matters && isAlike) || mayShow(a, b) || mayShow(b, a) ? [[a, b] as const] : [];
     }),
   );
 }
