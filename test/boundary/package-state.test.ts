@@ -12,6 +12,10 @@ const SETTINGS = {
     "const a = [0, 0]; const read = () => a.length, change = () => (a[6] = 0);",
   "a list on a prototype": `function Q() {} Q.prototype.b = [2];
     const read = () => new Q().b[0], change = () => (new Q().b[0] = 7);`,
+  "a default that is overridden": `function Q() {} Q.prototype.k = 2; const q = new Q();
+    const read = () => q.k, change = () => (q.k = 7);`,
+  "a static field, by way of an instance": `function Q() {} Q.k = 2;
+    const read = () => Q.k, change = () => (new Q().constructor.k = 7);`,
   "a private static field": `class P { static #b = [2]; static get it() { return this.#b; } }
     const read = () => P.it[0], change = () => (P.it[0] = 7);`,
 };

@@ -3,7 +3,7 @@
 import type { ts } from "ts-morph";
 import { isObject, ownValue, partsOf } from "../packages/objects.js";
 import { allMentions, bindingOf, runsLater } from "../syntax/bindings.js";
-import { forEachNode, isReference, nameOf } from "../syntax/nodes.js";
+import { forEachNode, isAccess, isAssigned, isReference, keyAt, nameOf } from "../syntax/nodes.js";
 import type { Callees } from "./callees.js";
 import { followCall } from "./escape-calls.js";
 import { Escapes } from "./escape.js";
@@ -23,6 +23,9 @@ export class PackageHeap {
   private readonly views = new Map<unknown, object[]>();
   private readonly prototypes = new Set<unknown>();
   private readonly followed = new Set<unknown>();
+  /** What is assigned to as in `this.constructor.count++`, where any class may be meant. */
+  private readonly staticKeys = new Set<string | undefined>();
+  private readonly searched = new Set<ts.SourceFile>();
   private moduleCount = 0;
 
   constructor(
@@ -37,7 +40,7 @@ export class PackageHeap {
     const written = this.changes.get(holder)?.keys ?? new Set();
     const escapes = this.escapes(holder, owners);
     if (key === undefined) return escapes || written.size > 0;
-    if (written.has(key)) return true;
+    if (written.has(key) || (typeof holder === "function" && this.staticKeys.has(key))) return true;
     const value = ownValue(holder, key);
     // A package's functions are taken to stay: libraries offer to be extended, not to be replaced.
     if (typeof value === "function")
@@ -125,6 +128,16 @@ export class PackageHeap {
       if (!/^[A-Z]/.test(nameOf(fn) ?? "")) escapes.enter(fn, "this", subject, undefined);
   }
 
+  private noteStaticKeys(file: ts.SourceFile): void {
+    if (this.searched.has(file) || !file.text.includes(".constructor")) return;
+    this.searched.add(file);
+    forEachNode(file, (node) => {
+      const owner = isAccess(node) && isAssigned(node) && node.expression;
+      if (owner && isAccess(owner) && keyAt(owner) === "constructor")
+        this.staticKeys.add(keyAt(node));
+    });
+  }
+
   /** Starts afresh whenever further modules have been loaded. */
   private index(): void {
     const { realm } = this.callees.packages;
@@ -134,6 +147,7 @@ export class PackageHeap {
       table.clear();
     for (const { value } of realm.functions.values())
       this.prototypes.add(ownValue(value, "prototype"));
+    for (const { file } of realm.modules.values()) if (file) this.noteStaticKeys(file);
     const isOwn = (value: unknown): value is object => this.subjects.ofValue(value).length > 0;
     for (const { file } of realm.modules.values())
       for (const node of file ? allMentions(file) : [])

@@ -5,7 +5,7 @@ import type { Literal, Operand } from "../../../ir/ir.js";
 import { isIdentifierName, literalText, propertyText, quote } from "../../../ir/spelling.js";
 import { join, MISSING, newShape, NOTHING, NUMBER, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Slot, Type } from "../../../ir/types.js";
-import { isObject, kindOf, partsOf } from "../../packages/objects.js";
+import { isObject, kindOf, ownValue, partsOf } from "../../packages/objects.js";
 import { classOfPrototype } from "../state/classes.js";
 import type { Context } from "../state/context.js";
 import { isTypedArrayName } from "../state/declared.js";
@@ -105,6 +105,11 @@ export function readData(site: Site, value: object, name: string): Operand {
   );
 }
 
+const inheritedValue = (object: object, key: string): unknown =>
+  Object.hasOwn(object, key)
+    ? ownValue(object, key)
+    : inheritedValue(Object.getPrototypeOf(object) as object, key);
+
 /** `sibling` is the shape of the item before, which serves for this one too if it can. */
 function shapeOf(site: Site, value: object, isShared: boolean, sibling?: Shape): Shape {
   const { context } = site;
@@ -170,6 +175,10 @@ function shapeOf(site: Site, value: object, isShared: boolean, sibling?: Shape):
       if (!shape.slots.has(key)) shape.slots.set(key, { type: fits ? MISSING : NOTHING });
       add(shape.slots.get(key)!, typeOf(part));
     }
+    // A default on a prototype may be overridden later.
+    for (const key in value)
+      if (!shape.slots.has(key) && typeof inheritedValue(value, key) === "number")
+        shape.slots.set(key, { type: join(NUMBER, MISSING), optional: true });
   }
   // What other code puts into a shared object later has a type that loading cannot tell.
   const mayGrow =
