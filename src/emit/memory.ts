@@ -103,11 +103,17 @@ function place(speller: Speller, object: Operand, key: Operand, writes: boolean)
       text: receiver(speller, object, hasPlace, writes && !isTwinsEntry) + selector,
       isUnsure: isUnsure || (indexes && noUncheckedIndexedAccess),
     };
-  const content = speller.type(typeAt(object.type, name));
+  const content = speller.type(contentAt(object, name));
   return {
     text: `(${speller.operand(object)} as unknown as Record<string, ${content}>)${selector}`,
     isUnsure: noUncheckedIndexedAccess || content.endsWith("| undefined"),
   };
+}
+
+/** A computed key that has turned out to name an undeclared field keeps the type that it had. */
+function contentAt({ type }: Operand, key: string | undefined): Type {
+  const content = typeAt(type, key);
+  return isNothing(without(content, Primitive.missing)) ? typeAt(type, undefined) : content;
 }
 
 /** Whether it is a twin whose declared type has `undefined` where the original holds no number. */
@@ -136,7 +142,7 @@ function content(
   const outside = shapes.find((shape) => slotOf(shape.twinOf ?? shape).declared);
   const declared = outside && slotOf(outside.twinOf ?? outside).declared!();
   if (!declared || (outside.twinOf && isOnly(value.type, Primitive.number)))
-    return speller.as(value, typeAt(object.type, key));
+    return speller.as(value, contentAt(object, key));
   return speller.asDeclared(value, outside.twinOf ? shadowType(declared) : declared);
 }
 

@@ -51,6 +51,10 @@ const programs = compileAll({
     list.push(x);
     return x * before * sized.length;
   }`,
+  "computed key": `const field = (o: object, key: string) => (o as Record<string, number>)[key];
+    @F(p: { a: number }): number { return p.a * field(p, "b"); }`,
+  nested: `const field = (o: unknown, key: string) => (o as Record<string, number>)[key];
+    @F(p: { a: number }): number { return p.a * field(field(p, "inner"), "b"); }`,
   optional: `@F(x: number, damp?: (v: number) => number): number { return damp ? damp(x) : x * x; }`,
 });
 
@@ -99,6 +103,13 @@ test("memory may be reached under a type that does not show it", async () => {
   expect(view.fGrad(2, out, new DataView(Float64Array.of(5).buffer)).grad).toEqual({ x: 5 });
   expect(() => view.fGrad(2, out, new DataView(out.buffer))).toThrow(/out and bytes share memory/);
   expect(sized.fGrad(3, list, list).value).toBe(6);
+});
+
+test("an undeclared field that a helper reads by its key has its derivative", async () => {
+  const { fGrad } = await programs.load("computed key");
+  expect(fGrad({ a: 2, b: 3 }).grad).toEqual({ p: { a: 3, b: 2 } });
+  const nested = await programs.load("nested");
+  expect(() => nested.fGrad({ a: 2, inner: { b: 3 } })).toThrow(/an object in a field that/);
 });
 
 test("a spread does not copy undeclared fields in silence", async () => {

@@ -67,6 +67,8 @@ class Simplifier {
     it.args = it.args.map(this.current);
     if (it.op === "if") return this.branch(it, body);
     if (it.op === "loop") return this.loop(it, body);
+    if (it.op === "load" || it.op === "store")
+      it.args[1] = this.declaredKey(it.args[0], it.args[1]);
     const key = this.keyOf(it);
     const same = this.evaluate(it) ?? (key === undefined ? undefined : this.known.get(key));
     // A value of an outer block keeps its own name, or none: it is more than this one variable.
@@ -76,6 +78,16 @@ class Simplifier {
     this.noteWrites(it);
     for (const result of it.results) this.definitions.set(result, it);
     body.push(it);
+  }
+
+  /** The front end hides computed keys from folding, which is safe once one names a known field. */
+  private declaredKey({ type }: Operand, key: Operand): Operand {
+    const hiding = this.definitions.get(key);
+    if (hiding?.op !== "compute" || hiding.operator !== "stopGradient") return key;
+    const name = keyOf(hiding.args[0]);
+    const isDeclared = name !== undefined && type.shapes.every(({ slots }) => slots.has(name));
+    this.changed ||= isDeclared;
+    return isDeclared ? hiding.args[0] : key;
   }
 
   private noteWrites(it: Instruction): void {

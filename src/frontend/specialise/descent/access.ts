@@ -11,6 +11,7 @@ import { cursorsIn } from "../primitives/cursors.js";
 import { dispatchOnKnown, knownValue } from "../primitives/dispatch.js";
 import { foreign, memberParts, throwTypeError } from "../primitives/foreign.js";
 import { addNarrowedField, expectFieldsOnly } from "../primitives/open-objects.js";
+import { expectPrimitive, keepComputed } from "../primitives/open-objects.js";
 import { guardAgainstUndeclared, mayBeOpaqueAccessor } from "../primitives/open-objects.js";
 import { castTo } from "../primitives/operators.js";
 import { UNDECLARED } from "../state/declared.js";
@@ -50,7 +51,7 @@ export function getMember(site: Site, object: Operand, key: Operand): Operand {
     if (shapes.length === 0)
       return name !== undefined && name in Number.prototype
         ? builtInMember(site, "Number", name)
-        : VOID;
+        : (expectPrimitive(site, object), VOID);
     if (name === "length" && shapes.some(isList)) {
       const length = knownLength(site, object);
       return length === undefined ? builder.length(object) : constant(length);
@@ -59,7 +60,7 @@ export function getMember(site: Site, object: Operand, key: Operand): Operand {
     if (special) return special;
     const isData = (shape: Shape): boolean =>
       shape.kind === "record" || (isList(shape) && (name === undefined || isIndex(name)));
-    if (shapes.some(isData)) return builder.load(object, key);
+    if (shapes.some(isData)) return builder.load(object, keepComputed(site, object, key));
     const isPlain =
       name !== undefined &&
       shapes.every((shape) => isList(shape) && (site.loaded || !shape.unusual));
@@ -228,7 +229,7 @@ export function putMember(site: Site, object: Operand, key: Operand, value: Oper
     context.heap.write(shape, name, value.type);
     if (emptyArraysIn(context).has(shape) && !site.instance.origin) context.heap.shrink(shape);
   }
-  builder.store(object, key, value);
+  builder.store(object, keepComputed(site, object, key), value);
 }
 
 /** A closure's record holds what it captures too, so its properties get keys of their own. */

@@ -39,6 +39,23 @@ export function expectFieldsOnly(site: Site, object: Operand, key: Operand): voi
 const isClosed = (shape: Shape): boolean =>
   shape.kind === "record" && shape.declared !== undefined && isNothing(shape.rest.type);
 
+/** Inlining must not turn a computed key into the name of a field that no analysis knows of. */
+export const keepComputed = ({ builder }: Site, object: Operand, key: Operand): Operand =>
+  key.kind === "value" && mayBe(key.type, Primitive.string) && object.type.shapes.some(isClosed)
+    ? builder.compute("stopGradient", key)
+    : key;
+
+/** A computed key can give an undeclared field, and so an object where the types say number. */
+export function expectPrimitive(site: Site, value: Operand): void {
+  if (site.loaded || value.kind !== "value" || !mayBe(value.type, Primitive.missing)) return;
+  refuseIf(
+    site,
+    inspect(site, "a test for an object", ["typeof ", ' === "object"'], [value]),
+    "an object in a field that the declared type leaves out",
+    "Add it to that type.",
+  );
+}
+
 /** Whether `name`, or any key, may be an accessor whose code is not followed. */
 export const mayBeOpaqueAccessor = ({ type }: Operand, name: string | undefined): boolean =>
   type.shapes.some((shape) => slotsAt(shape, name).some((slot) => slot.isAccessor));
