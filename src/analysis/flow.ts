@@ -76,6 +76,12 @@ export function writtenOperands(it: InstructionOf<"foreign">): Operand[] {
     : [];
 }
 
+/** As `globalThis.count` does, or `f.calls`. */
+export const readsMemberOfGlobal = (it: Instruction): boolean =>
+  it.op === "foreign" &&
+  it.effect === "pure" &&
+  it.args[0]?.type.shapes.some(({ kind }) => kind === "function");
+
 export function findFlow(root: Fn): Flow {
   const forward = new Graph<FlowNode>();
   const backward = new Graph<FlowNode>();
@@ -145,7 +151,8 @@ export function findFlow(root: Fn): Flow {
     const changed = writtenOperands(it);
     const inputs: FlowNode[] = it.args.flatMap((arg) => [arg, ...deepPlaces(arg.type)]);
     const outputs: FlowNode[] = [...made, ...changed.flatMap((arg) => deepPlaces(arg.type))];
-    if (it.effect === "unknown" || it.args.some(holdsOpaque)) inputs.push(outside);
+    if (it.effect === "unknown" || it.args.some(holdsOpaque) || readsMemberOfGlobal(it))
+      inputs.push(outside);
     if (it.effect === "unknown" || changed.some(holdsOpaque)) outputs.push(outside);
     for (const arg of changed) reachableShapes(arg.type, written);
     bar(it, fn, inputs, outputs);

@@ -148,3 +148,13 @@ test.each([
   reset();
   expect(() => fGrad(0)).toThrow(/private state/);
 });
+
+test("a rule cannot leave out a derivative that comes by a static field", async () => {
+  const text = `export class Model { static w = [1]; }
+export const scale = (y: number): number => Model.w[0] * y;
+/** @partialsOf scale */
+export const slope = (y: number): number => Model.w[0] + 0 * y;
+@F(x: number): number { Model.w[0] = x; return scale(x); }`;
+  const { fGrad } = await compileAll({ text }).load("text");
+  expect(() => fGrad(2)).toThrow(/`scale` reads, which its rule leaves out/);
+});

@@ -3,7 +3,7 @@
 //   r = Math.random()   →   if (journal.isLive) { r = Math.random(); journal.note(r) } else r = journal.recall()
 import { callsUnknownCode, Effects } from "../../src/analysis/effects.js";
 import type { Region } from "../../src/analysis/effects.js";
-import { writtenOperands } from "../../src/analysis/flow.js";
+import { readsMemberOfGlobal, writtenOperands } from "../../src/analysis/flow.js";
 import { refuse } from "../../src/diagnostics.js";
 import { Builder } from "../../src/ir/builder.js";
 import { constant } from "../../src/ir/ir.js";
@@ -26,12 +26,6 @@ export function hasSideEffect(it: Instruction): boolean {
     (!it.isRuntime && (it.effect === "mutates" || it.effect === "unknown"))
   );
 }
-
-/** As `globalThis.count` does, or `f.calls`. */
-const readsMemberOfGlobal = (it: Instruction): boolean =>
-  it.op === "foreign" &&
-  it.effect === "pure" &&
-  it.args[0]?.type.shapes.some(({ kind }) => kind === "function");
 
 /** Whether its result can change through a side effect. */
 const readsOutside = (it: Instruction): boolean =>

@@ -71,11 +71,16 @@ function sharedState(site: Site, fn: ts.Node): (readonly [ts.Identifier, Operand
   const { context } = site;
   const copied = [...copiesIn(context).values()].map(({ key }) => key);
   return context.linker.effects.stateOf(fn).flatMap((name) => {
-    const symbol = context.checker.getSymbolAtLocation(name)!;
-    const isShared =
-      isVariableNode(name.parent) &&
-      (context.linker.isImportable(symbol) || copied.includes(name.parent));
-    return isShared ? [[name, resolveReference(site.part(name), symbol, name.text)] as const] : [];
+    const { parent } = name;
+    // A static field is reached by way of its class.
+    const isField = ts.isPropertyDeclaration(parent);
+    const root = isField ? parent.parent.name : isVariableNode(parent) && name;
+    const symbol = root && context.checker.getSymbolAtLocation(root);
+    if (!symbol || ts.isPrivateIdentifier(name)) return [];
+    if (!context.linker.isImportable(symbol) && !copied.includes(parent)) return [];
+    const part = site.part(name);
+    const value = resolveReference(part, symbol, root.text);
+    return [[name, isField ? getMember(part, value, constant(name.text)) : value] as const];
   });
 }
 

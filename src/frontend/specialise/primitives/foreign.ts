@@ -36,13 +36,13 @@ export interface Passage extends Omit<Foreign, "op" | "holes" | "castsResult"> {
   readonly untyped?: boolean;
 }
 
-function changesStateIfConverted(context: Context, type: Type): boolean {
+/** Whether converting it runs code that changes state or, for a result that `isUsed`, reads any. */
+function touchesStateIfConverted(context: Context, type: Type, isUsed: boolean): boolean {
   const { effects } = context.linker;
-  const changesState = (hook: ts.Node): boolean =>
-    effects.stateOf(hook).some((name) => effects.isChangedBy(name, hook));
-  return [...reachableShapes(type)].some(
-    (shape) =>
-      context.classes.has(shape) && hooksOf(context, context.classes.get(shape)).some(changesState),
+  const touchesState = (hook: ts.Node): boolean =>
+    effects.stateOf(hook).some((name) => isUsed || effects.isChangedBy(name, hook));
+  return [...reachableShapes(type)].some((shape) =>
+    hooksOf(context, context.classes.get(shape)).some(touchesState),
   );
 }
 
@@ -50,7 +50,9 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
   const { context, builder } = site;
   const { label, because } = passage;
   const looksInside = !["inspects", "listsKeys", "reshapes"].includes(passage.effect);
-  const isHooked = looksInside && args.some(({ type }) => changesStateIfConverted(context, type));
+  const isHooked =
+    looksInside &&
+    args.some(({ type }) => touchesStateIfConverted(context, type, passage.effect === "pure"));
   const effect = isHooked ? "unknown" : passage.effect;
   if (looksInside)
     for (const arg of args) {
