@@ -10,7 +10,8 @@ import type { Known } from "../state/known.js";
 import { plain } from "../state/site.js";
 import type { Site } from "../state/site.js";
 import { callLowered, callSource } from "./calls.js";
-import { followOriginal, needsRematerialising, readGlobal } from "./references.js";
+import { readGlobal } from "./references.js";
+import { followOriginal, needsRematerialising } from "./rematerialise.js";
 
 export function staticMember(
   site: Site,
