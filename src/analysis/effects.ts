@@ -14,6 +14,12 @@ const ANYTHING_OUTSIDE = "outside";
 
 const LISTS = ["rows", "items", "typed"];
 
+/** A list can be passed for a record that has only a length or numbered fields. */
+function mayBeList({ slots }: Shape): boolean {
+  for (const name of slots.keys()) if (!/^(\d+|length)$/.test(name)) return false;
+  return true;
+}
+
 /** The operands of passed-through code, parts of which its result may be or hold. */
 export function operandsReturned(it: InstructionOf<"foreign">): Operand[] {
   const givesObjects = it.results.some(({ type }) =>
@@ -156,8 +162,7 @@ export class Effects {
       const names = key === undefined ? [...shape.slots.keys()] : shape.slots.has(key) ? [key] : [];
       return [
         ...names.map((name) => `${side}field ${name}`),
-        // A list has such fields too.
-        ...(names.some((name) => /^(\d+|length)$/.test(name)) ? LISTS.map((it) => side + it) : []),
+        ...(names.length > 0 && mayBeList(shape) ? LISTS.map((it) => side + it) : []),
         `${side}entries`,
         ...(shape.slots.has(key!) ? [] : [`${side}any field`]),
       ];

@@ -21,6 +21,8 @@ const comparesTwo = (it: Instruction): boolean =>
     ? isOneOf(it.operator, EQUALITIES)
     : it.op === "foreign" && it.comparesIdentity === true);
 
+const storedBy = ({ args }: Instruction): Operand[] => args.slice(1).slice(-1);
+
 /** Those that it writes to, and all below them. */
 const placesChangedBy = ({ op, args: [object, key] }: Instruction): Slot[] =>
   object.type.shapes
@@ -62,7 +64,7 @@ function lookUpIn(fn: Fn, { flow, varied }: Activity, origins: Origins): Instruc
 
   const globals = all.flatMap((it) => (it.op === "global" ? it.results : []));
   const outside = new Set([...fn.params, ...globals].flatMap(nodesOf));
-  const stored = writes.flatMap(({ args }) => args.slice(1).slice(-1));
+  const stored = writes.flatMap(storedBy);
   const state = new Set<FlowNode>(writes.flatMap(placesChangedBy).filter((it) => outside.has(it)));
   // A list of arguments may be kept whole.
   const keptWhole = fn.params.filter((it) => stored.includes(it)).flatMap(nodesOf);
@@ -81,12 +83,27 @@ function lookUpIn(fn: Fn, { flow, varied }: Activity, origins: Origins): Instruc
 
   const [result] = fn.block.yields;
   const returned = origins.of(result);
+  // What feeds its own next value is the state of an iteration.
+  const recurs = (loaded: Operand): boolean => {
+    const own = [...origins.of(loaded)];
+    const later = flow.forward.spread(
+      own.filter((it) => state.has(it)),
+      new Set(given),
+    );
+    return own.some((node) => origins.isComputed(node) && later.has(node) && !given.has(node));
+  };
   const givesKeptResult = ({ op, results: [loaded] }: Instruction): boolean =>
     op === "load" &&
     (returned.has(loaded) || loaded.type.shapes.some((it) => result.type.shapes.includes(it))) &&
     isKept(loaded) &&
-    isResult(loaded);
-  return stored.some(isKey) && stored.some(isResult) && all.some(givesKeptResult)
+    isResult(loaded) &&
+    !recurs(loaded);
+  const skippable: Operand[] = [];
+  walkDeeply(
+    all.filter(({ op }) => op === "if"),
+    (it) => WRITES.has(it.op) && skippable.push(...storedBy(it)),
+  );
+  return stored.some(isKey) && skippable.some(isResult) && all.some(givesKeptResult)
     ? test
     : undefined;
 }

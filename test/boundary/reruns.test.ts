@@ -141,3 +141,12 @@ test.each([
   const { fGrad } = await programs.load(name);
   expect(fGrad(3, 3)).toEqual({ value: 27, grad: { x: 6, y: 12 } });
 });
+
+test.each([
+  "if (t > 9) s.y = t; s.last = s.y; if (t > 0) s.y += t / s.y; if (s.y === s.last) s.repeats++;",
+  "if (t === s.last) s.repeats++; s.last = t; s.y = t * t;",
+])("state that is compared with an argument is no cache: %s", async (body) => {
+  const text = `function step(s: { y: number; last: number; repeats: number }, t: number) { ${body} return s.y; }
+    @F(x: number): number { const s = { y: 1, last: 0, repeats: 0 }; return step(s, x) * step(s, 2 * x); }`;
+  expect(await compileAll({ text }).code("text")).not.toContain("tracedProgram");
+});

@@ -20,6 +20,7 @@ export function compileAll(texts: Record<string, string>) {
       const { problems } = await batch.compile(fileOf(name));
       return problems.filter(isError).map(({ message }) => message);
     },
+    code: (name: string) => batch.code(fileOf(name)),
     async load(name: string) {
       const { original, derived } = await batch.load(fileOf(name));
       return { ...original, ...derived } as Exports;

@@ -6,7 +6,7 @@ import { keyOf, UNSET } from "../../../ir/ir.js";
 import type { Foreign, Operand } from "../../../ir/ir.js";
 import { throwRefusal, throwTypeErrorIn } from "../../../ir/runtime-calls.js";
 import { isIdentifierName } from "../../../ir/spelling.js";
-import { BOOLEAN, newShape, reachableShapes, typeOfShape } from "../../../ir/types.js";
+import { BOOLEAN, newShape, NUMBER, reachableShapes, typeOfShape } from "../../../ir/types.js";
 import type { Shape, Type } from "../../../ir/types.js";
 import { typeText } from "../../link/type-text.js";
 import { isAccess, isAssignment, unwrap } from "../../syntax/nodes.js";
@@ -36,11 +36,11 @@ export interface Passage extends Omit<Foreign, "op" | "holes" | "castsResult"> {
   readonly untyped?: boolean;
 }
 
-/** Whether converting it runs code that changes state or, for a result that `isUsed`, reads any. */
-function touchesStateIfConverted(context: Context, type: Type, isUsed: boolean): boolean {
+/** Whether converting it runs code that changes state or, where it gives a number, reads any. */
+function touchesStateIfConverted(context: Context, type: Type, givesNumber: boolean): boolean {
   const { effects } = context.linker;
   const touchesState = (hook: ts.Node): boolean =>
-    effects.stateOf(hook).some((name) => isUsed || effects.isChangedBy(name, hook));
+    effects.stateOf(hook).some((name) => givesNumber || effects.isChangedBy(name, hook));
   return [...reachableShapes(type)].some((shape) =>
     hooksOf(context, context.classes.get(shape)).some(touchesState),
   );
@@ -52,7 +52,7 @@ export function foreign(site: Site, passage: Passage, args: Operand[]): Operand 
   const looksInside = !["inspects", "listsKeys", "reshapes"].includes(passage.effect);
   const isHooked =
     looksInside &&
-    args.some(({ type }) => touchesStateIfConverted(context, type, passage.effect === "pure"));
+    args.some(({ type }) => touchesStateIfConverted(context, type, passage.type === NUMBER));
   const effect = isHooked ? "unknown" : passage.effect;
   if (looksInside)
     for (const arg of args) {
