@@ -40,6 +40,9 @@ function mayCount(call: Call, maxSteps: number): boolean {
 }
 
 export function findHiddenState(call: Call, trace: Trace): Failure | undefined {
+  const { host, subject } = call;
+  const known = spares.get(subject);
+  if (known?.mayCount && !known.carriesState) return undefined;
   const moved = sourcesOfZeros(trace);
   const beside =
     moved &&
@@ -51,8 +54,7 @@ export function findHiddenState(call: Call, trace: Trace): Failure | undefined {
     );
   if (!beside) return undefined;
 
-  const { host, subject } = call;
-  const spare = spares.get(subject) ?? { instance: host.newInstance(), carriesState: false };
+  const spare = known ?? { instance: host.newInstance(), carriesState: false };
   spares.set(subject, spare);
   const { stepLimit } = trace.recording.ties;
   const rehearse = (it: Call): Rehearsal | undefined => it.rehearse(spare.instance, stepLimit);
